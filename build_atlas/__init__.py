@@ -1,0 +1,1 @@
+"""The offline builder behind the `build-atlas` command."""

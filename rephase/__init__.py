@@ -1,0 +1,1 @@
+"""Rephase: an atlas of optimal low-thrust manoeuvres."""

@@ -1,0 +1,63 @@
+"""The errors that Rephase raises. Each has a stable `code` that programs can rely on."""
+
+from typing import ClassVar
+
+
+class RephaseError(Exception):
+    """A request that cannot be answered.
+
+    `detail` names the field, the cause and the remedy. `field` is the dotted path of the input
+    at fault, where there is one. `facts` holds figures that a caller can act on, such as
+    `min_time_of_flight_s`; the service adds them to its problem document.
+    """
+
+    code: ClassVar[str] = "error"
+    title: ClassVar[str] = "The request cannot be answered"
+
+    def __init__(self, detail: str, *, field: str | None = None, **facts: float) -> None:
+        super().__init__(detail)
+        self.detail = detail
+        self.field = field
+        self.facts = facts
+
+
+class InvalidRequestError(RephaseError, ValueError):
+    """The inputs are malformed or contradict each other."""
+
+    code = "invalid_request"
+    title = "Invalid request"
+
+
+class OutOfRangeError(RephaseError, ValueError):
+    """An input lies outside the supported range, which `valid_min` and `valid_max` give."""
+
+    code = "out_of_range"
+    title = "Outside the supported range"
+
+
+class InfeasibleError(RephaseError):
+    """No manoeuvre meets the request."""
+
+    code = "infeasible"
+    title = "No manoeuvre meets the request"
+
+
+class ImpactError(InfeasibleError):
+    """The optimal path passes through the central body."""
+
+    code = "impact"
+    title = "The move would pass through the body"
+
+
+class NotConvergedError(RephaseError):
+    """A solver gave up. Its last iterate is never returned."""
+
+    code = "not_converged"
+    title = "The solver did not converge"
+
+
+class AtlasFileError(RephaseError):
+    """An atlas file is missing, damaged or of a newer format."""
+
+    code = "atlas_file"
+    title = "The atlas file cannot be used"
