@@ -75,9 +75,13 @@ def effective_chi(a_max: Real, delta_t_f: Real, delta_l: Real, mass_loss: Real =
     """
     xp = namespace(a_max, delta_t_f, delta_l, mass_loss)
     chi = abs(delta_t_f) / a_max
-    load = xp.minimum(chi / (delta_l**2 * (0.75 - 0.5 * _shortness(delta_l))), 1.0)
-    burn_fraction = load / (1.0 + xp.sqrt(1.0 - load))
-    return chi / averaged_move(a_max, delta_t_f, delta_l, burn_fraction, mass_loss).gain
+    rough_max_chi = delta_l**2 * (0.75 - 0.5 * _shortness(delta_l))
+    gain = 1.0
+    for _ in range(2):  # The second pass takes its burn fraction from the corrected χ.
+        load = xp.minimum(chi / (gain * rough_max_chi), 1.0)
+        burn_fraction = load / (1.0 + xp.sqrt(1.0 - load))
+        gain = averaged_move(a_max, delta_t_f, delta_l, burn_fraction, mass_loss).gain
+    return chi / gain
 
 
 def farthest_radius(delta_l: Real, burn_fraction: Real, drift_speed: Real) -> Real:
