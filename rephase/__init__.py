@@ -1,1 +1,76 @@
-"""Rephase: an atlas of optimal low-thrust manoeuvres."""
+"""Rephase: an atlas of optimal low-thrust manoeuvres.
+
+`estimate` answers a `RephasingRequest` from the atlas, and `refine` solves it exactly. Names are
+loaded on first use, so that importing the package costs nothing and only `refine` needs Numba.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from rephase.errors import (
+    AtlasFileError,
+    ImpactError,
+    InfeasibleError,
+    InvalidRequestError,
+    NotConvergedError,
+    OutOfRangeError,
+    RephaseError,
+)
+
+if TYPE_CHECKING:
+    from rephase.atlas import Atlas
+    from rephase.planning.base import PlanWarning
+    from rephase.planning.estimate import estimate
+    from rephase.planning.inputs import Orbit, Spacecraft
+    from rephase.planning.plan import Plan
+    from rephase.planning.refine import refine
+    from rephase.planning.rephasing import Estimate, RephasingRequest
+
+    __version__: str
+
+__all__ = [
+    "Atlas",
+    "AtlasFileError",
+    "Estimate",
+    "ImpactError",
+    "InfeasibleError",
+    "InvalidRequestError",
+    "NotConvergedError",
+    "Orbit",
+    "OutOfRangeError",
+    "Plan",
+    "PlanWarning",
+    "RephaseError",
+    "RephasingRequest",
+    "Spacecraft",
+    "__version__",
+    "estimate",
+    "refine",
+]
+
+_HOMES = {
+    "Atlas": "rephase.atlas",
+    "Estimate": "rephase.planning.rephasing",
+    "Orbit": "rephase.planning.inputs",
+    "Plan": "rephase.planning.plan",
+    "PlanWarning": "rephase.planning.base",
+    "RephasingRequest": "rephase.planning.rephasing",
+    "Spacecraft": "rephase.planning.inputs",
+    "estimate": "rephase.planning.estimate",
+    "refine": "rephase.planning.refine",
+}
+
+if not TYPE_CHECKING:  # Hidden from type checkers, which would otherwise accept any name.
+
+    def __getattr__(name: str) -> Any:
+        if name == "__version__":
+            value = importlib.import_module("importlib.metadata").version("rephase")
+        elif name in _HOMES:
+            value = getattr(importlib.import_module(_HOMES[name]), name)
+        else:
+            raise AttributeError(f"module 'rephase' has no attribute {name!r}")
+        globals()[name] = value
+        return value
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

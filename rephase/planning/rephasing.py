@@ -54,7 +54,7 @@ class RephasingRequest(Model):
         default=None, gt=0, le=1e13, description="The same deadline, in days of 86400 s."
     )
     delta_v_budget_m_s: float | None = Field(
-        default=None, gt=0, le=1e9, description="A budget, within which the move is fastest."
+        default=None, ge=1e-12, le=1e9, description="A budget, within which the move is fastest."
     )
     altitude_floor_km: float | None = Field(
         default=None,

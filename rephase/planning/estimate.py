@@ -1,0 +1,111 @@
+"""Estimates in physical units: scale the request, solve it in the atlas, and report it."""
+
+import math
+
+from rephase.atlas import MAX_DELTA_L, Atlas, default_atlas
+from rephase.errors import InfeasibleError, OutOfRangeError
+from rephase.planning import equivalent
+from rephase.planning.accuracy import accuracy_warnings
+from rephase.planning.equivalent import Move, Status
+from rephase.planning.limits import MIN_PHASE_DEG, phase_too_small, range_error
+from rephase.planning.rephasing import Estimate, InitialCostates, RephasingRequest, Scaled
+from rephase.planning.report import Figures, report, report_no_move
+from rephase.planning.units import SECONDS_PER_DAY, ScaledSpacecraft, Units
+from rephase.solvers.averaged import farthest_radius
+
+_DEADLINE_RESOLUTION = 1e-4  # Far finer than the estimate of the altitude that decides it.
+_NO_DEADLINE: dict[str, float | None] = {"time_of_flight_s": None, "time_of_flight_days": None}
+
+
+def estimate(request: RephasingRequest, atlas: Atlas | None = None) -> Estimate:
+    """Estimate the optimal move from the atlas, the shipped one by default.
+
+    Raises `InfeasibleError` for a deadline that is too short or a tank that is too small,
+    `ImpactError` for a move through the body, and `OutOfRangeError` beyond the model's range.
+    """
+    if atlas is None:
+        atlas = default_atlas()
+    units = Units.of(request.orbit)
+    craft = ScaledSpacecraft.of(request.spacecraft, units)
+    if request.phase_deg == 0.0:
+        return Estimate(**report_no_move(request, units, craft.a_max))
+    move = scaled_move(request, units, craft, atlas)
+    if move.status == Status.TOO_SOON:
+        raise _deadline_error(request, units, craft, atlas)
+    if move.status != Status.OK:
+        raise range_error(request, units, craft, move, atlas)
+
+    delta_t_f = -math.radians(request.phase_deg)
+    min_time = move.load == 1.0 and request.deadline_s is None
+    costates = equivalent.initial_costates(atlas, move, delta_t_f, min_time=min_time)
+    scaled = Scaled(
+        a_max=craft.a_max,
+        delta_t_f=delta_t_f,
+        chi=abs(delta_t_f) / craft.a_max,
+        delta_l=move.delta_l,
+        eta=move.eta,
+        costates=InitialCostates(p=costates.p, f=costates.f, g=costates.g, t=costates.t),
+    )
+    warnings = accuracy_warnings(move, scaled, craft.mass_loss, min_time=min_time)
+    return Estimate(**report(request, units, _figures(move), scaled, warnings))
+
+
+def scaled_move(
+    request: RephasingRequest, units: Units, craft: ScaledSpacecraft, atlas: Atlas
+) -> Move:
+    """The scaled estimate of a request whose phase is not zero. Check its `status`."""
+    if abs(request.phase_deg) < MIN_PHASE_DEG:
+        raise phase_too_small(request)
+    a_max, delta_t_f = craft.a_max, -math.radians(request.phase_deg)
+    if (deadline_s := request.deadline_s) is not None:
+        deadline = deadline_s / units.time_s
+        return equivalent.by_deadline(atlas, a_max, delta_t_f, deadline, craft.mass_loss)
+    if request.delta_v_budget_m_s is not None:
+        budget = request.delta_v_budget_m_s / units.speed_m_s
+        return equivalent.within_budget(atlas, a_max, delta_t_f, budget, craft.mass_loss)
+    return equivalent.fastest(atlas, a_max, delta_t_f, craft.mass_loss)
+
+
+def _figures(move: Move) -> Figures:
+    radius = farthest_radius(move.delta_l, move.burn_fraction, move.drift_speed)
+    drift = math.expm1(3.0 * math.log1p(move.drift_speed))
+    return Figures(move.time_of_flight, move.delta_v, min(radius, 1.0), max(radius, 1.0), drift)
+
+
+def _deadline_error(
+    request: RephasingRequest, units: Units, craft: ScaledSpacecraft, atlas: Atlas
+) -> InfeasibleError | OutOfRangeError:
+    """The refusal of a deadline under the minimum time, with the shortest one that succeeds."""
+    delta_t_f = -math.radians(request.phase_deg)
+    quickest = equivalent.fastest(atlas, craft.a_max, delta_t_f, craft.mass_loss)
+    if quickest.status == Status.TOO_LONG:
+        unlimited = request.model_copy(update=_NO_DEADLINE)
+        return range_error(unlimited, units, craft, quickest, atlas)
+
+    def refusal(time_s: float) -> InfeasibleError | OutOfRangeError | None:
+        try:
+            estimate(request.model_copy(update=_NO_DEADLINE | {"time_of_flight_s": time_s}), atlas)
+        except (InfeasibleError, OutOfRangeError) as error:
+            return error
+        return None
+
+    # The fastest move may itself hit the body or empty the tank; a slower one need not.
+    shortest_s = refused_s = quickest.time_of_flight * units.time_s
+    obstacle = refusal(shortest_s)
+    if obstacle is not None:
+        shortest_s = (MAX_DELTA_L + delta_t_f) * units.time_s
+        if refusal(shortest_s) is not None:
+            return obstacle
+        while shortest_s > refused_s * (1.0 + _DEADLINE_RESOLUTION):
+            middle_s = math.sqrt(shortest_s * refused_s)
+            if refusal(middle_s) is None:
+                shortest_s = middle_s
+            else:
+                refused_s = middle_s
+    which = "fastest move" if obstacle is None else "fastest move that can be flown"
+    return InfeasibleError(
+        f"{request.limit_field} is too short: the {which} takes {shortest_s:.7g} s "
+        f"({shortest_s / SECONDS_PER_DAY:.6g} days). Allow at least min_time_of_flight_s.",
+        field=request.limit_field,
+        min_time_of_flight_s=shortest_s,
+    )
