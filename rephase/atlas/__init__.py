@@ -1,1 +1,16 @@
-"""The atlas: its HDF5 format and the look-ups that interpolate it."""
+"""Look-ups in the atlas of linear solutions. Only `exact` ones, and those it lacks, load Numba."""
+
+from rephase.atlas.atlas import Atlas, default_atlas
+from rephase.atlas.ranges import MAX_DELTA_L, MAX_ETA, MIN_DELTA_L
+from rephase.atlas.results import AtlasInfo, MinPropellant, MinTime
+
+__all__ = [
+    "MAX_DELTA_L",
+    "MAX_ETA",
+    "MIN_DELTA_L",
+    "Atlas",
+    "AtlasInfo",
+    "MinPropellant",
+    "MinTime",
+    "default_atlas",
+]

@@ -74,7 +74,8 @@ def bang_bang_trial(half: float, chi: float, lambda_1: float, level: float) -> T
         level = proposal if is_newton and low < proposal < high else max(0.5 * (low + high), floor)
 
     for k in range(edges.size):
-        edges[k] = min(max(edges[k] + switches.shifts[k] * step, start), end)
+        earliest = edges[k - 1] if k else start
+        edges[k] = min(max(edges[k] + switches.shifts[k] * step, earliest), end)
     if end < half:
         edges[-1] = half
     shortening = switches.weight * step

@@ -24,8 +24,12 @@ from rephase.solvers.linear.trial import Trial
 # The eccentricity left at the end, as a part of what the burns could make. The cost is stationary
 # in it, so this sets the accuracy of the costates and the switches.
 _MISS_TOLERANCE = 1e-11
-# Rounding leaves a gap of up to 1e-8 at η = 1 − 1e-6. Anything much larger is a failure.
-_GAP_TOLERANCE = 1e-7
+# A switch is placed only to the rounding of its longitude, which limits a very short burn.
+_SWITCH_ROUNDING = 32.0 * EPSILON
+# The accuracy promised for the cost. The gap is nearly always below 1e-10.
+_GAP_TOLERANCE = 1e-6
+# The rounding of χ, which is left out of the gap: λ0 has no bound as η → 0, and would magnify it.
+_CHI_ROUNDING = 32.0 * EPSILON
 # χ may exceed χ_max by this much, which is the accuracy of χ_max.
 _REACH_TOLERANCE = 1e-11
 # After this many steps, every other one is a bisection, which bounds the total.
@@ -43,7 +47,7 @@ class MinPropellantSolution(NamedTuple):
     burns: Array
     """A row (start longitude, length) for each arc of [−ΔL/2, ΔL/2] at over half throttle."""
     duality_gap: float
-    """A bound on the distance between the cost and the dual's lower bound, relative to J."""
+    """The distance from J to the dual's lower bound, plus the rise left in that bound, over J."""
     iterations: int
     """The number of values of λ1 that were tried."""
 
@@ -128,11 +132,12 @@ def _solve(
     """The fields of `MinPropellantSolution`, and the part of χ that was not reached."""
     lambda_1, trial, iterations = _balance(half, chi, smoothing, level, lambda_1)
     edges = trial.edges if smoothing == 0.0 else half_throttle_edges(half, lambda_1, trial.level)
-    # Cost minus dual is the multipliers (λ0, λ0λ1) times the two residuals of Eq. 36.
-    shortfall = 0.5 * chi - trial.reach
-    moment = lambda_1 * trial.miss
-    gap = (abs(shortfall + moment) + abs(moment)) / (trial.level * trial.burn)
     burn_fraction = min(trial.burn / half, 1.0)
+    shortfall = 0.5 * chi - trial.reach
+    doubt = _REACH_TOLERANCE if burn_fraction > 1.0 - _REACH_TOLERANCE else _CHI_ROUNDING
+    # Cost minus dual is λ0 × shortfall, and Newton's decrement is what λ1 could add to the dual.
+    decrement = trial.miss**2 / trial.miss_slope
+    gap = (max(abs(shortfall) - doubt * chi, 0.0) + abs(decrement)) / (trial.level * trial.burn)
     burns = _mirror(edges)
     return 1.0 / trial.level, lambda_1, burn_fraction, burns, gap, iterations, 2 * shortfall / chi
 
@@ -158,8 +163,9 @@ def _balance(
         else:
             high = here
         step = -trial.miss / trial.miss_slope
+        tolerance = max(_MISS_TOLERANCE * trial.burn, _SWITCH_ROUNDING * half) * min(half, 1.0)
         if (
-            abs(trial.miss) <= _MISS_TOLERANCE * trial.burn * min(half, 1.0)
+            abs(trial.miss) <= tolerance
             or min(abs(step), high.lambda_1 - low.lambda_1) <= 4.0 * EPSILON
             or iteration == _MAX_ITERATIONS
         ):

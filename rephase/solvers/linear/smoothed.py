@@ -13,7 +13,7 @@ from rephase.solvers.linear.trial import Trial
 
 # This many widths below the level the throttle is 1e-20: the rest of the coast is skipped.
 _SHUT = 23.0
-# The level is sought within this factor of 3ΔL/2. Beyond it the throttle no longer changes.
+# The level is sought within this factor of ΔL/2. Beyond it the throttle no longer changes.
 _LEVEL_RANGE = 1e20
 # A step this small a part of the smoothing is linear to 1e-12, and is applied unchecked.
 _LINEAR_STEP = 1e-6
@@ -29,7 +29,9 @@ def smoothed_trial(
     half: float, chi: float, smoothing: float, lambda_1: float, level: float
 ) -> Trial:
     """Solve the second row of Eq. 36 on [0, half] by Newton's method on ln(reach) and ln(level)."""
-    low, high = 3.0 * half / _LEVEL_RANGE, 3.0 * half * _LEVEL_RANGE
+    # Below `low` the throttle is fully open even at L = 0, where |q| is least.
+    low = max(abs(lambda_1 - 2.0) / (1.0 + _SHUT * smoothing), half / _LEVEL_RANGE)
+    high = half * _LEVEL_RANGE
     level = min(max(level, low), high)
     stride = 4.0 * smoothing
     for iteration in range(_MAX_ITERATIONS):

@@ -69,14 +69,17 @@ def burn_edges(profile: Profile, level: float) -> Array:
     longitudes, sizes = profile.longitudes, profile.sizes
     edges = np.empty(sizes.size + 2)
     count = 0
-    if sizes[0] > level or (sizes[0] == level and sizes[1] > level):
+    # Merely touching the level is no switch.
+    burning = sizes[0] > level or (sizes[0] == level and sizes[1] > level)
+    if burning:
         edges[0] = longitudes[0]
         count = 1
     for piece in range(sizes.size - 1):
-        if (sizes[piece] - level) * (sizes[piece + 1] - level) < 0.0:
+        if sizes[piece + 1] < level if burning else sizes[piece + 1] > level:
             edges[count] = _crossing(profile, piece, level)
             count += 1
-    if count % 2:
+            burning = not burning
+    if burning:
         edges[count] = longitudes[-1]
         count += 1
     return edges[:count]

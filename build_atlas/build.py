@@ -1,0 +1,103 @@
+"""Building an atlas: solve every node, then measure the look-ups against fresh solutions."""
+
+import dataclasses
+import functools
+from collections.abc import Callable, Iterable
+from typing import TypeAlias
+
+import numpy as np
+
+from build_atlas import sampling, tasks
+from build_atlas.runner import Runner, Task
+from build_atlas.settings import Settings
+from rephase.atlas import Atlas
+from rephase.atlas.min_propellant import MinPropellantMap
+from rephase.atlas.results import Accuracy
+from rephase.atlas.tables import Contents, MinPropellantTable, MinTimeTable
+from rephase.solvers.elementwise import Array
+
+Tracker: TypeAlias = Callable[[Iterable[Array], str, int], Iterable[Array]]
+"""Passes on the results of a stage, given also its name and their number, to show progress."""
+
+# About a tenth of a second of bang-bang solutions: far more than it costs to hand out a task.
+_SOLUTIONS_PER_TASK = 2000
+_SEED = 0
+
+
+@dataclasses.dataclass(frozen=True)
+class _Stages:
+    """Splits each stage of a build into tasks, and joins their results."""
+
+    runner: Runner
+    tracker: Tracker
+
+    def run(self, name: str, task: Task, nodes: Array, solutions_per_node: int = 1) -> Array:
+        size = max(_SOLUTIONS_PER_TASK // solutions_per_node, 1)
+        batches = [nodes[start : start + size] for start in range(0, len(nodes), size)]
+        return np.concatenate(list(self.tracker(self.runner(task, batches), name, len(batches))))
+
+
+def build(
+    settings: Settings, runner: Runner = map, tracker: Tracker = lambda results, *_: results
+) -> Contents:
+    """The contents of an atlas. A node that fails raises `NotConvergedError`, which names it."""
+    tasks.compile_kernels()
+    stages = _Stages(runner, tracker)
+    smoothing = settings.smoothing
+    contents = Contents(
+        min_time=_min_time_table(stages, settings),
+        min_propellant=_min_propellant_table(stages, settings, 0.0),
+        min_propellant_smoothed=(
+            _min_propellant_table(stages, settings, smoothing) if smoothing else None
+        ),
+        build_settings=dataclasses.asdict(settings),
+    )
+    accuracy = _measure(stages, Atlas(contents), settings.samples)
+    return dataclasses.replace(contents, accuracy=accuracy)
+
+
+def _min_time_table(stages: _Stages, settings: Settings) -> MinTimeTable:
+    delta_l = settings.min_time_axis()
+    chi, lambda_1 = stages.run("Minimum time", tasks.min_time_nodes, delta_l).T.copy()
+    return MinTimeTable(delta_l, chi, lambda_1)
+
+
+def _min_propellant_table(
+    stages: _Stages, settings: Settings, smoothing: float
+) -> MinPropellantTable:
+    delta_l, eta = settings.delta_l_axis(), settings.eta_axis(smoothing)
+    task = functools.partial(tasks.min_propellant_rows, eta=eta, smoothing=smoothing)
+    solved = stages.run(f"Minimum propellant, {_thrust(smoothing)}", task, delta_l, eta.size)
+    burn_fraction, lambda_0, lambda_1, burns = np.moveaxis(solved, -1, 0).astype("f4", order="C")
+    return MinPropellantTable(
+        float(smoothing), delta_l, eta, burn_fraction, lambda_0, lambda_1, burns.astype(np.uint8)
+    )
+
+
+def _measure(stages: _Stages, atlas: Atlas, samples: int) -> dict[str, Accuracy]:
+    """The error of each table, with its continuation, wherever it answers look-ups."""
+    rng = np.random.default_rng(_SEED)
+    delta_l = sampling.delta_l_anywhere(rng, samples, atlas.contents.min_time.delta_l[-1])
+    chi = stages.run("Checking minimum time", tasks.min_time_nodes, delta_l)[:, 0]
+    accuracy = {"min_time/delta_l": _accuracy(atlas.min_delta_l(chi), delta_l)}
+
+    for name, table in atlas.contents.tables().items():
+        if isinstance(table, MinPropellantTable):
+            look_up = MinPropellantMap(table)
+            if look_up.is_complete:
+                points = sampling.points_anywhere(rng, samples, look_up.last_delta_l)
+            else:
+                points = sampling.points_within(rng, samples, table)
+            task = functools.partial(tasks.min_propellant_points, smoothing=table.smoothing)
+            exact = stages.run(f"Checking {_thrust(table.smoothing)}", task, points)
+            accuracy[f"{name}/burn_fraction"] = _accuracy(look_up.burn_fraction(*points.T), exact)
+    return accuracy
+
+
+def _accuracy(found: Array, exact: Array) -> Accuracy:
+    errors = np.abs(found / exact - 1.0)
+    return Accuracy(float(errors.max()), float(np.median(errors)), errors.size)
+
+
+def _thrust(smoothing: float) -> str:
+    return f"smoothing {smoothing:g}" if smoothing else "bang-bang"

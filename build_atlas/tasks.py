@@ -1,0 +1,65 @@
+"""The units of work of a build.
+
+A task is a function of its arguments alone, and starts its solvers cold, so an atlas does not
+depend on how many workers built it or on the order in which they finished.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from rephase.atlas.ranges import chi_from_eta
+from rephase.errors import NotConvergedError, RephaseError
+from rephase.solvers.elementwise import Array
+from rephase.solvers.linear import min_propellant, min_time
+
+
+def min_time_nodes(delta_l: Array) -> Array:
+    """A row (χ, λ1) for each ΔL."""
+    rows = []
+    for node in delta_l.tolist():
+        with _naming(f"minimum-time node delta_l = {node!r}"):
+            solution = min_time.solve_from_delta_l(node)
+        rows.append((solution.chi, solution.lambda_1))
+    return np.array(rows)
+
+
+def min_propellant_rows(delta_l: Array, eta: Array, smoothing: float) -> Array:
+    """(burn fraction, λ0, λ1, number of burns) at every (ΔL, η), indexed in that order."""
+    return np.array([_along_eta(node, eta.tolist(), smoothing) for node in delta_l.tolist()])
+
+
+def min_propellant_points(points: Array, smoothing: float) -> Array:
+    """The burn fraction for each row (ΔL, η)."""
+    return np.array(
+        [_along_eta(delta_l, [eta], smoothing)[0][0] for delta_l, eta in points.tolist()]
+    )
+
+
+def compile_kernels() -> None:
+    """Fill the cache of kernels, so that workers need not each compile them."""
+    min_propellant_points(np.array([[10.0, 0.5]]), 0.0)
+
+
+def _along_eta(
+    delta_l: float, etas: list[float], smoothing: float
+) -> list[tuple[float, float, float, int]]:
+    """Solve at each η in turn, seeding each from the one before."""
+    max_chi = min_time_nodes(np.array([delta_l]))[0, 0]
+    seed = None
+    rows = []
+    for eta in etas:
+        with _naming(f"minimum-propellant node delta_l = {delta_l!r}, eta = {eta!r}"):
+            solution = min_propellant.solve(delta_l, chi_from_eta(eta, max_chi), smoothing, seed)
+        seed = solution.lambda_0, solution.lambda_1
+        rows.append((solution.burn_fraction, *seed, len(solution.burns)))
+    return rows
+
+
+@contextmanager
+def _naming(node: str) -> Iterator[None]:
+    try:
+        yield
+    except RephaseError as error:
+        raise NotConvergedError(f"The build failed at the {node}. {error.detail}") from error

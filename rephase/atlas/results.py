@@ -1,0 +1,74 @@
+"""What look-ups return. Each number is a float, or an array if any argument was one."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeAlias
+
+from rephase.solvers.costates import Costates
+from rephase.solvers.elementwise import Real
+
+Source: TypeAlias = Any
+"""One of "table", "asymptotic" and "solved", or an array of them."""
+
+
+class MinTime(NamedTuple):
+    """The fastest move. The costates are those of a move ahead, scaled so that λt = 1."""
+
+    chi: Real
+    delta_l: Real
+    lambda_1: Real
+    costates: Costates
+    source: Source
+
+
+class MinPropellant(NamedTuple):
+    """The cheapest move within ΔL. The costates are those of a move ahead, with λt = λ0 > 0."""
+
+    chi: Real
+    delta_l: Real
+    eta: Real
+    lambda_0: Real
+    lambda_1: Real
+    burn_fraction: Real
+    """J/(a_max ΔL)."""
+    costates: Costates
+    source: Source
+
+
+@dataclass(frozen=True)
+class Range:
+    """The values of one variable that look-ups accept."""
+
+    min: float
+    max: float
+
+
+@dataclass(frozen=True)
+class AxisInfo:
+    """The extent of one axis of a table."""
+
+    nodes: int
+    min: float
+    max: float
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """The relative error of a look-up against the exact linear solution, on random points."""
+
+    worst: float
+    median: float
+    samples: int
+
+
+@dataclass(frozen=True)
+class AtlasInfo:
+    """What an atlas file holds. `axes` and `accuracy` are keyed by "table/quantity"."""
+
+    format_version: int
+    checksum: str
+    smoothing: float
+    """The smoothing of the extra minimum-propellant table, or 0 if there is none."""
+    axes: dict[str, AxisInfo]
+    ranges: dict[str, Range]
+    accuracy: dict[str, Accuracy]
+    build_settings: dict[str, Any]
