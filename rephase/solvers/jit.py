@@ -10,8 +10,12 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+SUBKERNEL_OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
+"""Fused multiply-add is allowed, but no other liberty with floating point."""
 
 _SOLVERS = Path(__file__).parent
 _SOLVER_IMPORT = re.compile(r"^from rephase\.solvers([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
@@ -25,6 +29,19 @@ def kernel(function: Function) -> Function:
 def inline_kernel(function: Function) -> Function:
     """A `kernel` for small helpers of a hot loop, which LLVM must inline into their callers."""
     return _compile(function, forceinline=True)
+
+
+def subkernel(function: Function) -> Function:
+    """A function that is compiled into the kernels that call it, and is plain Python elsewhere.
+
+    It needs no Python wrapper, which saves compile time and lets it take Numba-only types.
+    """
+    return cast(Function, register_jitable(**SUBKERNEL_OPTIONS)(function))
+
+
+def inline_subkernel(function: Function) -> Function:
+    """A `subkernel` that LLVM must inline into its callers."""
+    return cast(Function, register_jitable(forceinline=True, **SUBKERNEL_OPTIONS)(function))
 
 
 def _compile(function: Function, **options: bool) -> Function:

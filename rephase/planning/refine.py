@@ -1,0 +1,35 @@
+"""Refinement in physical units. Importing this module does not load Numba; calling it does."""
+
+from rephase.atlas import Atlas, default_atlas
+from rephase.planning.inputs import Orbit, Spacecraft
+from rephase.planning.plan import Plan
+from rephase.planning.rephasing import RephasingRequest
+
+TIME_LIMIT_S = 30.0
+
+
+def refine(
+    request: RephasingRequest, atlas: Atlas | None = None, *, time_limit_s: float = TIME_LIMIT_S
+) -> Plan:
+    """Solve the move under the full two-body dynamics, seeded from the atlas.
+
+    Raises what `estimate` raises, but judged on the exact solution, and `NotConvergedError` if
+    the solver fails or runs out of time. Compiling the kernels on first use is not timed.
+    """
+    from rephase.planning import solution
+
+    return solution.solve(request, atlas or default_atlas(), time_limit_s).plan
+
+
+def warm_up(atlas: Atlas) -> None:
+    """Compile every kernel, or load it from the cache."""
+    atlas.min_time(chi=10.0, exact=True)
+    atlas.min_propellant(8.0, eta=0.6, exact=True)
+    request = RephasingRequest(
+        orbit=Orbit(radius_km=42164.17),
+        spacecraft=Spacecraft(acceleration_m_s2=1e-4),
+        phase_deg=10.0,
+        time_of_flight_days=10.0,
+        samples=20,
+    )
+    refine(request, atlas)

@@ -1,0 +1,138 @@
+"""A rephasing request solved and unscaled: the work behind `refine`. Needs Numba."""
+
+import math
+from typing import NamedTuple
+
+from rephase.atlas import Atlas
+from rephase.errors import InfeasibleError, NotConvergedError
+from rephase.planning.base import PlanWarning
+from rephase.planning.equivalent import Status
+from rephase.planning.estimate import estimate, scaled_move
+from rephase.planning.limits import range_error
+from rephase.planning.optimum import Optimiser
+from rephase.planning.plan import Burn, Plan, Trajectory
+from rephase.planning.rephasing import InitialCostates, RephasingRequest, Scaled
+from rephase.planning.report import Figures, report, report_no_move
+from rephase.planning.units import SECONDS_PER_DAY, ScaledSpacecraft, Units
+from rephase.solvers.nonlinear.continuation import Extremal
+from rephase.solvers.nonlinear.dynamics import Engine
+from rephase.solvers.nonlinear.sampling import flyable_samples
+from rephase.solvers.nonlinear.survey import Edge, survey
+
+_FLYABLE_MISS = 1e-4
+"""The share of the move by which flying the samples may miss without a warning."""
+
+
+class Solution(NamedTuple):
+    """A plan, and the scaled flight behind it, which is None when there is nothing to do."""
+
+    plan: Plan
+    extremal: Extremal | None
+    units: Units
+
+
+def solve(request: RephasingRequest, atlas: Atlas, time_limit_s: float) -> Solution:
+    """See `refine`."""
+    units = Units.of(request.orbit)
+    craft = ScaledSpacecraft.of(request.spacecraft, units)
+    if request.phase_deg == 0.0:
+        return Solution(_empty_plan(request, units, craft), None, units)
+    engine = Engine(craft.a_max, craft.mass_loss)
+    optimiser = Optimiser(atlas, engine, -math.radians(request.phase_deg), time_limit_s)
+    try:
+        extremal = _optimum(request, units, craft, optimiser)
+    except NotConvergedError:
+        estimate(request, atlas)  # A move that cannot be flown anyway is refused as such.
+        raise
+    eta = 0.0 if extremal.problem.min_time else math.sqrt(1.0 - optimiser.load(extremal.delta_l))
+    return Solution(_plan(request, units, extremal, eta), extremal, units)
+
+
+def _optimum(
+    request: RephasingRequest, units: Units, craft: ScaledSpacecraft, optimiser: Optimiser
+) -> Extremal:
+    move = scaled_move(request, units, craft, optimiser.atlas)
+    if move.status not in (Status.OK, Status.TOO_SOON):
+        raise range_error(request, units, craft, move, optimiser.atlas)
+    if request.delta_v_budget_m_s is not None:
+        return optimiser.within_budget(request.delta_v_budget_m_s / units.speed_m_s, move)
+    if request.deadline_s is None:
+        return optimiser.fastest
+    cheapest = optimiser.cheapest(request.deadline_s / units.time_s - optimiser.delta_t_f)
+    if cheapest is None:
+        least_s = optimiser.fastest.time_of_flight * units.time_s
+        raise InfeasibleError(
+            f"{request.limit_field} is too short: the fastest move takes {least_s:.9g} s "
+            f"({least_s / SECONDS_PER_DAY:.6g} days). Allow at least min_time_of_flight_s.",
+            field=request.limit_field,
+            min_time_of_flight_s=least_s,
+        )
+    return cheapest
+
+
+def _plan(request: RephasingRequest, units: Units, extremal: Extremal, eta: float) -> Plan:
+    engine, delta_t_f = extremal.problem.engine, extremal.problem.delta_t_f
+    edges, extremes = survey(extremal.problem, extremal.unknowns)
+    scaled = Scaled(
+        a_max=engine.a_max,
+        delta_t_f=delta_t_f,
+        chi=abs(delta_t_f) / engine.a_max,
+        delta_l=extremal.delta_l,
+        eta=eta,
+        costates=InitialCostates(**extremal.costates._asdict()),
+    )
+    figures = Figures(extremal.time_of_flight, extremal.delta_v, *extremes)
+    fields = report(request, units, figures, scaled)
+    trajectory = None
+    if request.samples is not None:
+        trajectory, warnings = _trajectory(extremal, units, request.samples)
+        fields["warnings"] += warnings
+    ends = [Edge(*row) for row in edges.tolist()]
+    burns = [
+        Burn(
+            start_s=start.time * units.time_s,
+            duration_s=(end.impulse - start.impulse) / engine.a_max * units.time_s,
+            delta_v_m_s=engine.delta_v(start.impulse, end.impulse - start.impulse)
+            * units.speed_m_s,
+        )
+        for start, end in zip(ends[::2], ends[1::2], strict=True)
+    ]
+    return Plan(**fields, burns=burns, residual=extremal.residual, trajectory=trajectory)
+
+
+def _trajectory(
+    extremal: Extremal, units: Units, count: int
+) -> tuple[Trajectory, list[PlanWarning]]:
+    samples, miss = flyable_samples(extremal, count)
+    acceleration = units.acceleration_m_s2
+    trajectory = Trajectory(
+        time_s=(samples.time * units.time_s).tolist(),
+        radius_km=(samples.radius * units.length_km).tolist(),
+        phase_deg=(samples.phase * math.degrees(1.0)).tolist(),
+        acceleration_radial_m_s2=(samples.radial_acceleration * acceleration).tolist(),
+        acceleration_transverse_m_s2=(samples.transverse_acceleration * acceleration).tolist(),
+    )
+    if miss <= _FLYABLE_MISS:
+        return trajectory, []
+    enough = math.ceil(1.5 * len(samples.time) * math.sqrt(miss / _FLYABLE_MISS))
+    message = (
+        f"Flying these {len(samples.time)} samples could miss by {miss:.1e} of the move. "
+        f"To come within {_FLYABLE_MISS:.0e}, ask for about {enough} samples."
+    )
+    return trajectory, [PlanWarning(code="coarse_trajectory", message=message)]
+
+
+def _empty_plan(request: RephasingRequest, units: Units, craft: ScaledSpacecraft) -> Plan:
+    trajectory = Trajectory(
+        time_s=[0.0],
+        radius_km=[units.length_km],
+        phase_deg=[0.0],
+        acceleration_radial_m_s2=[0.0],
+        acceleration_transverse_m_s2=[0.0],
+    )
+    return Plan(
+        **report_no_move(request, units, craft.a_max),
+        burns=[],
+        residual=0.0,
+        trajectory=None if request.samples is None else trajectory,
+    )

@@ -1,0 +1,1 @@
+"""Optimal low-thrust flight under the full two-body dynamics, by indirect shooting."""

@@ -1,0 +1,145 @@
+"""The sequence of burns and coasts: where the switching function disputes it, and how it changes.
+
+A flight satisfies the minimum principle only if S is positive all through its burns and negative
+all through its coasts. Where it is not, an arc of the other kind is opened with zero length.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rephase.solvers.elementwise import Array
+from rephase.solvers.jit import subkernel
+from rephase.solvers.nonlinear.dynamics import Switching, switching
+from rephase.solvers.nonlinear.flight import Arc, Track, state_at
+from rephase.solvers.nonlinear.shooting import LENGTHS, MIDDLE_F, MIDDLE_G, MIDDLE_P
+
+_REVOLUTION = 2.0 * math.pi
+
+_SCAN_STEP = 0.35
+"""S has at most two peaks a revolution, so this step brackets each of them."""
+
+_SAMPLES_OF_SHORT_FLIGHT = 12
+_PEAK_ITERATIONS = 4
+
+
+class Dispute(NamedTuple):
+    """The point where S has the wrong sign by the most, and that amount."""
+
+    excess: float
+    arc: int
+    offset: float
+
+
+@subkernel
+def _worse(one: Dispute, other: Dispute) -> Dispute:
+    return other if other.excess > one.excess else one
+
+
+@subkernel
+def _switching_at(track: Track, arc: Arc, offset: float) -> Switching:
+    return switching(state_at(track, arc, offset), arc.start + offset, track.engine)
+
+
+@subkernel
+def _wrongness(track: Track, arc: Arc, trend: Switching, offset: float) -> Switching:
+    """S less a straight `trend`, signed so that positive disputes the arc."""
+    level, slope = _switching_at(track, arc, offset)
+    sign = -1.0 if arc.is_burn else 1.0
+    return Switching(
+        sign * (level - trend.level - trend.slope * offset), sign * (slope - trend.slope)
+    )
+
+
+@subkernel
+def _scan(track: Track, index: int, trend: Switching, begin: float, end: float) -> Dispute:
+    """The highest peak of wrongness between two offsets of an arc."""
+    arc = track.arcs[index]
+    y = track.nodes[arc.first_node].state
+    flight_length = track.arcs[-1].start + track.arcs[-1].length - track.arcs[0].start
+    fine_step = min(_SCAN_STEP, flight_length / _SAMPLES_OF_SHORT_FLIGHT)
+    here, now = begin, _wrongness(track, arc, trend, begin)
+    worst = Dispute(0.0, index, begin)
+    while here < end:
+        eccentric = math.hypot(y.f, y.g) * abs(y.lambda_p)
+        steepest = 4.0 * (math.hypot(y.lambda_f, y.lambda_g) + 2.0 * abs(y.lambda_t) + eccentric)
+        there = min(here + max(fine_step, -now.level / steepest), end)
+        then = _wrongness(track, arc, trend, there)
+        peak, height = there, then.level
+        if now.slope > 0.0 > then.slope and there - here < 2.0 * fine_step:
+            low, rising, high, falling = here, now.slope, there, then.slope
+            for _ in range(_PEAK_ITERATIONS):
+                peak = low + (high - low) * rising / (rising - falling)
+                height, slope = _wrongness(track, arc, trend, peak)
+                if slope > 0.0:
+                    low, rising = peak, slope
+                else:
+                    high, falling = peak, slope
+        worst = _worse(worst, Dispute(height, index, peak))
+        here, now = there, then
+        y = state_at(track, arc, here) if arc.is_burn and here < end else y
+    return worst
+
+
+@subkernel
+def worst_dispute(track: Track) -> Dispute:
+    """Where S most contradicts the arcs that were flown.
+
+    S is measured from the straight line through its values at the switches, so the answer makes
+    sense before they have converged to zero. On a coast the primer gains the same vector at each
+    return to a longitude, so its size peaks in the first or the last revolution.
+    """
+    worst = Dispute(0.0, 0, 0.0)
+    last = len(track.arcs) - 1
+    for index, arc in enumerate(track.arcs):
+        if arc.length == 0.0:
+            continue
+        entry = _switching_at(track, arc, 0.0).level if index > 0 else 0.0
+        leave = _switching_at(track, arc, arc.length).level if index < last else entry
+        entry = entry if index > 0 else leave
+        trend = Switching(entry, (leave - entry) / arc.length)
+        window = arc.length if arc.is_burn or arc.length <= 2.0 * _REVOLUTION else _REVOLUTION
+        worst = _worse(worst, _scan(track, index, trend, 0.0, window))
+        if window < arc.length:
+            worst = _worse(worst, _scan(track, index, trend, arc.length - window, arc.length))
+    return worst
+
+
+@subkernel
+def open_arc(unknowns: Array, dispute: Dispute) -> Array:
+    """The same flight, with an arc of zero length at the disputed point."""
+    place = LENGTHS + dispute.arc
+    rest = unknowns[place] - dispute.offset
+    added = 1 if place == len(unknowns) - 1 and rest == 0.0 else 2
+    opened = np.zeros(len(unknowns) + added)
+    for old in range(len(unknowns)):
+        opened[old if old <= place else old + added] = unknowns[old]
+    opened[place] = dispute.offset
+    opened[place + added] = rest
+    return opened
+
+
+@subkernel
+def close_arc(unknowns: Array, arc: int, lambda_t: float) -> Array:
+    """The same flight without `arc`, which has shrunk to nothing.
+
+    A flight never starts with a coast: waiting on the circle costs the same at the end, and
+    allowing both would leave the timing undetermined. If the first burn goes, the flight is
+    turned back through the coast behind it.
+    """
+    z = [unknown for unknown in unknowns]  # noqa: C416 (Numba has no list(array))
+    place = LENGTHS + arc
+    z.pop(place)
+    if arc == 0:
+        wait = z.pop(place)
+        cos, sin = math.cos(wait), math.sin(wait)
+        z[MIDDLE_P] -= 1.5 * lambda_t * wait
+        z[MIDDLE_F] = cos * unknowns[MIDDLE_F] + sin * unknowns[MIDDLE_G]
+        z[MIDDLE_G] = cos * unknowns[MIDDLE_G] - sin * unknowns[MIDDLE_F]
+        if (len(z) - LENGTHS) % 2 == 1:
+            z.append(0.0)
+        z[-1] += wait
+    elif place < len(z):
+        z[place - 1] += z.pop(place)
+    return np.array(z)

@@ -1,0 +1,147 @@
+"""Continuation from the linear problem to the real one, within a time limit."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from rephase.errors import NotConvergedError
+from rephase.solvers.costates import Costates, linear_costates
+from rephase.solvers.elementwise import Array
+from rephase.solvers.nonlinear.newton import correct
+from rephase.solvers.nonlinear.shooting import (
+    LENGTHS,
+    MIDDLE_F,
+    MIDDLE_G,
+    MIDDLE_P,
+    Problem,
+    lambda_t,
+)
+
+_MAX_ITERATIONS = 60
+"""A change of arcs takes about ten. Past this, a shorter step along the path is quicker."""
+
+_RADIANS_BETWEEN_CHECKS = 1e5
+"""Compiled code cannot be interrupted, so it returns to the clock after burning this far."""
+
+_SHORTEST_STRIDE = 1e-3
+
+
+class TimeLimitError(NotConvergedError):
+    """The time allowed for a refinement ran out."""
+
+
+class Effort:
+    """The time left for a refinement, and the Newton iterations that it has taken."""
+
+    def __init__(self, time_limit_s: float = math.inf) -> None:
+        self.iterations = 0
+        self._time_limit_s = time_limit_s
+        self._expiry = time.monotonic() + time_limit_s
+
+    def check(self) -> None:
+        if time.monotonic() > self._expiry:
+            raise TimeLimitError(
+                f"Refinement reached its time limit of {self._time_limit_s:g} s after "
+                f"{self.iterations} iterations. Its cost grows with the revolutions spent "
+                "thrusting: use the estimate, which is at its best for such moves, or allow "
+                "more time.",
+                time_limit_s=self._time_limit_s,
+            )
+
+
+class Extremal(NamedTuple):
+    """A flight that meets its boundary conditions and the conditions for a local minimum."""
+
+    problem: Problem
+    unknowns: Array
+    residual: float
+    impulse: float
+    """∫ a_max u dt."""
+    final_price: float
+
+    @property
+    def delta_l(self) -> float:
+        return float(self.unknowns[LENGTHS]) if self.problem.min_time else self.problem.delta_l
+
+    @property
+    def time_of_flight(self) -> float:
+        return self.delta_l + self.problem.delta_t_f
+
+    @property
+    def delta_v(self) -> float:
+        return self.problem.engine.delta_v(0.0, self.impulse)
+
+    @property
+    def costates(self) -> Costates:
+        """At L0, as the paper scales them: |λt| = 1 for least time, or else a price of 1."""
+        z = self.unknowns.tolist()
+        periodic = linear_costates(self.delta_l, lambda_t(self.problem), 0.0)
+        scale = 1.0 if self.problem.min_time else 1.0 / self.final_price
+        return Costates(
+            p=scale * (periodic.p + z[MIDDLE_P]),
+            f=scale * (periodic.f + z[MIDDLE_F]),
+            g=scale * (periodic.g + z[MIDDLE_G]),
+            t=scale * periodic.t,
+        )
+
+
+def converge(problem: Problem, unknowns: Array, effort: Effort) -> Extremal | None:
+    """Newton's method from `unknowns`, or None if it fails."""
+    burning = sum(unknowns[LENGTHS::2].tolist())
+    batch = min(max(int(_RADIANS_BETWEEN_CHECKS / burning), 1), _MAX_ITERATIONS)
+    for _ in range(_MAX_ITERATIONS // batch):
+        effort.check()
+        try:
+            outcome = correct(problem, unknowns, batch)
+        except np.linalg.LinAlgError:
+            return None
+        effort.iterations += outcome.iterations
+        unknowns = outcome.unknowns
+        if outcome.converged and (problem.min_time or outcome.final_price > 0.0):
+            return Extremal(
+                problem, unknowns, outcome.residual, outcome.impulse, outcome.final_price
+            )
+        if outcome.converged or outcome.stalled:
+            break
+    return None
+
+
+def follow(
+    problem_at: Callable[[float], Problem], start: Callable[[float], Array], effort: Effort
+) -> Extremal:
+    """Solve `problem_at(1)`, by way of smaller arguments if it cannot be solved outright.
+
+    `start(share)` is a guess at the unknowns of `problem_at(share)`, exact as share → 0.
+    """
+    path = [(0.0, start(0.0))]
+    stride = 1.0
+    while stride >= _SHORTEST_STRIDE:
+        reached = path[-1][0]
+        share = min(reached + stride, 1.0)
+        guess = start(share) if len(path) == 1 else _extrapolate(path, share)
+        extremal = converge(problem_at(share), guess, effort)
+        if extremal is None:
+            stride = 0.4 * (share - reached)
+        elif share == 1.0:
+            return extremal
+        else:
+            path.append((share, extremal.unknowns))
+            stride = 1.5 * (share - reached)
+    raise NotConvergedError(
+        f"Refinement followed the optimum from the linear model up to {path[-1][0]:.1%} of this "
+        "thrust and phase, and lost it there: the orbit strays too far from its circle. Lower "
+        "the thrust or the phase, or allow the move more time.",
+        share_reached=path[-1][0],
+    )
+
+
+def _extrapolate(path: list[tuple[float, Array]], share: float) -> Array:
+    """The secant through the last two solutions, if they have the same arcs and it keeps them."""
+    (earlier_share, earlier), (last_share, last) = path[-2:]
+    if len(earlier) != len(last):
+        return last
+    guess = last + (last - earlier) * ((share - last_share) / (last_share - earlier_share))
+    return guess if guess[LENGTHS:].min() > 0.0 else last

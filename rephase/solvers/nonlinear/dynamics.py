@@ -1,0 +1,178 @@
+"""Planar two-body flight under optimal thrust, with true longitude L as independent variable.
+
+With D = dt/dL = p^1.5/w², throttle u and primer vector P = Bᵀλ, the Hamiltonian (Eq. 44) is
+
+    H = D · (λt − a_max · u · S),    S = |P|/mass − price,
+
+and the engine burns along −P where the switching function S (the paper's −ρ) is positive.
+`price` is the cost of propellant less the costate of mass, and is constant at constant mass. The
+costates and the price can be scaled together: the paper sets the price to 1, and these kernels
+set |λt| to 1, which stays regular as a deadline nears the minimum time. The first row of B is
+[0, 2p/w]; Eq. 2 prints 2p.
+"""
+
+import math
+from typing import NamedTuple
+
+from rephase.solvers.jit import inline_subkernel, subkernel
+from rephase.solvers.nonlinear.jets import Number
+
+
+class Engine(NamedTuple):
+    """The initial acceleration, the inverse exhaust speed, and the ε of Eq. 35 (0: bang-bang)."""
+
+    a_max: float
+    mass_loss: float = 0.0
+    smoothing: float = 0.0
+
+    def delta_v(self, spent: float, impulse: float) -> float:
+        """The rocket equation: the ΔV of an `impulse` that follows one of `spent`."""
+        if self.mass_loss == 0.0:
+            return impulse
+        burnt = self.mass_loss * impulse / (1.0 - self.mass_loss * spent)
+        return -math.log1p(-burnt) / self.mass_loss
+
+
+class State(NamedTuple):
+    """State and costates. Small moves keep their digits because p and t are held as deviations."""
+
+    delta_p: Number  # p − 1
+    f: Number
+    g: Number
+    delta_t: Number  # t − (L − L0)
+    impulse: Number  # ∫ a_max u dt: the impulse spent, per unit of initial mass
+    lambda_p: Number
+    lambda_f: Number
+    lambda_g: Number
+    lambda_t: Number
+    price: Number
+
+
+class Primer(NamedTuple):
+    """P/√p in the rotating frame, and the part of its transverse component that depends on w."""
+
+    radial: Number
+    transverse: Number
+    size: Number
+    orbital: Number
+
+
+class Switching(NamedTuple):
+    """The switching function S and dS/dL."""
+
+    level: Number
+    slope: Number
+
+
+@inline_subkernel
+def add_scaled(y: State, factor: Number, other: State) -> State:
+    """y + factor · other."""
+    return State(
+        y.delta_p + factor * other.delta_p,
+        y.f + factor * other.f,
+        y.g + factor * other.g,
+        y.delta_t + factor * other.delta_t,
+        y.impulse + factor * other.impulse,
+        y.lambda_p + factor * other.lambda_p,
+        y.lambda_f + factor * other.lambda_f,
+        y.lambda_g + factor * other.lambda_g,
+        y.lambda_t,  # constant, since H does not depend on t
+        y.price + factor * other.price,
+    )
+
+
+@inline_subkernel
+def mass(y: State, engine: Engine) -> Number:
+    """Mass as a fraction of the initial mass."""
+    return 1.0 - engine.mass_loss * y.impulse
+
+
+@inline_subkernel
+def primer(y: State, cos: Number, sin: Number, inverse_w: Number) -> Primer:
+    """The primer vector at the longitude whose cosine and sine are given."""
+    along_radius = y.lambda_f * cos + y.lambda_g * sin
+    orbital = inverse_w * (
+        2.0 * (1.0 + y.delta_p) * y.lambda_p + along_radius + y.lambda_f * y.f + y.lambda_g * y.g
+    )
+    radial = y.lambda_f * sin - y.lambda_g * cos
+    transverse = along_radius + orbital
+    return Primer(radial, transverse, math.sqrt(radial * radial + transverse * transverse), orbital)
+
+
+@inline_subkernel
+def smoothed_throttle(level: Number, price: Number, smoothing: float) -> Number:
+    """The throttle of Eq. 35 where the switching function is at `level`."""
+    return 0.5 + 0.5 * math.tanh(level / (price * smoothing))
+
+
+@inline_subkernel
+def cube_excess(root: Number, square_excess: Number) -> Number:
+    """root³ − 1 without cancellation, given root² − 1."""
+    return square_excess * (root + 1.0 / (1.0 + root))
+
+
+@subkernel
+def rates(y: State, longitude: float, engine: Engine) -> State:
+    """dy/dL with the engine on (Eqs. 3, 45 and 46)."""
+    cos, sin = math.cos(longitude), math.sin(longitude)
+    p = 1.0 + y.delta_p
+    root_p = math.sqrt(p)
+    e_cos = y.f * cos + y.g * sin
+    inverse_w = 1.0 / (1.0 + e_cos)
+    inverse_w2 = inverse_w * inverse_w
+    inverse_mass = 1.0 / mass(y, engine)
+    direction = primer(y, cos, sin, inverse_w)
+
+    time_rate = p * root_p * inverse_w2
+    impulse_rate = engine.a_max * time_rate
+    if engine.smoothing > 0.0:
+        level = root_p * direction.size * inverse_mass - y.price
+        impulse_rate = impulse_rate * smoothed_throttle(level, y.price, engine.smoothing)
+
+    # The thrust's radial and transverse components, each times √p · dt/dL.
+    push = impulse_rate * root_p * inverse_mass
+    per_primer = push / direction.size
+    radial = -per_primer * direction.radial
+    transverse = -per_primer * direction.transverse
+    transverse_w = transverse * inverse_w
+
+    # H = cost − gain, where cost goes as p^1.5/w² and gain as p²/w² times the size of P/√p.
+    cost = time_rate * y.lambda_t + impulse_rate * y.price
+    gain = push * direction.size
+    minus_h_by_w = 2.0 * (cost - gain) * inverse_w + transverse_w * direction.orbital
+
+    return State(
+        delta_p=2.0 * p * transverse_w,
+        f=radial * sin + transverse * cos + transverse_w * (cos + y.f),
+        g=-radial * cos + transverse * sin + transverse_w * (sin + y.g),
+        delta_t=(cube_excess(root_p, y.delta_p) - e_cos * (2.0 + e_cos)) * inverse_w2,
+        impulse=impulse_rate,
+        lambda_p=(2.0 * gain - 1.5 * cost) / p - 2.0 * transverse_w * y.lambda_p,
+        lambda_f=minus_h_by_w * cos - transverse_w * y.lambda_f,
+        lambda_g=minus_h_by_w * sin - transverse_w * y.lambda_g,
+        lambda_t=0.0 * y.lambda_t,
+        price=engine.mass_loss * gain * inverse_mass,
+    )
+
+
+@subkernel
+def switching(y: State, longitude: Number, engine: Engine) -> Switching:
+    """S and its slope. Thrust drops out of the slope, so it is continuous across a switch."""
+    cos, sin = math.cos(longitude), math.sin(longitude)
+    p = 1.0 + y.delta_p
+    root_p = math.sqrt(p)
+    inverse_w = 1.0 / (1.0 + y.f * cos + y.g * sin)
+    e_sin = y.f * sin - y.g * cos
+    direction = primer(y, cos, sin, inverse_w)
+
+    time_rate = p * root_p * inverse_w * inverse_w
+    radial_slope = direction.transverse - direction.orbital
+    transverse_slope = (
+        inverse_w * (y.lambda_t * time_rate + direction.orbital * e_sin - direction.radial)
+        - direction.radial
+    )
+    size_slope = (
+        direction.radial * radial_slope + direction.transverse * transverse_slope
+    ) / direction.size
+    per_mass = root_p / mass(y, engine)
+    return Switching(per_mass * direction.size - y.price, per_mass * size_slope)

@@ -1,0 +1,147 @@
+"""Burns, integrated by the adaptive order-8 Runge-Kutta pair of Dormand and Prince."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.integrate import DOP853
+
+from rephase.solvers.jit import inline_subkernel, subkernel
+from rephase.solvers.nonlinear.dynamics import Engine, State, add_scaled, rates, switching
+from rephase.solvers.nonlinear.jets import Number, value
+
+_STAGES = 12
+_COUPLING = np.ascontiguousarray(np.vstack([DOP853.A, DOP853.B]))
+_FRACTIONS = np.append(DOP853.C, 1.0)
+_ERROR_5 = np.ascontiguousarray(DOP853.E5[:_STAGES])
+_ERROR_3 = np.ascontiguousarray(DOP853.E3[:_STAGES])
+
+_LONGEST_STEP = 3.0
+"""Under half a revolution, so that the error estimate cannot alias the orbital period."""
+
+_SHORTEST_STEP = 1e-6
+"""If even this step leaves the domain of the equations, the state itself is outside it."""
+
+_SPARE_STEPS, _STEPS_PER_RADIAN = 3000, 30
+"""Many times what any real burn needs; beyond it the trajectory has run away."""
+
+
+class Accuracy(NamedTuple):
+    """The error allowed in one step, for the elements, for time and for the costates."""
+
+    elements: float
+    time: float
+    costates: float
+
+
+class Node(NamedTuple):
+    """A point of a flight, `offset` radians into its arc."""
+
+    offset: float
+    state: State
+
+
+@inline_subkernel
+def values(y: State) -> State:
+    """A state without its partials."""
+    return State(
+        value(y.delta_p),
+        value(y.f),
+        value(y.g),
+        value(y.delta_t),
+        value(y.impulse),
+        value(y.lambda_p),
+        value(y.lambda_f),
+        value(y.lambda_g),
+        value(y.lambda_t),
+        value(y.price),
+    )
+
+
+@subkernel
+def _step(y: State, longitude: float, h: float, engine: Engine, stages: list[State]) -> State:
+    """One step from y, whose rates are `stages[0]`. The last stage gets the rates at its end."""
+    point = y
+    for stage in range(1, _STAGES + 1):
+        point = y
+        for earlier in range(stage):
+            if _COUPLING[stage, earlier] != 0.0:
+                point = add_scaled(point, h * _COUPLING[stage, earlier], stages[earlier])
+        stages[stage] = rates(point, longitude + h * _FRACTIONS[stage], engine)
+    return point
+
+
+@inline_subkernel
+def _squared_size(error: State, accuracy: Accuracy) -> float:
+    elements = error.delta_p**2 + error.f**2 + error.g**2 + error.impulse**2
+    costates = error.lambda_p**2 + error.lambda_f**2 + error.lambda_g**2
+    return float(
+        elements / accuracy.elements**2
+        + (error.delta_t / accuracy.time) ** 2
+        + costates / accuracy.costates**2
+    )
+
+
+@subkernel
+def _step_error(h: float, stages: list[State], accuracy: Accuracy) -> float:
+    """Hairer's blend of the order-5 and order-3 estimates, as a fraction of what is allowed."""
+    order_5 = order_3 = State(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+    for stage in range(_STAGES):
+        slope = values(stages[stage])
+        order_5 = add_scaled(order_5, _ERROR_5[stage], slope)
+        order_3 = add_scaled(order_3, _ERROR_3[stage], slope)
+    squared_5, squared_3 = _squared_size(order_5, accuracy), _squared_size(order_3, accuracy)
+    if squared_5 == 0.0:
+        return 0.0
+    return h * squared_5 / math.sqrt(squared_5 + 0.01 * squared_3)
+
+
+@subkernel
+def _step_short_of_switch(y: State, longitude: float, engine: Engine) -> float:
+    """A step too short to jump a smoothed switch, which the error estimate would not notice."""
+    level, slope = switching(y, longitude, engine)
+    reach = 0.5 * abs(level) + 2.0 * engine.smoothing * abs(y.price)
+    curvature = 4.0 * (math.hypot(y.lambda_f, y.lambda_g) + abs(y.lambda_t))
+    return float(2.0 * reach / (abs(slope) + math.sqrt(slope**2 + 2.0 * curvature * reach)))
+
+
+@subkernel
+def burn(
+    y: State, start: Number, length: Number, engine: Engine, accuracy: Accuracy, nodes: list[Node]
+) -> State:
+    """The state after burning through `length` of longitude, or NaN. Appends to `nodes`.
+
+    Steps are taken in plain longitude. The partials of `start` and `length` enter by sliding the
+    state along its rates at each end, which gives the jump of the variations at a switch.
+    """
+    origin, span = value(start), value(length)
+    stages = [rates(y, origin, engine)] * (_STAGES + 1)
+    y = add_scaled(y, origin - start, stages[0])
+    offset, h = 0.0, 0.7
+    for _ in range(_SPARE_STEPS + int(_STEPS_PER_RADIAN * span)):
+        if offset >= span:
+            return add_scaled(y, (start - origin) + (length - span), stages[0])
+        if engine.smoothing > 0.0:
+            h = min(h, _step_short_of_switch(values(y), origin + offset, engine))
+        is_last = h >= span - offset
+        h = span - offset if is_last else h
+        stepped = _step(y, origin + offset, h, engine, stages)
+        error = _step_error(h, stages, accuracy)
+        if not math.isfinite(error):
+            if not h > _SHORTEST_STEP:
+                break
+            error = math.inf
+        if error <= 1.0:
+            nodes.append(Node(offset, values(y)))
+            y, offset = stepped, span if is_last else offset + h
+            stages[0] = stages[_STAGES]
+        growth = 0.85 / math.sqrt(math.sqrt(math.sqrt(error)))
+        h = min(h * min(max(growth, 0.2), 5.0), _LONGEST_STEP)
+    return add_scaled(y, math.nan, y)
+
+
+@subkernel
+def burn_on(node: Node, start: float, offset: float, engine: Engine) -> State:
+    """The state `offset` into the burn that begins at `start`, within a step of `node`."""
+    stages = [rates(node.state, start + node.offset, engine)] * (_STAGES + 1)
+    return _step(node.state, start + node.offset, offset - node.offset, engine, stages)

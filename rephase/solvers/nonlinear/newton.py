@@ -1,0 +1,240 @@
+"""Damped Newton iteration on the costates and arc lengths, opening and closing arcs on the way.
+
+Steps are judged by Deuflhard's natural monotonicity test, which needs no weights between the
+residuals: a step is good if the next Newton step, with the same Jacobian, would be shorter.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rephase.solvers.elementwise import Array
+from rephase.solvers.jit import kernel, subkernel
+from rephase.solvers.nonlinear.arcs import close_arc, open_arc, worst_dispute
+from rephase.solvers.nonlinear.curvature import charge_gradient, least_curvature, saddle_exit
+from rephase.solvers.nonlinear.shooting import (
+    LENGTHS,
+    MIDDLE_F,
+    MIDDLE_G,
+    MIDDLE_P,
+    PRICE,
+    Problem,
+    Shot,
+    first_free,
+    jacobian,
+    lambda_t,
+    shoot,
+)
+
+TOLERANCE = 1e-9
+"""On the scaled residuals: a millimetre in a thousand kilometres of move."""
+
+STEP_TOLERANCE = 1e-11
+"""On each step of a final flight, so that their sum stays inside `TOLERANCE`."""
+
+_ROUGH_TOLERANCE = 1e-6
+"""On each step of a Jacobian, or of a flight far from the solution. It sets only the rate of
+convergence."""
+
+_DISPUTE_TOLERANCE = 1e-8
+"""On S over the price, where it has the wrong sign. Mending it would save less than this share
+of the propellant."""
+
+_FLAT = 1e-4
+"""A negative curvature smaller than this is within the error of the Jacobian."""
+
+_STALE_CONTRACTION = 0.03
+"""A Jacobian is kept as long as it gains a digit and a half in each iteration."""
+
+_FIRST_DAMPING, _LEAST_DAMPING, _MOST_DAMPING = 0.03, 0.003, 5.0
+_ATTEMPTS = 8
+_NEGLIGIBLE_REACH = 1e-3
+_SADDLE_REACH, _EXIT_REACH = 0.02, 0.3
+"""Within the first distance of a saddle, the step leaves it by the second."""
+
+
+class Outcome(NamedTuple):
+    """Where an iteration ended. If neither converged nor stalled, it can be resumed."""
+
+    unknowns: Array
+    converged: bool
+    stalled: bool
+    residual: float
+    iterations: int
+    impulse: float
+    final_price: float
+
+
+class _Model(NamedTuple):
+    """The residuals' linear model, and the cost's curvature (see `curvature`)."""
+
+    jacobian: Array
+    inverse: Array
+    charge: Array
+    curvature: float
+
+
+class _Trial(NamedTuple):
+    """A step, the share of it that was taken, and the arc that this shrank to nothing, or −1."""
+
+    shot: Shot
+    accepted: bool
+    fraction: float
+    contraction: float
+    vanished: int
+
+
+@subkernel
+def _largest(numbers: Array) -> float:
+    """The largest magnitude, or infinity if any is NaN."""
+    largest = 0.0
+    for number in numbers.flat:
+        largest = max(largest, abs(number) if math.isfinite(number) else math.inf)
+    return largest
+
+
+@subkernel
+def _linearise(problem: Problem, unknowns: Array) -> _Model:
+    matrix = jacobian(problem, unknowns, _ROUGH_TOLERANCE)
+    inverse = np.linalg.inv(matrix)
+    if len(unknowns) == LENGTHS + 1:
+        return _Model(matrix, inverse, np.zeros(matrix.shape), 0.0)
+    charge = charge_gradient(problem, unknowns)
+    return _Model(matrix, inverse, charge, least_curvature(inverse, charge))
+
+
+@subkernel
+def _reach(problem: Problem, unknowns: Array, free_step: Array) -> float:
+    """The size of a step, where 1 is about as far as a linear model holds."""
+    first = first_free(problem)
+    angle = min(1.0, 0.25 * problem.delta_l)
+    squared = free_step[MIDDLE_F - first] ** 2 + free_step[MIDDLE_G - first] ** 2
+    squared += (free_step[MIDDLE_P - first] / 3.0) ** 2
+    if not problem.min_time:
+        squared += (free_step[PRICE] / (0.5 * abs(unknowns[PRICE]) + 3.0 * angle)) ** 2
+    arcs = len(unknowns) - LENGTHS
+    shift = burning = burn_change = 0.0
+    for arc in range(arcs):
+        change = free_step[LENGTHS - first + arc]
+        shift += change
+        squared += (shift / angle) ** 2 / arcs
+        if arc % 2 == 0:
+            burning += unknowns[LENGTHS + arc]
+            burn_change += change**2
+    return math.sqrt(squared + burn_change / burning**2)
+
+
+@subkernel
+def _try_step(problem: Problem, shot: Shot, model: _Model, damping: float, limit: float) -> _Trial:
+    """Take at most `limit` of the damped Newton step, stopping where an arc vanishes."""
+    unknowns, first = shot.unknowns, first_free(problem)
+    damping -= 1.5 * model.curvature
+    inverse = model.inverse
+    if damping > 0.0:
+        inverse = np.linalg.inv(model.jacobian + damping * model.charge)
+    step = -(inverse @ shot.residuals)
+    reach = _reach(problem, unknowns, step)
+    leaves_saddle = model.curvature < 0.0 and reach < _SADDLE_REACH
+    if leaves_saddle:
+        way_out = saddle_exit(inverse, model.charge)
+        downhill = math.copysign(_EXIT_REACH, way_out[LENGTHS:] @ step[LENGTHS:])
+        step = step + downhill / _reach(problem, unknowns, way_out) * way_out
+        reach = _reach(problem, unknowns, step)
+
+    fraction, vanished = min(limit, 1.0 / reach), -1
+    for place in range(LENGTHS, len(unknowns)):
+        if unknowns[place] + fraction * step[place - first] < 0.0:
+            fraction, vanished = -unknowns[place] / step[place - first], place - LENGTHS
+    moved = unknowns.copy()
+    for place in range(first, len(moved)):
+        moved[place] += fraction * step[place - first]
+        if place >= LENGTHS:
+            moved[place] = max(moved[place], 0.0)
+
+    # Convergence is at best quadratic, so an early flight need not be flown to the last digit.
+    tolerance = min(max(1e-3 * _largest(shot.residuals) ** 2, STEP_TOLERANCE), _ROUGH_TOLERANCE)
+    trial = shoot(problem, moved, tolerance)
+    charged = trial.residuals + damping * fraction * (model.charge @ step)
+    contraction = _reach(problem, unknowns, inverse @ charged) / reach
+    accepted = math.isfinite(contraction) and (
+        contraction <= 1.0 - 0.1 * fraction
+        or leaves_saddle
+        or fraction * reach < _NEGLIGIBLE_REACH
+        or _largest(trial.residuals) <= TOLERANCE
+    )
+    return _Trial(trial, accepted, fraction, contraction, vanished)
+
+
+@subkernel
+def _search(problem: Problem, shot: Shot, model: _Model, damping: float) -> tuple[_Trial, float]:
+    """Damp and shorten the step until it is accepted. Returns it, and the damping for the next."""
+    has_switches = len(shot.unknowns) > LENGTHS + 1
+    trial = _try_step(problem, shot, model, damping, 1.0)
+    for attempt in range(1, _ATTEMPTS):
+        if trial.accepted:
+            break
+        if has_switches and damping < _MOST_DAMPING:
+            damping = max(4.0 * damping, _FIRST_DAMPING)
+        limit = 1.0 if has_switches and attempt == 1 else 0.4 * trial.fraction
+        trial = _try_step(problem, shot, model, damping, limit)
+    if trial.fraction == 1.0:
+        relief = 4.0 if trial.contraction > 0.05 else 20.0
+        damping = damping / relief if damping > _LEAST_DAMPING else 0.0
+    return trial, damping
+
+
+@kernel
+def correct(problem: Problem, unknowns: Array, max_iterations: int) -> Outcome:
+    """Iterate from `unknowns` to a flight that meets the conditions for a local minimum.
+
+    Raises `numpy.linalg.LinAlgError` where the Jacobian is singular or not finite.
+    """
+    is_bang_bang = not problem.min_time and problem.engine.smoothing == 0.0
+    shot = shoot(problem, unknowns, _ROUGH_TOLERANCE)
+    model = _linearise(problem, unknowns)
+    is_fresh, is_stale, is_unsettled = True, False, False
+    converged = stalled = False
+    iterations, damping = 0, 0.0
+    while True:
+        converged = _largest(shot.residuals) <= TOLERANCE and shot.tolerance == STEP_TOLERANCE
+        if is_bang_bang and (converged or is_unsettled):
+            dispute = worst_dispute(shot.track)
+            if dispute.excess > _DISPUTE_TOLERANCE * shot.final.price:
+                shot = shoot(problem, open_arc(shot.unknowns, dispute), shot.tolerance)
+                converged, is_stale = False, True
+        if is_stale and (len(shot.residuals) != len(model.inverse) or not converged):
+            model, is_fresh = _linearise(problem, shot.unknowns), True
+        converged = converged and model.curvature > -_FLAT
+        if converged or iterations == max_iterations:
+            break
+
+        iterations += 1
+        is_damped = damping > 0.0 or model.curvature < 0.0
+        if is_fresh:
+            trial, damping = _search(problem, shot, model, damping)
+        else:
+            trial = _try_step(problem, shot, model, 0.0, 1.0)
+        stalled = is_fresh and not trial.accepted
+        if trial.accepted:
+            shot = trial.shot
+        closes = trial.accepted and trial.vanished >= 0
+        if stalled or (closes and trial.vanished == 0 and len(shot.unknowns) <= LENGTHS + 2):
+            stalled = True
+            break
+        if closes:
+            closed = close_arc(shot.unknowns, trial.vanished, lambda_t(problem))
+            shot = shoot(problem, closed, shot.tolerance)
+        is_damped = is_damped or damping > 0.0
+        is_unsettled = trial.accepted and not closes and (is_damped or trial.fraction < 1.0)
+        is_stale = closes or is_damped or not trial.contraction <= _STALE_CONTRACTION
+        is_fresh = False
+    return Outcome(
+        shot.unknowns,
+        converged,
+        stalled,
+        _largest(shot.residuals),
+        iterations,
+        shot.final.impulse,
+        shot.final.price,
+    )
