@@ -1,0 +1,56 @@
+"""Answer every exception with a problem document."""
+
+from collections.abc import Callable, Coroutine
+from http import HTTPStatus
+from typing import Any
+
+from fastapi import Request, Response
+from starlette.exceptions import HTTPException
+
+from atlas_service import validation
+from atlas_service.problems import FieldProblem, ProblemError
+from rephase.errors import RephaseError
+
+
+async def _problem(_: Request, error: ProblemError) -> Response:
+    return error.response()
+
+
+async def _library_error(_: Request, error: RephaseError) -> Response:
+    faults = [FieldProblem(field=error.field, detail=error.detail)] if error.field else []
+    return ProblemError(
+        422, error.code, error.title, error.detail, errors=faults, facts=error.facts
+    ).response()
+
+
+async def _http_error(http: Request, error: HTTPException) -> Response:
+    # FastAPI wraps these two failures of the JSON parser in a bare 400.
+    if isinstance(error.__cause__, RecursionError):
+        return validation.invalid_json("it is nested too deeply").response()
+    if isinstance(error.__cause__, ValueError):
+        return validation.invalid_json(str(error.__cause__)).response()
+
+    status = HTTPStatus(error.status_code)
+    detail = error.detail
+    if status is HTTPStatus.NOT_FOUND:
+        detail = f"There is no route {http.url.path}. /docs lists the routes."
+    elif status is HTTPStatus.METHOD_NOT_ALLOWED:
+        allowed = (error.headers or {}).get("Allow", "GET")
+        detail = f"{http.url.path} does not take {http.method}: use {allowed}."
+    return ProblemError(
+        status, status.name.lower(), status.phrase, detail, headers=error.headers
+    ).response()
+
+
+async def _bug(_: Request, __: Exception) -> Response:
+    # Starlette raises the exception again after this, and uvicorn logs its traceback.
+    detail = "Rephase has a bug. The service's log has the traceback: report it with this request."
+    return ProblemError(500, "internal_error", "Internal error", detail).response()
+
+
+HANDLERS: dict[int | type[Exception], Callable[[Request, Any], Coroutine[Any, Any, Response]]] = {
+    ProblemError: _problem,
+    RephaseError: _library_error,
+    HTTPException: _http_error,
+    Exception: _bug,
+}

@@ -1,0 +1,68 @@
+"""The RFC 9457 problem document, which is the body of every error response."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from fastapi import Response
+from pydantic import BaseModel, ConfigDict, Field, computed_field
+
+MEDIA_TYPE = "application/problem+json"
+
+
+class FieldProblem(BaseModel):
+    """What is wrong with one input."""
+
+    field: str = Field(description="A query parameter, or a dotted path into the body.")
+    detail: str
+
+
+class Problem(BaseModel):
+    """An RFC 9457 problem document.
+
+    Further members are figures to act on: `min_time_of_flight_s` with `infeasible`, for one, and
+    `valid_min` and `valid_max` with `out_of_range`.
+    """
+
+    model_config = ConfigDict(extra="allow")
+
+    title: str
+    status: int
+    code: str = Field(description="The stable name of the problem, for programs to test.")
+    detail: str = Field(description="The field, the cause and the remedy, for people to read.")
+    errors: Sequence[FieldProblem] = Field(description="The inputs at fault, if any.")
+
+    @computed_field(description="`code`, as a URI.")  # type: ignore[prop-decorator]
+    @property
+    def type(self) -> str:
+        return f"urn:rephase:problem:{self.code}"
+
+
+class ProblemError(Exception):
+    """Answers a request with a problem document. `facts` become further members."""
+
+    def __init__(
+        self,
+        status: int,
+        code: str,
+        title: str,
+        detail: str,
+        *,
+        errors: Sequence[FieldProblem] = (),
+        facts: Mapping[str, float] | None = None,
+        headers: Mapping[str, str] | None = None,
+    ) -> None:
+        super().__init__(detail)
+        self.headers = headers
+        self.problem = Problem(
+            title=title, status=status, code=code, detail=detail, errors=errors, **(facts or {})
+        )
+
+    def response(self) -> Response:
+        body = self.problem.model_dump_json()
+        return Response(body, self.problem.status, self.headers, MEDIA_TYPE)
+
+
+def documented(description: str) -> dict[str, Any]:
+    """The entry of a route's `responses` for a status that carries a problem document."""
+    schema = {"$ref": f"#/components/schemas/{Problem.__name__}"}
+    return {"description": description, "content": {MEDIA_TYPE: {"schema": schema}}}

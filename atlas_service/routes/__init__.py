@@ -1,0 +1,1 @@
+"""One router for each area of the API. A route validates, calls the library and returns."""

@@ -1,0 +1,50 @@
+"""Liveness and readiness."""
+
+from typing import Literal
+
+from fastapi import APIRouter, Request
+from pydantic import BaseModel
+
+from atlas_service.problems import ProblemError, documented
+from atlas_service.state import solvers_of
+
+router = APIRouter(tags=["Health"])
+
+
+class Health(BaseModel):
+    """A probe that passed."""
+
+    status: Literal["ok"]
+
+
+@router.get("/healthz", summary="Is the service alive?")
+async def alive() -> Health:
+    """Passes as soon as estimates and table look-ups are answered."""
+    return Health(status="ok")
+
+
+@router.get(
+    "/readyz",
+    summary="Are the solvers warm?",
+    responses={503: documented("The code is `warming_up`, or `warm_up_failed`.")},
+)
+async def ready(http: Request) -> Health:
+    """Passes once the solvers are compiled and loaded, so that a refinement need not wait."""
+    solvers = solvers_of(http)
+    if solvers.warm:
+        return Health(status="ok")
+    if solvers.warming_up:
+        raise ProblemError(
+            503,
+            "warming_up",
+            "The solvers are warming up",
+            "The solvers are being compiled or loaded. Estimates are answered already, and "
+            "refinements wait their turn. Ask again shortly.",
+            headers={"Retry-After": "5"},
+        )
+    raise ProblemError(
+        503,
+        "warm_up_failed",
+        "The solvers failed to warm up",
+        "Estimates are answered, but refinements may fail. The service's log gives the cause.",
+    )

@@ -1,0 +1,35 @@
+"""Rephasing in physical units."""
+
+from typing import Annotated
+
+from fastapi import Body, Request
+
+from atlas_service.openapi import body_examples
+from atlas_service.routing import JSON_BODY, api_router
+from atlas_service.state import atlas_of, solvers_of
+from rephase.planning.estimate import estimate
+from rephase.planning.plan import Plan
+from rephase.planning.refine import refine
+from rephase.planning.rephasing import Estimate, RephasingRequest
+
+router = api_router("/v1/rephasing", "Rephasing")
+
+_AIMS = {
+    "min_time": "The fastest move",
+    "min_propellant": "The least propellant by a deadline",
+    "min_time_within_budget": "The fastest move within a ΔV budget",
+}
+_EXAMPLES = body_examples(RephasingRequest, lambda move: _AIMS[move.objective])
+_Move = Annotated[RephasingRequest, Body(openapi_examples=_EXAMPLES)]
+
+
+@router.post("/estimate", summary="Estimate a move", responses=JSON_BODY)
+async def estimate_rephasing(move: _Move, http: Request) -> Estimate:
+    """The time, ΔV and propellant of the optimal move, from the atlas. No solver runs."""
+    return estimate(move, atlas_of(http))
+
+
+@router.post("/refine", summary="Refine a move into a plan", responses=JSON_BODY)
+async def refine_rephasing(move: _Move, http: Request) -> Plan:
+    """The optimal move on the nonlinear dynamics: its burns and, with `samples`, its trajectory."""
+    return await solvers_of(http).run(refine, move)

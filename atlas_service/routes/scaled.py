@@ -1,0 +1,56 @@
+"""The atlas and its refinement, in scaled variables."""
+
+from typing import Annotated
+
+from fastapi import Body, Query, Request
+
+from atlas_service.openapi import body_examples
+from atlas_service.routing import JSON_BODY, api_router
+from atlas_service.state import atlas_of, solvers_of
+from rephase.atlas import AtlasInfo
+from rephase.planning import scaled
+from rephase.planning.refine_scaled import ScaledPlan, ScaledRefineRequest, refine_scaled
+
+router = api_router("/v1/atlas", "Atlas")
+
+
+def _aim(move: ScaledRefineRequest) -> str:
+    if move.delta_l is None:
+        return "The fastest move"
+    return f"The least propellant, {'smoothed' if move.smoothing else 'bang-bang'}"
+
+
+_EXAMPLES = body_examples(ScaledRefineRequest, _aim)
+_Move = Annotated[ScaledRefineRequest, Body(openapi_examples=_EXAMPLES)]
+
+
+@router.get("", summary="Describe the atlas")
+async def describe_atlas(http: Request) -> AtlasInfo:
+    """The format version, checksum, axes, ranges and measured accuracy of the atlas in use."""
+    return atlas_of(http).info
+
+
+@router.get("/min-time", summary="Look up the fastest move")
+async def look_up_min_time(
+    query: Annotated[scaled.MinTimeQuery, Query()], http: Request
+) -> scaled.MinTimeSolution:
+    """The minimum-time solution of the linear problem, from `chi` or from `delta_l`."""
+    if query.exact:
+        return await solvers_of(http).run(scaled.min_time, query)
+    return scaled.min_time(query, atlas_of(http))
+
+
+@router.get("/min-propellant", summary="Look up the cheapest move")
+async def look_up_min_propellant(
+    query: Annotated[scaled.MinPropellantQuery, Query()], http: Request
+) -> scaled.MinPropellantSolution:
+    """The minimum-propellant solution of the linear problem, from `delta_l` and `eta` or `chi`."""
+    if query.exact or query.smoothing:
+        return await solvers_of(http).run(scaled.min_propellant, query)
+    return scaled.min_propellant(query, atlas_of(http))
+
+
+@router.post("/refine", summary="Refine a scaled move", responses=JSON_BODY)
+async def refine_scaled_move(move: _Move, http: Request) -> ScaledPlan:
+    """The solution of the nonlinear problem, found from the atlas's linear one."""
+    return await solvers_of(http).run(refine_scaled, move)

@@ -1,0 +1,92 @@
+"""Start the service on a free loopback port, and talk to it."""
+
+import os
+import re
+import socket
+import subprocess
+import threading
+import time
+from contextlib import contextmanager
+
+import httpx
+import uvicorn
+
+# Only a hang reaches this: it is several times the longest step, compiling every kernel.
+PATIENCE_S = 600
+
+GEO_MOVE = {
+    "orbit": {"radius_km": 42164.17},
+    "spacecraft": {"mass_kg": 2000, "thrust_n": 0.25, "isp_s": 1800},
+    "phase_deg": 30,
+    "time_of_flight_days": 14,
+}
+
+
+@contextmanager
+def service_process(scripts, folder, *options, **environment):
+    """A client of the `atlas-service` command, run in `folder` with its output in service.log."""
+    log = folder / "service.log"
+    with log.open("w") as output:
+        process = subprocess.Popen(
+            [scripts / "atlas-service", "--port", "0", *options],
+            cwd=folder,
+            env=os.environ | environment,
+            stdout=output,
+            stderr=subprocess.STDOUT,
+        )
+
+    def announcement():
+        assert process.poll() is None, log.read_text()
+        return re.search(r"running on (http://127\.0\.0\.1:\d+) ", log.read_text())
+
+    try:
+        with _client(wait_for(announcement)[1]) as client:
+            yield client
+    finally:
+        process.terminate()
+        process.wait(PATIENCE_S)
+
+
+@contextmanager
+def service_thread(app):
+    """A client of `app`, run in this process so that a test can intervene in it."""
+    server = uvicorn.Server(uvicorn.Config(app, log_config=None))
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        url = f"http://127.0.0.1:{listener.getsockname()[1]}"
+        thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
+        thread.start()
+        try:
+            with _client(url) as client:
+                yield client
+        finally:
+            server.should_exit = True
+            thread.join(PATIENCE_S)
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + PATIENCE_S
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "Gave up waiting."
+        time.sleep(0.05)
+    return result
+
+
+def wait_until_ready(client):
+    wait_for(lambda: client.get("/readyz").json().get("code") != "warming_up")
+    client.get("/readyz").raise_for_status()
+
+
+def problem(response, status, code):
+    """The body of `response`, which must be a problem document with this status and code."""
+    assert response.status_code == status, response.text
+    assert response.headers["content-type"] == "application/problem+json"
+    document = response.json()
+    assert (document["status"], document["code"]) == (status, code)
+    assert document["type"].endswith(f":{code}")
+    assert document["title"]
+    assert document["detail"]
+    return document
+
+
+def _client(url):
+    return httpx.Client(base_url=url, timeout=PATIENCE_S, trust_env=False)

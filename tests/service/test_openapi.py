@@ -1,0 +1,75 @@
+"""The OpenAPI document is true, and its page needs no internet."""
+
+import re
+
+import pytest
+from jsonschema import Draft202012Validator
+
+from atlas_service.app import create_app
+
+DOCUMENT = create_app().openapi()
+OPERATIONS = [
+    pytest.param(method, path, operation, id=f"{method} {path}")
+    for path, methods in DOCUMENT["paths"].items()
+    for method, operation in methods.items()
+]
+
+
+def example_requests(operation):
+    """What the page can send for `operation` with nothing typed."""
+    if "requestBody" in operation:
+        examples = operation["requestBody"]["content"]["application/json"]["examples"]
+        return [{"json": example["value"]} for example in examples.values()]
+    query = {
+        parameter["name"]: parameter["schema"]["examples"][0]
+        for parameter in operation.get("parameters", [])
+        if "examples" in parameter["schema"]
+    }
+    return [{"params": query}]
+
+
+def assert_documented(response, operation):
+    content = operation["responses"][str(response.status_code)]["content"]
+    assert list(content) == [response.headers["content-type"]]
+    schema = content[response.headers["content-type"]]["schema"]
+    Draft202012Validator(schema | {"components": DOCUMENT["components"]}).validate(response.json())
+
+
+@pytest.mark.parametrize(("method", "path", "operation"), OPERATIONS)
+def test_every_example_works(service, method, path, operation):
+    requests = example_requests(operation)
+    assert requests
+    for request in requests:
+        response = service.request(method, path, **request)
+        assert response.status_code == 200, response.text
+        assert_documented(response, operation)
+
+
+@pytest.mark.parametrize(
+    ("method", "path", "operation"), [each for each in OPERATIONS if "/v1/" in each.id]
+)
+def test_errors_are_as_documented(service, method, path, operation):
+    response = service.request(method, path, params={"unknown": 1})
+    assert response.status_code == 422
+    assert_documented(response, operation)
+    if "requestBody" in operation:
+        response = service.request(method, path, content="{}")
+        assert response.status_code == 415
+        assert_documented(response, operation)
+
+
+def test_every_reference_resolves(service):
+    text = service.get("/openapi.json").text
+    referenced = set(re.findall(r'"#/components/schemas/([^"]+)"', text))
+    assert referenced == set(DOCUMENT["components"]["schemas"])
+
+
+def test_the_page_loads_only_from_the_service(service):
+    page = service.get("/docs").text
+    links = re.findall(r'(?:src|href)="([^"]+)"', page)
+    assert any(link.endswith(".js") for link in links)
+    assert "://" not in page
+    for link in links:
+        assert re.match(r"/\w", link)
+        assert service.get(link).status_code == 200
+    assert service.get("/redoc").status_code == 404

@@ -1,0 +1,44 @@
+"""Numba takes long to import and longer to compile, so the quick paths never load it."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+from tests.service.running import GEO_MOVE
+
+ESTIMATE = f"""
+from rephase.atlas import Atlas
+from rephase.planning.estimate import estimate
+from rephase.planning.rephasing import RephasingRequest
+estimate(RephasingRequest(**{GEO_MOVE}), Atlas.load())
+"""
+LOOK_UPS = """
+from rephase.atlas import Atlas
+atlas = Atlas.load()
+atlas.min_time(chi=10.0)
+atlas.min_propellant(20.0, eta=0.5)
+"""
+
+
+def imported_by(*command):
+    environment = os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}
+    run = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
+    modules = {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
+    assert "rephase" in modules
+    return modules
+
+
+@pytest.mark.parametrize(
+    "code",
+    ["import rephase", LOOK_UPS, ESTIMATE, "import atlas_service.app as a; a.create_app()"],
+    ids=["import", "look-ups", "estimate", "create_app"],
+)
+def test_the_library_answers_without_numba(code):
+    assert "numba" not in imported_by(sys.executable, "-c", code)
+
+
+@pytest.mark.parametrize("command", ["atlas-service", "build-atlas"])
+def test_help_needs_no_numba(scripts, command):
+    assert "numba" not in imported_by(scripts / command, "--help")

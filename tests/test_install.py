@@ -1,0 +1,19 @@
+"""An installation works away from the checkout. CI repeats this on the wheel, with --scripts."""
+
+from pathlib import Path
+
+from rephase.atlas import Atlas
+from tests.service.running import GEO_MOVE, service_process
+
+
+def test_a_fresh_start_serves_the_committed_atlas(scripts, tmp_path):
+    committed = Atlas.load(Path(__file__).parents[1] / "data" / "atlas.h5")
+    with service_process(scripts, tmp_path) as client:
+        assert client.get("/v1/atlas").json()["checksum"] == committed.info.checksum
+        assert client.post("/v1/rephasing/estimate", json=GEO_MOVE).status_code == 200
+        assert client.post("/v1/rephasing/refine", json=GEO_MOVE).json()["burns"]
+        assert client.get("/readyz").status_code == 200
+        assert client.get("/docs/assets/swagger-ui-bundle.js").status_code == 200
+    log = (tmp_path / "service.log").read_text()
+    assert "WARNING" not in log
+    assert "Traceback" not in log
