@@ -6,27 +6,23 @@ The numbers in the bounds are envelopes of the errors that benchmarks/estimate_a
 import math
 
 from rephase.planning.base import PlanWarning
-from rephase.planning.equivalent import Move
-from rephase.planning.rephasing import Scaled
+from rephase.planning.equivalent import DELTA_V_TOLERANCE, TIME_TOLERANCE, Move
+from rephase.planning.rephasing import Objective, Scaled
 
-TIME_TOLERANCE = 2e-3
-DELTA_V_TOLERANCE = 5e-3
-"""An estimate without an accuracy warning is this close to the optimum, relatively."""
-
-_MAX_CHI_ERROR = 2e-5  # The atlas's bound on χ_max, relatively.
-_BURN_FRACTION_ERROR = 1e-4  # The atlas's typical error, relatively.
+_MAX_CHI_ERROR = 1e-5  # A generous bound on the atlas's relative error in χ_max.
+_BURN_FRACTION_ERROR = 1e-4  # The atlas's relative error, except at a few kinks.
 _SENSITIVE = 2.0  # d ln ΔV/d ln χ is 1 far from the minimum time, and passes this close to it.
 _REMEDY = "Refine the move for exact figures."
 
 
 def accuracy_warnings(
-    move: Move, scaled: Scaled, mass_loss: float, *, min_time: bool
+    move: Move, scaled: Scaled, mass_loss: float, objective: Objective
 ) -> list[PlanWarning]:
     """A warning, with its cause, if the estimate may miss the tolerances."""
     gain_error = _gain_error(move, scaled.delta_t_f, mass_loss)
     sweep_per_time = move.delta_l / move.time_of_flight
     time_error = 0.5 * gain_error * sweep_per_time  # χ_max goes as ΔL².
-    if min_time:
+    if objective == "min_time":
         return _strong("time of flight", time_error, TIME_TOLERANCE)
 
     # λ0 is the marginal cost of χ. Near the minimum time it soars, but ΔV goes as 1 − η and χ
@@ -35,13 +31,15 @@ def accuracy_warnings(
     sensitivity = abs(scaled.costates.t) * scaled.chi / (move.burn_fraction * move.delta_l)
     delta_v_error = min(sensitivity * gain_error, math.sqrt(gain_error))
 
-    if move.budget_slope > 0.0:
+    if objective == "min_time_within_budget":
         if time_error > TIME_TOLERANCE:
             return _strong("time of flight", time_error, TIME_TOLERANCE)
         # ΔV falls with time in steps, one a revolution. On a tread the time is ill-determined,
         # though never by more than a part of that revolution.
         delta_v_error += _BURN_FRACTION_ERROR
-        sweep_error = min(delta_v_error / move.budget_slope, delta_v_error + 2.0 / move.delta_l)
+        sweep_error = delta_v_error + math.pi / move.delta_l
+        if delta_v_error < move.budget_slope * sweep_error:
+            sweep_error = delta_v_error / move.budget_slope
         return _warning(
             "sensitive_to_budget",
             "Near this budget a little ΔV buys a lot of time",
@@ -58,11 +56,17 @@ def accuracy_warnings(
 def _gain_error(move: Move, delta_t_f: float, mass_loss: float) -> float:
     """A bound on the relative error of the equivalent problem's χ."""
     stretch = abs(math.log1p(delta_t_f / move.delta_l))
-    # The fitted periodic terms are worst between one and two revolutions, with some coasting.
-    peak = 0.14 + 0.28 * min(1.0, 5.0 * (1.0 - move.burn_fraction))
-    periodic = peak * min(1.0, 0.25 + (move.delta_l / 9.0) ** 3, (13.0 / move.delta_l) ** 1.3)
-    second_order = 0.5 * stretch**2 + 0.05 * (mass_loss * move.delta_v) ** 2
-    return _MAX_CHI_ERROR + periodic * stretch + second_order * min(1.0, 20.0 / move.delta_l)
+    delta_l, coast = move.delta_l, 1.0 - move.burn_fraction
+    arc = 0.5 * move.burn_fraction * delta_l
+    # The fitted periodic terms are worst between one and two revolutions, with some coasting,
+    # and wherever the burns are short enough to leave the orbit eccentric.
+    nearness = min(1.0, 0.25 + (delta_l / 9.0) ** 3, (15.0 / delta_l) ** 1.5)
+    transition = nearness * (0.15 + 0.28 * min(1.0, 10.0 * coast))
+    impulsive = min(0.2, 0.03 * delta_l, 6.0 / delta_l + 0.07 * abs(delta_t_f))
+    eccentric = impulsive * coast / (1.0 + (arc / 6.0) ** 2)
+    second_order = 0.5 * stretch**2 * min(1.0, 20.0 / delta_l)
+    lightening = (0.05 + 0.1 * nearness) * (mass_loss * move.delta_v) ** 2
+    return float(_MAX_CHI_ERROR + max(transition, eccentric) * stretch + second_order + lightening)
 
 
 def _strong(figure: str, error: float, tolerance: float) -> list[PlanWarning]:
@@ -75,5 +79,5 @@ def _warning(
 ) -> list[PlanWarning]:
     if error <= tolerance:
         return []
-    message = f"{cause}: the {figure} may be off by about {error:.1%}. {_REMEDY}"
+    message = f"{cause}: the {figure} may be off by up to {error:.1%}. {_REMEDY}"
     return [PlanWarning(code=code, message=message)]

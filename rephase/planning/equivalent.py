@@ -17,6 +17,10 @@ from rephase.solvers.costates import Costates, linear_costates
 from rephase.solvers.elementwise import Real, namespace
 from rephase.solvers.secant import increasing_root
 
+TIME_TOLERANCE = 2e-3
+DELTA_V_TOLERANCE = 5e-3
+"""An estimate without an accuracy warning is this close to the optimum, relatively."""
+
 # A last secant step of this size, in the logarithm of the unknown, leaves an error near 1e-8.
 _LAST_STEP = 1e-5
 # Within this of full load, the fastest move itself decides whether a deadline can be met.
@@ -51,7 +55,7 @@ class Move(NamedTuple):
     drift_speed: Real
     """Circular speed between the burns, less 1."""
     budget_slope: Real
-    """−d ln ΔV/d ln ΔL where a budget sets the time, and otherwise 0."""
+    """−d ln ΔV/d ln ΔL, at its flattest within `TIME_TOLERANCE`, if a budget sets the time."""
 
 
 def least_delta_l(delta_t_f: Real) -> Real:
@@ -71,8 +75,7 @@ def fastest(atlas: Atlas, a_max: Real, delta_t_f: Real, mass_loss: Real = 0.0) -
         gain = averaged_move(a_max, delta_t_f, delta_l, 1.0, mass_loss).gain
         return xp.log(gain * atlas.max_chi(delta_l) / chi)
 
-    # The long-term limit χ_max = 3ΔL²/4, with its first-order correction.
-    guess = xp.maximum(xp.sqrt(chi / 0.75) - 7.0 / 9.0 * delta_t_f, least)
+    guess = xp.maximum(_rough_fastest_sweep(atlas, chi, delta_t_f), least)
     delta_l, status, _ = _solve_for_sweep(surplus, guess, 2.0, least)
     full = 1.0 + 0.0 * delta_l
     return _move(status, a_max, delta_t_f, mass_loss, delta_l, full, full, 0.0 * full)
@@ -138,9 +141,16 @@ def within_budget(
     # The long-term limit χ = 3b(ΔL − b), for two burns of length b, with its first correction.
     arc = xp.minimum(0.5 * burn_time, xp.sqrt(chi / 3.0))
     guess = xp.maximum(chi / (3.0 * arc) + arc - 2.0 / 3.0 * delta_t_f, least)
+    guess = xp.maximum(guess, _rough_fastest_sweep(atlas, chi, delta_t_f))
     delta_l, status, slope = _solve_for_sweep(surplus, guess, 1.0, least)
     load, allowance = load_and_allowance(delta_l)
     spare = load >= 1.0
+    stepped = (allowance * delta_l < 2.0 * math.tau) & (load < 1.0)  # Burns under a revolution.
+    if xp.any(stepped):
+        # ΔV then falls in steps, one a revolution, and a tangent says little of the slope nearby.
+        middle, span = xp.log(delta_l), TIME_TOLERANCE * (1.0 + delta_t_f / delta_l)
+        flatter = xp.minimum(surplus(middle + span), -surplus(middle - span)) / span
+        slope = xp.where(stepped, xp.maximum(flatter, 0.0), slope)
     load, allowance = xp.minimum(load, 1.0), xp.minimum(allowance, 1.0)
     move = _move(status, a_max, delta_t_f, mass_loss, delta_l, load, allowance, slope)
     move = move._replace(delta_v=budget)
@@ -170,6 +180,13 @@ def _burn_fraction(atlas: Atlas, delta_l: Real, load: Real) -> Real:
     eta = xp.minimum(slack, MAX_ETA)
     one_minus_eta = load / (1.0 + slack)  # Keeps its digits as η nears 1.
     return xp.minimum(atlas.burn_fraction(delta_l, eta) * one_minus_eta / (1.0 - eta), 1.0)
+
+
+def _rough_fastest_sweep(atlas: Atlas, chi: Real, delta_t_f: Real) -> Real:
+    """A first guess: the linear ΔL, with the first-order correction of a long move."""
+    covered = atlas.info.ranges["chi"]
+    nearest_chi = namespace(chi).clip(chi, covered.min, covered.max)
+    return atlas.min_delta_l(nearest_chi) - 7.0 / 9.0 * delta_t_f
 
 
 def _solve_for_sweep(

@@ -11,7 +11,7 @@ from rephase.planning.limits import MIN_PHASE_DEG, phase_too_small, range_error
 from rephase.planning.rephasing import Estimate, InitialCostates, RephasingRequest, Scaled
 from rephase.planning.report import Figures, report, report_no_move
 from rephase.planning.units import SECONDS_PER_DAY, ScaledSpacecraft, Units
-from rephase.solvers.averaged import farthest_radius
+from rephase.solvers.averaged import farthest_radius, peak_drift
 
 _DEADLINE_RESOLUTION = 1e-4  # Far finer than the estimate of the altitude that decides it.
 _NO_DEADLINE: dict[str, float | None] = {"time_of_flight_s": None, "time_of_flight_days": None}
@@ -36,8 +36,9 @@ def estimate(request: RephasingRequest, atlas: Atlas | None = None) -> Estimate:
         raise range_error(request, units, craft, move, atlas)
 
     delta_t_f = -math.radians(request.phase_deg)
-    min_time = move.load == 1.0 and request.deadline_s is None
-    costates = equivalent.initial_costates(atlas, move, delta_t_f, min_time=min_time)
+    # A budget with ΔV to spare leaves the minimum-time problem.
+    problem = "min_time" if move.load == 1.0 and request.deadline_s is None else request.objective
+    costates = equivalent.initial_costates(atlas, move, delta_t_f, min_time=problem == "min_time")
     scaled = Scaled(
         a_max=craft.a_max,
         delta_t_f=delta_t_f,
@@ -46,8 +47,8 @@ def estimate(request: RephasingRequest, atlas: Atlas | None = None) -> Estimate:
         eta=move.eta,
         costates=InitialCostates(p=costates.p, f=costates.f, g=costates.g, t=costates.t),
     )
-    warnings = accuracy_warnings(move, scaled, craft.mass_loss, min_time=min_time)
-    return Estimate(**report(request, units, _figures(move), scaled, warnings))
+    warnings = accuracy_warnings(move, scaled, craft.mass_loss, problem)
+    return Estimate(**report(request, units, _figures(move, delta_t_f), scaled, warnings))
 
 
 def scaled_move(
@@ -66,9 +67,9 @@ def scaled_move(
     return equivalent.fastest(atlas, a_max, delta_t_f, craft.mass_loss)
 
 
-def _figures(move: Move) -> Figures:
+def _figures(move: Move, delta_t_f: float) -> Figures:
     radius = farthest_radius(move.delta_l, move.burn_fraction, move.drift_speed)
-    drift = math.expm1(3.0 * math.log1p(move.drift_speed))
+    drift = peak_drift(delta_t_f, move.delta_l, move.burn_fraction, move.delta_v)
     return Figures(move.time_of_flight, move.delta_v, min(radius, 1.0), max(radius, 1.0), drift)
 
 
@@ -104,7 +105,7 @@ def _deadline_error(
                 refused_s = middle_s
     which = "fastest move" if obstacle is None else "fastest move that can be flown"
     return InfeasibleError(
-        f"{request.limit_field} is too short: the {which} takes {shortest_s:.7g} s "
+        f"{request.limit_field} is too short: the {which} takes an estimated {shortest_s:.7g} s "
         f"({shortest_s / SECONDS_PER_DAY:.6g} days). Allow at least min_time_of_flight_s.",
         field=request.limit_field,
         min_time_of_flight_s=shortest_s,

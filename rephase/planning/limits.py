@@ -9,6 +9,7 @@ from rephase.planning.equivalent import Move, Status
 from rephase.planning.rephasing import RephasingRequest
 from rephase.planning.units import SECONDS_PER_DAY, ScaledSpacecraft, Units
 from rephase.solvers.averaged import MAX_MASS_SPENT, averaged_move
+from rephase.solvers.secant import increasing_root
 
 MIN_PHASE_DEG = 1e-30
 """Admits any rounding error in a difference of longitudes, yet keeps χ clear of underflow."""
@@ -65,17 +66,25 @@ def range_error(
                 high = dearest.delta_v * units.speed_m_s
             return _outside("delta_v_budget_m_s", cause, cheapest.delta_v * units.speed_m_s, high)
 
-    # What remains is the thrust. The range quoted is that for a constant mass.
+    # What remains is the thrust.
     field = "acceleration_m_s2" if request.spacecraft.thrust_n is None else "thrust_n"
     per_a_max = getattr(request.spacecraft, field) / craft.a_max
     high, low = (
-        abs(delta_t_f)
-        * per_a_max
-        / (atlas.max_chi(sweep) * averaged_move(craft.a_max, delta_t_f, sweep, 1.0).gain)
-        for sweep in sweeps
+        per_a_max * _least_a_max(atlas, delta_t_f, sweep, craft.mass_loss) for sweep in sweeps
     )
     other = ", or slow the move with a deadline" if move.status == Status.TOO_SHORT else ""
     return _outside(f"spacecraft.{field}", cause, low, high, other)
+
+
+def _least_a_max(atlas: Atlas, delta_t_f: float, delta_l: float, mass_loss: float) -> float:
+    """The thrust whose fastest move sweeps `delta_l`."""
+    linear = math.log(abs(delta_t_f) / atlas.max_chi(delta_l))
+
+    def surplus(log_a_max: float) -> float:
+        gain = averaged_move(math.exp(log_a_max), delta_t_f, delta_l, 1.0, mass_loss).gain
+        return log_a_max + math.log(gain) - linear
+
+    return math.exp(increasing_root(surplus, linear, 1.0, -math.inf, math.inf, 1e-6).x)
 
 
 def _outside(field: str, cause: str, low: float, high: float, other: str = "") -> OutOfRangeError:

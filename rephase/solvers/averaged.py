@@ -67,23 +67,6 @@ def averaged_move(
     return AveragedMove(gain * lightening * (1.0 - unevenness), impulse, impulse * lightening, v)
 
 
-def effective_chi(a_max: Real, delta_t_f: Real, delta_l: Real, mass_loss: Real = 0.0) -> Real:
-    """χ of the equivalent linear problem, for a caller with no atlas to give the burn fraction.
-
-    The gain depends only weakly on the burn fraction, so a rough one serves: that of the
-    limits χ_max = ΔL²/4 (short) and 3ΔL²/4 (long).
-    """
-    xp = namespace(a_max, delta_t_f, delta_l, mass_loss)
-    chi = abs(delta_t_f) / a_max
-    rough_max_chi = delta_l**2 * (0.75 - 0.5 * _shortness(delta_l))
-    gain = 1.0
-    for _ in range(2):  # The second pass takes its burn fraction from the corrected χ.
-        load = xp.minimum(chi / (gain * rough_max_chi), 1.0)
-        burn_fraction = load / (1.0 + xp.sqrt(1.0 - load))
-        gain = averaged_move(a_max, delta_t_f, delta_l, burn_fraction, mass_loss).gain
-    return chi / gain
-
-
 def farthest_radius(delta_l: Real, burn_fraction: Real, drift_speed: Real) -> Real:
     """The lowest radius of a move ahead, or the highest of a move behind.
 
@@ -95,7 +78,23 @@ def farthest_radius(delta_l: Real, burn_fraction: Real, drift_speed: Real) -> Re
     eccentricity = _coast_eccentricity(xp, delta_l, burn_fraction)
     reach = 1.0 + eccentricity + (5.3 - 4.6 * burn_fraction - 2.2 * eccentricity) / delta_l
     fade = 1.0 / (1.0 + (3.3 / delta_l) ** 2.6)
-    return 1.0 + xp.maximum(reach, 0.0) * fade * ((1.0 + drift_speed) ** -2 - 1.0)
+    change = xp.maximum(reach, 0.0) * fade * ((1.0 + drift_speed) ** -2 - 1.0)
+    return xp.maximum(1.0 + change, 0.0)
+
+
+def peak_drift(delta_t_f: Real, delta_l: Real, burn_fraction: Real, delta_v: Real) -> Real:
+    """The osculating mean motion less 1, where that is largest in size.
+
+    A long move puts half of its ΔV into drifting towards its slot. A short one accelerates along
+    the track, which changes the mean motion the other way. The ramps between are fits.
+    """
+    xp = namespace(delta_t_f, delta_l, burn_fraction, delta_v)
+    towards = xp.minimum(
+        (delta_l - 2.7) / (3.7 + 6.3 * burn_fraction**2), 1.0 - 3.0 * burn_fraction**4 / delta_l
+    )
+    away = 1.0 - delta_l / (3.2 + 2.7 * burn_fraction)
+    v = xp.copysign(0.5 * delta_v, -delta_t_f) * xp.where(towards > away, towards, -away)
+    return v * (3.0 + v * (3.0 + v))
 
 
 def _periodic_exponent(xp: Real, delta_l: Real, burn_fraction: Real) -> Real:
@@ -104,12 +103,12 @@ def _periodic_exponent(xp: Real, delta_l: Real, burn_fraction: Real) -> Real:
     An eccentric drift orbit has less energy to show for the same ΔV, which adds a third of the
     square of its relative eccentricity. Far under a revolution the problem is linear in time
     rather than in longitude, which adds 4/9 at full thrust and 1/3 for impulses. The plateau of
-    1/4 around half a revolution and the term in 1/ΔL are least-squares fits.
+    1/4 around half a revolution, the crossing and the term in 1/ΔL are least-squares fits.
     """
     long = _coast_eccentricity(xp, delta_l, burn_fraction) ** 2 * (1.0 / 3.0 + 2.0 / delta_l)
     free_space = (12.0 - 8.0 * burn_fraction) / (3.0 * (2.0 - burn_fraction)) ** 2
     short = 0.25 + (free_space - 0.25) / (1.0 + delta_l * delta_l)
-    return long + (short - long) * _shortness(delta_l)
+    return long + (short - long) / (1.0 + (delta_l / 5.6) ** 4)
 
 
 def _coast_eccentricity(xp: Real, delta_l: Real, burn_fraction: Real) -> Real:
@@ -123,8 +122,3 @@ def _coast_eccentricity(xp: Real, delta_l: Real, burn_fraction: Real) -> Real:
     revolution_part = (delta_l - arc) / math.tau % 1.0
     bow = 1.0 + 0.85 * xp.maximum(1.0 - arc / math.pi, 0.0)
     return abs(xp.sin(0.5 * arc) / (0.5 * arc) * (1.0 - 2.0 * revolution_part**bow))
-
-
-def _shortness(delta_l: Real) -> Real:
-    """1 for a move far under a revolution and 0 for a long one; the crossing is a fit."""
-    return 1.0 / (1.0 + (delta_l / 5.6) ** 4)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from rephase.solvers.averaged import averaged_move, effective_chi
+from rephase.solvers.averaged import averaged_move
 from rephase.solvers.secant import increasing_root
 
 
@@ -47,7 +47,8 @@ def test_a_very_short_move_is_linear_in_time():
     # In free space a move of φ takes t = 2√(φ/a), and the linear model has χ_max = ΔL²/4.
     a_max, phase = 1.0, 1e-4
     delta_l = 2 * math.sqrt(phase / a_max) + phase
-    assert effective_chi(a_max, -phase, delta_l) == pytest.approx(delta_l**2 / 4, rel=5e-5)
+    gain = averaged_move(a_max, -phase, delta_l, 1.0).gain
+    assert phase / a_max / gain == pytest.approx(delta_l**2 / 4, rel=5e-5)
 
 
 def test_a_vanishing_move_loses_no_digits():
