@@ -8,6 +8,7 @@ from pathlib import Path
 
 import anyio
 from fastapi import FastAPI
+from fastapi.responses import RedirectResponse
 from fastapi_offline import FastAPIOffline
 
 from atlas_service import handlers, openapi
@@ -47,5 +48,10 @@ def create_app(atlas_path: str | PathLike[str] | None = None) -> FastAPI:
     )
     for area in (rephasing, scaled, health):
         app.include_router(area.router)
-    openapi.add_problem_schema(app)
+    app.add_api_route("/", _to_docs, include_in_schema=False)
+    openapi.complete(app)
     return app
+
+
+async def _to_docs() -> RedirectResponse:
+    return RedirectResponse("docs")

@@ -1,5 +1,6 @@
 """The parts of the OpenAPI document that belong to no one route."""
 
+import functools
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -32,21 +33,33 @@ def body_examples(model: type[Body], name: Callable[[Body], str]) -> dict[str, E
     return {name(model.model_validate(value)): Example(value=value) for value in values}
 
 
-def add_problem_schema(app: FastAPI) -> None:
-    """Define the schema that `problems.documented` refers to.
-
-    FastAPI would define it for a response's `model`, but would also list that response under
-    `application/json`, which errors never are.
-    """
+def complete(app: FastAPI) -> None:
+    """Add to the document of `app` what FastAPI leaves out."""
     generate = app.openapi
-    schema = Problem.model_json_schema(
-        mode="serialization", ref_template="#/components/schemas/{model}"
-    )
-    schemas = {**schema.pop("$defs"), Problem.__name__: schema}
 
+    @functools.cache
     def openapi() -> dict[str, Any]:
         document = generate()
-        document["components"]["schemas"].update(schemas)
+        _define_problem(document["components"]["schemas"])
+        for methods in document["paths"].values():
+            for operation in methods.values():
+                _fill_in_parameters(operation)
         return document
 
     app.openapi = openapi  # type: ignore[method-assign]
+
+
+def _define_problem(schemas: dict[str, Any]) -> None:
+    # FastAPI would define the schema for a response's `model`, but would then also list that
+    # response under application/json, which errors never are.
+    problem = Problem.model_json_schema(
+        mode="serialization", ref_template="#/components/schemas/{model}"
+    )
+    schemas.update(problem.pop("$defs"), Problem=problem)
+
+
+def _fill_in_parameters(operation: dict[str, Any]) -> None:
+    # Swagger UI fills its form from the example of a parameter, but not from those of its schema.
+    for parameter in operation.get("parameters", []):
+        if examples := parameter["schema"].get("examples"):
+            parameter["example"] = examples[0]

@@ -21,9 +21,9 @@ def example_requests(operation):
         examples = operation["requestBody"]["content"]["application/json"]["examples"]
         return [{"json": example["value"]} for example in examples.values()]
     query = {
-        parameter["name"]: parameter["schema"]["examples"][0]
+        parameter["name"]: parameter["example"]
         for parameter in operation.get("parameters", [])
-        if "examples" in parameter["schema"]
+        if "example" in parameter
     }
     return [{"params": query}]
 
@@ -73,3 +73,7 @@ def test_the_page_loads_only_from_the_service(service):
         assert re.match(r"/\w", link)
         assert service.get(link).status_code == 200
     assert service.get("/redoc").status_code == 404
+
+
+def test_the_address_that_the_command_prints_leads_to_the_page(service):
+    assert service.get("/", follow_redirects=True).url.path == "/docs"
