@@ -60,19 +60,23 @@ class Optimiser:
         move = equivalent.fastest(
             self.atlas, self.engine.a_max, self.delta_t_f, self.engine.mass_loss
         )
-        linear = self.atlas.min_time(delta_l=move.delta_l)
+        return self._linear_fastest(move.delta_l)
+
+    def _linear_fastest(self, delta_l: float) -> TimeSeed:
+        linear = self.atlas.min_time(delta_l=delta_l)
         return TimeSeed(linear.chi, linear.delta_l, linear.lambda_1)
 
     def cheapest(self, delta_l: float) -> Extremal | None:
         """The minimum-propellant move that sweeps `delta_l`, or None if that is too little."""
-        load = self.load(delta_l)
+        load, fastest = self.load(delta_l), None
         if load > _HEAVY_LOAD:
             least = self.fastest.delta_l
             if delta_l <= least * (1.0 + _SAME_TIME):
                 return self.fastest if delta_l >= least * (1.0 - _SAME_TIME) else None
-            load = self.atlas.max_chi(least) / self.atlas.max_chi(delta_l)
+            fastest = self._linear_fastest(least)
+            load = fastest.chi / self.atlas.max_chi(delta_l)
         seed = self.propellant_seed(delta_l, load)
-        return solve_min_propellant(self.engine, self.delta_t_f, delta_l, seed, self.effort)
+        return solve_min_propellant(self.engine, self.delta_t_f, delta_l, seed, self.effort, fastest)
 
     def load(self, delta_l: float) -> float:
         """χ/χ_max of the linear problem that is equivalent to sweeping `delta_l`."""

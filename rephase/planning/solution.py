@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from rephase.atlas import Atlas
-from rephase.errors import InfeasibleError, NotConvergedError
+from rephase.errors import ImpactError, InfeasibleError, NotConvergedError, RephaseError
 from rephase.planning.base import PlanWarning
 from rephase.planning.equivalent import Status
 from rephase.planning.estimate import estimate, scaled_move
@@ -42,10 +42,20 @@ def solve(request: RephasingRequest, atlas: Atlas, time_limit_s: float) -> Solut
     try:
         extremal = _optimum(request, units, craft, optimiser)
     except NotConvergedError:
-        estimate(request, atlas)  # A move that cannot be flown anyway is refused as such.
+        _refuse_impact(request, atlas)
         raise
     eta = 0.0 if extremal.problem.min_time else math.sqrt(1.0 - optimiser.load(extremal.delta_l))
     return Solution(_plan(request, units, extremal, eta), extremal, units)
+
+
+def _refuse_impact(request: RephasingRequest, atlas: Atlas) -> None:
+    """A move that would pass through the body anyway is better refused for that reason."""
+    try:
+        estimate(request, atlas)
+    except ImpactError:
+        raise
+    except RephaseError:
+        return
 
 
 def _optimum(

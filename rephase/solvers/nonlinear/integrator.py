@@ -115,8 +115,8 @@ def burn(
     state along its rates at each end, which gives the jump of the variations at a switch.
     """
     origin, span = value(start), value(length)
+    y = add_scaled(y, origin - start, rates(values(y), origin, engine))
     stages = [rates(y, origin, engine)] * (_STAGES + 1)
-    y = add_scaled(y, origin - start, stages[0])
     offset, h = 0.0, 0.7
     for _ in range(_SPARE_STEPS + int(_STEPS_PER_RADIAN * span)):
         if offset >= span:

@@ -37,6 +37,9 @@ _ROUGH_TOLERANCE = 1e-6
 """On each step of a Jacobian, or of a flight far from the solution. It sets only the rate of
 convergence."""
 
+_ROUGH_ITERATIONS = 12
+"""An iteration that lasts longer may have a nearly singular Jacobian, which needs more digits."""
+
 _DISPUTE_TOLERANCE = 1e-8
 """On S over the price, where it has the wrong sign. Mending it would save less than this share
 of the propellant."""
@@ -95,9 +98,14 @@ def _largest(numbers: Array) -> float:
 
 
 @subkernel
-def _linearise(problem: Problem, unknowns: Array) -> _Model:
-    matrix = jacobian(problem, unknowns, _ROUGH_TOLERANCE)
-    inverse = np.linalg.inv(matrix)
+def _invert(matrix: Array) -> Array:
+    return np.asarray(np.linalg.inv(matrix), dtype=np.float64)
+
+
+@subkernel
+def _linearise(problem: Problem, unknowns: Array, tolerance: float) -> _Model:
+    matrix = jacobian(problem, unknowns, tolerance)
+    inverse = _invert(matrix)
     if len(unknowns) == LENGTHS + 1:
         return _Model(matrix, inverse, np.zeros(matrix.shape), 0.0)
     charge = charge_gradient(problem, unknowns)
@@ -132,7 +140,7 @@ def _try_step(problem: Problem, shot: Shot, model: _Model, damping: float, limit
     damping -= 1.5 * model.curvature
     inverse = model.inverse
     if damping > 0.0:
-        inverse = np.linalg.inv(model.jacobian + damping * model.charge)
+        inverse = _invert(model.jacobian + damping * model.charge)
     step = -(inverse @ shot.residuals)
     reach = _reach(problem, unknowns, step)
     leaves_saddle = model.curvature < 0.0 and reach < _SADDLE_REACH
@@ -192,7 +200,7 @@ def correct(problem: Problem, unknowns: Array, max_iterations: int) -> Outcome:
     """
     is_bang_bang = not problem.min_time and problem.engine.smoothing == 0.0
     shot = shoot(problem, unknowns, _ROUGH_TOLERANCE)
-    model = _linearise(problem, unknowns)
+    model = _linearise(problem, unknowns, _ROUGH_TOLERANCE)
     is_fresh, is_stale, is_unsettled = True, False, False
     converged = stalled = False
     iterations, damping = 0, 0.0
@@ -204,7 +212,8 @@ def correct(problem: Problem, unknowns: Array, max_iterations: int) -> Outcome:
                 shot = shoot(problem, open_arc(shot.unknowns, dispute), shot.tolerance)
                 converged, is_stale = False, True
         if is_stale and (len(shot.residuals) != len(model.inverse) or not converged):
-            model, is_fresh = _linearise(problem, shot.unknowns), True
+            tolerance = _ROUGH_TOLERANCE if iterations < _ROUGH_ITERATIONS else shot.tolerance
+            model, is_fresh = _linearise(problem, shot.unknowns, tolerance), True
         converged = converged and model.curvature > -_FLAT
         if converged or iterations == max_iterations:
             break
@@ -219,7 +228,8 @@ def correct(problem: Problem, unknowns: Array, max_iterations: int) -> Outcome:
         if trial.accepted:
             shot = trial.shot
         closes = trial.accepted and trial.vanished >= 0
-        if stalled or (closes and trial.vanished == 0 and len(shot.unknowns) <= LENGTHS + 2):
+        # With fewer than two burns left there is nothing to adjust, or no way back to the circle.
+        if stalled or (closes and trial.vanished < 3 and len(shot.unknowns) <= LENGTHS + 4):
             stalled = True
             break
         if closes:

@@ -51,15 +51,29 @@ def solve_min_time(engine: Engine, delta_t_f: float, seed: TimeSeed, effort: Eff
 
 
 def solve_min_propellant(
-    engine: Engine, delta_t_f: float, delta_l: float, seed: PropellantSeed, effort: Effort
+    engine: Engine,
+    delta_t_f: float,
+    delta_l: float,
+    seed: PropellantSeed,
+    effort: Effort,
+    fastest: TimeSeed | None = None,
 ) -> Extremal:
-    """The cheapest flight that sweeps `delta_l` and returns to the circle `delta_t_f` late."""
+    """The cheapest flight that sweeps `delta_l` and returns to the circle `delta_t_f` late.
+
+    Near the minimum time, a path at constant ΔL can cross problems that have no solution. Given
+    `fastest`, the linear optimum that sweeps the real least ΔL, the path keeps its distance from
+    the least ΔL of each problem on the way.
+    """
     sign = -math.copysign(1.0, delta_t_f)
     lengths = seed.lengths if engine.smoothing == 0.0 else [delta_l]
     unknowns = np.array([1.0 / seed.lambda_0, 0.0, 0.0, sign * seed.lambda_1, *lengths])
 
     def problem_at(share: float) -> Problem:
-        return Problem(*_weakened(engine, delta_t_f, seed.chi, share), delta_l, False)
+        weakened, phase = _weakened(engine, delta_t_f, seed.chi, share)
+        if fastest is None or share == 1.0:
+            return Problem(weakened, phase, delta_l, False)
+        least = solve_min_time(weakened._replace(smoothing=0.0), phase, fastest, effort).delta_l
+        return Problem(weakened, phase, delta_l + least - fastest.delta_l, False)
 
     return follow(problem_at, lambda _: unknowns, effort)
 
