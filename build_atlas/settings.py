@@ -14,6 +14,8 @@ from rephase.solvers.linear.checks import require_smoothing
 # The paper's grid (section IV.B) is uniform, from this ΔL and over this range of η.
 _PAPER_FIRST_DELTA_L = 0.125
 _PAPER_ETA = (0.3, 0.9)
+# The cost of short burns has a corner at each whole turn of ΔL. Steps there shrink by this part.
+_TURN_CROWDING = 0.6
 # Nodes crowd within this distance of η = 0 and η = 1, where a coast or a burn is under a radian.
 _ETA_CROWDING = 0.02
 # A smoothed table keeps to these η. Towards 0 its λ0 has no bound, and towards 1 the smoothing is
@@ -70,12 +72,12 @@ class Settings:
         return _with_ends(nodes - 2.0, MIN_DELTA_L, _MIN_TIME_END)
 
     def delta_l_axis(self) -> Array:
-        """The paper's even steps, or steps that grow as the ripple of the cost fades."""
+        """The paper's even steps, or steps that grow with ΔL and crowd at whole turns."""
         if self.preset is Preset.PAPER:
             return np.linspace(_PAPER_FIRST_DELTA_L, self.max_delta_l, self.delta_l_nodes)
-        first, last = math.sqrt(1.0 + MIN_DELTA_L), math.sqrt(1.0 + self.max_delta_l)
-        nodes = np.linspace(first, last, self.delta_l_nodes) ** 2 - 1.0
-        return _with_ends(nodes, MIN_DELTA_L, self.max_delta_l)
+        first, last = (math.sqrt(1.0 + _uncrowded(end)) for end in (MIN_DELTA_L, self.max_delta_l))
+        smooth = np.linspace(first, last, self.delta_l_nodes) ** 2 - 1.0
+        return _with_ends(smooth - _TURN_CROWDING * np.sin(smooth), MIN_DELTA_L, self.max_delta_l)
 
     def eta_axis(self, smoothing: float) -> Array:
         """The paper's even steps, or steps that shrink towards both ends."""
@@ -88,10 +90,18 @@ class Settings:
 
 
 PRESETS = {
-    Preset.DEFAULT: Settings(Preset.DEFAULT, 32_000, 2400, 257, 80.0 * math.pi, 100_000),
+    Preset.DEFAULT: Settings(Preset.DEFAULT, 32_000, 2400, 401, 80.0 * math.pi, 100_000),
     Preset.PAPER: Settings(Preset.PAPER, 32_000, 1000, 601, 125.0, 100_000),
     Preset.QUICK: Settings(Preset.QUICK, 4000, 320, 33, 24.0 * math.pi, 1000),
 }
+
+
+def _uncrowded(delta_l: float) -> float:
+    """Solve x − _TURN_CROWDING sin x = ΔL, which is Kepler's equation, by iterating to rounding."""
+    x = delta_l
+    for _ in range(100):
+        x = delta_l + _TURN_CROWDING * math.sin(x)
+    return x
 
 
 def _with_ends(nodes: Array, first: float, last: float) -> Array:

@@ -22,7 +22,6 @@ from rephase.atlas.ranges import (
 from rephase.atlas.results import AtlasInfo, AxisInfo, MinPropellant, MinTime, Range, Source
 from rephase.atlas.tables import Contents
 from rephase.errors import InvalidRequestError
-from rephase.solvers.costates import Costates, linear_costates
 from rephase.solvers.elementwise import Real, namespace
 from rephase.solvers.linear.checks import require_smoothing
 
@@ -80,10 +79,10 @@ class Atlas:
             raise InvalidRequestError("Give exactly one of chi and delta_l.", field="chi")
         by_chi = delta_l is None
         formula = functools.partial(self._solve_time if exact else self._look_up_time, by_chi)
-        chi, delta_l, lambda_1, p, f, g, t, source = evaluate(
-            one_by_one(formula) if exact else formula, 8, chi if by_chi else delta_l
+        chi, delta_l, lambda_1, source = evaluate(
+            one_by_one(formula) if exact else formula, 4, chi if by_chi else delta_l
         )
-        return MinTime(chi, delta_l, lambda_1, Costates(p, f, g, t), _named(source))
+        return MinTime(chi, delta_l, lambda_1, _named(source))
 
     def min_propellant(
         self,
@@ -105,13 +104,10 @@ class Atlas:
         by_chi = eta is None
         method = self._solve_propellant if exact else self._look_up_propellant
         formula = functools.partial(method, by_chi, smoothing)
-        chi, delta_l, eta, lambda_0, lambda_1, burn_fraction, p, f, g, t, source = evaluate(
-            one_by_one(formula) if exact else formula, 11, delta_l, chi if by_chi else eta
+        chi, delta_l, eta, lambda_0, lambda_1, burn_fraction, source = evaluate(
+            one_by_one(formula) if exact else formula, 7, delta_l, chi if by_chi else eta
         )
-        costates = Costates(p, f, g, t)
-        return MinPropellant(
-            chi, delta_l, eta, lambda_0, lambda_1, burn_fraction, costates, _named(source)
-        )
+        return MinPropellant(chi, delta_l, eta, lambda_0, lambda_1, burn_fraction, _named(source))
 
     # The formulas below take floats or flat arrays, and return the fields of a result as a row.
 
@@ -135,7 +131,7 @@ class Atlas:
         chi, delta_l = (given, found) if by_chi else (found, given)
         lambda_1 = self._curve.lambda_1(delta_l)
         is_past_table = delta_l > self._curve.last_delta_l
-        return chi, delta_l, lambda_1, *linear_costates(delta_l, 1.0, lambda_1), is_past_table
+        return chi, delta_l, lambda_1, is_past_table
 
     def _solve_time(self, by_chi: bool, given: float) -> _Row:
         from rephase.solvers.linear import min_time  # Loads Numba.
@@ -145,7 +141,7 @@ class Atlas:
             chi, delta_l, lambda_1, _ = min_time.solve_from_chi(given, (delta_l, lambda_1))
         else:
             chi, delta_l, lambda_1, _ = min_time.solve_from_delta_l(given, lambda_1)
-        return chi, delta_l, lambda_1, *linear_costates(delta_l, 1.0, lambda_1), _SOLVED
+        return chi, delta_l, lambda_1, _SOLVED
 
     def _look_up_propellant(
         self, by_chi: bool, smoothing: float, delta_l: Real, given: Real
@@ -159,9 +155,8 @@ class Atlas:
             method = self._look_up_propellant if is_array else self._solve_propellant
             return one_by_one(functools.partial(method, by_chi, smoothing))(delta_l, given)
         lambda_0, lambda_1, burn_fraction = table.estimate(delta_l, eta)
-        costates = linear_costates(delta_l, lambda_0, lambda_1)
         is_past_table = delta_l > table.last_delta_l
-        return chi, delta_l, eta, lambda_0, lambda_1, burn_fraction, *costates, is_past_table
+        return chi, delta_l, eta, lambda_0, lambda_1, burn_fraction, is_past_table
 
     def _solve_propellant(
         self, by_chi: bool, smoothing: float, delta_l: float, given: float
@@ -173,8 +168,7 @@ class Atlas:
         table = self._table_for(smoothing, delta_l, eta) or self._table_for(0.0, delta_l, eta)
         seed = table.estimate(delta_l, eta)[:2] if table else None
         lambda_0, lambda_1, burn_fraction, *_ = min_propellant.solve(delta_l, chi, smoothing, seed)
-        costates = linear_costates(delta_l, lambda_0, lambda_1)
-        return chi, delta_l, eta, lambda_0, lambda_1, burn_fraction, *costates, _SOLVED
+        return chi, delta_l, eta, lambda_0, lambda_1, burn_fraction, _SOLVED
 
     def _table_for(self, smoothing: float, delta_l: Real, eta: Real) -> MinPropellantMap | None:
         table = self._smoothed if smoothing else self._bang_bang

@@ -2,7 +2,6 @@
 
 import bisect
 import functools
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,14 +14,16 @@ _MAX_BUCKETS = 2**16
 
 
 class Column:
-    """Tabulated values, read by flat index."""
+    """One quantity of a table, read by the flat index of a node."""
 
     def __init__(self, values: NDArray[Any]) -> None:
-        self._array = np.ascontiguousarray(values, dtype=np.float64).ravel()
+        self._array = np.ascontiguousarray(values).ravel()
 
-    def reader(self, index: Any) -> Callable[[Any], Real]:
-        """A function from indices like `index` to values: arrays to arrays, an int to a float."""
-        return self._array.take if isinstance(index, np.ndarray) else self._array.item
+    def read(self, index: Any) -> Real:
+        """The float at an int, or the array at an array."""
+        if type(index) is int:
+            return self._array.item(index)
+        return self._array.take(index).astype(np.float64, copy=False)
 
 
 class _Buckets(NamedTuple):
@@ -40,7 +41,7 @@ class Axis:
     def __init__(self, nodes: Array) -> None:
         self.first, self.last = float(nodes[0]), float(nodes[-1])
         self._nodes = nodes
-        self._floats = memoryview(nodes)
+        self._floats: Any = nodes.data  # Indexing a memoryview gives plain floats, and quickly.
         self._last_cell = nodes.size - 2
         self._cell_ends = np.append(nodes[1:-1], np.inf)
         self._widths = np.diff(nodes)
@@ -67,14 +68,23 @@ class Axis:
         return _Buckets(scale, np.clip(nodes_before - 1, 0, self._last_cell), nodes_in.max())
 
 
+def interleaved(*quantities: NDArray[Any]) -> list[Column]:
+    """Columns stored node by node, so that reading one brings the others into cache.
+
+    They are in single precision, and a node's index is multiplied by the number of quantities.
+    """
+    values = np.stack(quantities, axis=-1, dtype=np.float32).ravel()
+    return [Column(values[offset:]) for offset in range(len(quantities))]
+
+
 def linear(column: Column, cell: Any, across: Real) -> Real:
     """Interpolate along one axis."""
-    read = column.reader(cell)
-    start = read(cell)
-    return start + across * (read(cell + 1) - start)
+    start = column.read(cell)
+    return start + across * (column.read(cell + 1) - start)
 
 
-def bilinear(column: Column, corner: Any, row_length: int, down: Real, across: Real) -> Real:
-    """Interpolate within the cell whose first corner has the flat index `corner`."""
-    upper = linear(column, corner, across)
-    return upper + down * (linear(column, corner + row_length, across) - upper)
+def bilinear(column: Column, corners: tuple[Any, ...], down: Real, across: Real) -> Real:
+    """Interpolate within a cell, given the indices of its corners row by row."""
+    upper_left, upper_right, lower_left, lower_right = map(column.read, corners)
+    upper = upper_left + across * (upper_right - upper_left)
+    return upper + down * (lower_left + across * (lower_right - lower_left) - upper)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rephase.atlas.grid import Axis, Column, bilinear
+from rephase.atlas.grid import Axis, bilinear, interleaved
 from rephase.atlas.min_time import PERIOD, periods_beyond
 from rephase.atlas.ranges import MAX_ETA, MIN_DELTA_L
 from rephase.atlas.tables import MinPropellantTable
@@ -28,7 +28,7 @@ class Estimate(NamedTuple):
 class _Place(NamedTuple):
     """A point of the table that stands for a move, which may be longer."""
 
-    corner: Any
+    corners: tuple[Any, ...]
     down: Real
     across: Real
     dilution: Real
@@ -47,11 +47,14 @@ class MinPropellantMap:
     def __init__(self, table: MinPropellantTable) -> None:
         self.smoothing = table.smoothing
         self._by_delta_l, self._by_eta = Axis(table.delta_l), Axis(table.eta)
-        self._row_length = table.eta.size
-        self._excess = Column(table.burn_fraction / (1.0 - table.eta) - 1.0)
-        self._level = Column(np.reciprocal(table.lambda_0, dtype=np.float64))
-        self._lambda_1 = Column(table.lambda_1)
-        self._jumps = _cells_with_jumps(table).ravel()
+        columns = interleaved(
+            table.burn_fraction / (1.0 - table.eta) - 1.0,
+            1.0 / table.lambda_0,
+            table.lambda_1,
+            _cells_with_jumps(table),
+        )
+        self._excess, self._level, self._lambda_1, self._jumps = columns
+        self._strides = len(columns) * table.eta.size, len(columns)
         self.last_delta_l = self._by_delta_l.last
         self.is_complete = (
             table.smoothing == 0.0
@@ -76,17 +79,17 @@ class MinPropellantMap:
     def estimate(self, delta_l: Real, eta: Real) -> Estimate:
         """The cost and the costates. In a cell with a jump they are those of the nearest node."""
         xp = namespace(delta_l)
-        place = corner, down, across, _, extra_coast = self._place(delta_l, eta)
-        jumps = self._jumps.take(corner) if xp is np else self._jumps.item(corner)
+        place = corners, down, across, _, extra_coast = self._place(delta_l, eta)
+        jumps = self._jumps.read(corners[0]) > 0.0
         down, across = xp.where(jumps, down > 0.5, down), xp.where(jumps, across > 0.5, across)
-        level = bilinear(self._level, corner, self._row_length, down, across)
-        lambda_1 = bilinear(self._lambda_1, corner, self._row_length, down, across)
+        level = bilinear(self._level, corners, down, across)
+        lambda_1 = bilinear(self._lambda_1, corners, down, across)
         return Estimate(
             1.0 / (level + 3.0 * extra_coast), lambda_1, self._burn_fraction(place, eta)
         )
 
     def _burn_fraction(self, place: _Place, eta: Real) -> Real:
-        excess = bilinear(self._excess, place.corner, self._row_length, place.down, place.across)
+        excess = bilinear(self._excess, place.corners, place.down, place.across)
         return namespace(eta).minimum((1.0 - eta) * (1.0 + excess * place.dilution), 1.0)
 
     def _place(self, delta_l: Real, eta: Real) -> _Place:
@@ -95,7 +98,11 @@ class MinPropellantMap:
             delta_l, eta, dilution, extra_coast = _fold(delta_l, eta, self.last_delta_l)
         row, down = self._by_delta_l.locate(delta_l)
         column, across = self._by_eta.locate(eta)
-        return _Place(row * self._row_length + column, down, across, dilution, extra_coast)
+        next_row, next_column = self._strides
+        upper = row * next_row + column * next_column
+        lower = upper + next_row
+        corners = upper, upper + next_column, lower, lower + next_column
+        return _Place(corners, down, across, dilution, extra_coast)
 
 
 def _fold(delta_l: Real, eta: Real, last: float) -> tuple[Real, Real, Real, Real]:
@@ -103,7 +110,8 @@ def _fold(delta_l: Real, eta: Real, last: float) -> tuple[Real, Real, Real, Real
 
     Each half of the move coasts for about ηΔL/2 and then burns. Taking whole revolutions out of
     either keeps the phase of every switch, and with it λ1 and the χ that is lost in splitting
-    the burn. They come out of the longer first. Making up that loss takes an extra length of burn
+    the burn. They come out of the burn first, down to the last one, which brings
+    the move to where the table is finest. Making up that loss takes an extra length of burn
     in inverse proportion to the coast, since |q| ≈ 3L at the switch (Eq. 41).
     """
     xp = namespace(delta_l)
@@ -112,7 +120,7 @@ def _fold(delta_l: Real, eta: Real, last: float) -> tuple[Real, Real, Real, Real
     short_half = half - math.tau * revolutions
     coast = eta * half
     burn = half - coast
-    from_burn = xp.clip(xp.floor((burn - 0.5 * short_half) / math.tau + 0.5), 0.0, revolutions)
+    from_burn = xp.clip(xp.floor(burn / math.tau) - 1.0, 0.0, revolutions)
     extra_coast = math.tau * (revolutions - from_burn)
     short_eta = xp.maximum(coast - extra_coast, 0.0) / short_half
     # The floor on the coast acts only where nothing was taken from it.

@@ -31,10 +31,12 @@ class MinTimeCurve:
 
     def max_chi(self, delta_l: Real) -> Real:
         """The largest χ that ΔL allows."""
+        xp = namespace(delta_l)
         root = linear(self._root_chi, *self._by_delta_l.locate(delta_l))
-        return namespace(delta_l).where(
-            delta_l > self.last_delta_l, 0.75 * delta_l * delta_l + self._offset, root * root
-        )
+        is_past_table = delta_l > self.last_delta_l
+        if not xp.any(is_past_table):
+            return root * root
+        return xp.where(is_past_table, 0.75 * delta_l * delta_l + self._offset, root * root)
 
     def min_delta_l(self, chi: Real) -> Real:
         """The least ΔL that achieves χ."""

@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
 
-from rephase.solvers.costates import Costates
+import numpy as np
+
+from rephase.solvers.costates import Costates, linear_costates
 from rephase.solvers.elementwise import Real
 
 Source: TypeAlias = Any
@@ -11,17 +13,22 @@ Source: TypeAlias = Any
 
 
 class MinTime(NamedTuple):
-    """The fastest move. The costates are those of a move ahead, scaled so that λt = 1."""
+    """The fastest move."""
 
     chi: Real
     delta_l: Real
     lambda_1: Real
-    costates: Costates
     source: Source
+
+    @property
+    def costates(self) -> Costates:
+        """The initial costates of a move ahead, scaled so that λt = 1."""
+        unit = np.ones_like(self.delta_l) if isinstance(self.delta_l, np.ndarray) else 1.0
+        return linear_costates(self.delta_l, unit, self.lambda_1)
 
 
 class MinPropellant(NamedTuple):
-    """The cheapest move within ΔL. The costates are those of a move ahead, with λt = λ0 > 0."""
+    """The cheapest move within ΔL."""
 
     chi: Real
     delta_l: Real
@@ -30,8 +37,12 @@ class MinPropellant(NamedTuple):
     lambda_1: Real
     burn_fraction: Real
     """J/(a_max ΔL)."""
-    costates: Costates
     source: Source
+
+    @property
+    def costates(self) -> Costates:
+        """The initial costates of a move ahead, for which λt = λ0 > 0."""
+        return linear_costates(self.delta_l, self.lambda_0, self.lambda_1)
 
 
 @dataclass(frozen=True)

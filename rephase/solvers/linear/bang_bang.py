@@ -64,18 +64,18 @@ def bang_bang_trial(half: float, chi: float, lambda_1: float, level: float) -> T
         is_small = abs(step) <= max(_LINEAR_STEP * _clearance(sizes, level), _ROUNDING * level)
         if is_sound and is_small:
             break
-        if abs(excess) <= 0.5 * _ROUNDING * chi or high - low <= 2.0 * EPSILON * high:
+        if abs(excess) <= 0.5 * _ROUNDING * chi or (excess < 0.0 and level == floor):
+            # χ is met to rounding, or even full thrust falls short of it.
             step = step if is_sound else 0.0
             break
-        if excess < 0.0 and level == floor:
-            step = 0.0  # Even full thrust falls short.
+        if high - low <= 2.0 * EPSILON * high:
+            # |q| is flat to rounding across a switch, which may then go wherever χ needs it.
+            step = step if math.isfinite(step) else 0.0
             break
         is_newton = iteration < _NEWTON_ITERATIONS or iteration % 2 == 0
         level = proposal if is_newton and low < proposal < high else max(0.5 * (low + high), floor)
 
-    for k in range(edges.size):
-        earliest = edges[k - 1] if k else start
-        edges[k] = min(max(edges[k] + switches.shifts[k] * step, earliest), end)
+    _move_switches(edges, switches.shifts, step, start, end)
     if end < half:
         edges[-1] = half
     shortening = switches.weight * step
@@ -128,6 +128,21 @@ def _switches(profile: Profile, edges: Array) -> _Switches:
             weight += share
             mean += deviation * share / weight
     return _Switches(shifts, weight, mean, scatter)
+
+
+@kernel
+def _move_switches(edges: Array, shifts: Array, step: float, start: float, end: float) -> None:
+    """Move the edges by shifts × step, keeping the total burn if arcs vanish or collide."""
+    total = kept = 0.0
+    for k in range(0, edges.size, 2):
+        edges[k] += shifts[k] * step
+        edges[k + 1] += shifts[k + 1] * step
+        total += edges[k + 1] - edges[k]
+        kept += max(edges[k + 1] - edges[k], 0.0)
+    for k in range(edges.size - 2, -1, -2):
+        length = max(edges[k + 1] - edges[k], 0.0) * (total / kept)
+        edges[k + 1] = min(edges[k + 1], end)
+        edges[k] = end = max(edges[k + 1] - length, start)
 
 
 @kernel

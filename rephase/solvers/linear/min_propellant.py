@@ -78,11 +78,12 @@ def solve(
         require_positive("seed", lambda_0)
         require_finite("seed", lambda_1)
         level = 1.0 / float(lambda_0)
-    *fields, shortfall = _solve(half, chi, float(smoothing), level, float(lambda_1))
-    solution = MinPropellantSolution(*fields)
-    if not (solution.duality_gap <= _GAP_TOLERANCE and shortfall <= _REACH_TOLERANCE):
+    solution, shortfall = _solve(half, chi, float(smoothing), level, float(lambda_1))
+    # The gap weighs the shortfall by λ0, which falls to zero when a wide smoothing overshoots χ.
+    converged = solution.duality_gap <= _GAP_TOLERANCE and abs(shortfall) <= _GAP_TOLERANCE
+    if not converged or abs(shortfall) > _REACH_TOLERANCE:
         _refuse_impossible(delta_l, chi, smoothing)
-    if not solution.duality_gap <= _GAP_TOLERANCE:
+    if not converged:
         raise NotConvergedError(
             f"The linear minimum-propellant problem did not converge for delta_l = {delta_l!r}, "
             f"chi = {chi!r} and smoothing = {smoothing!r}: the duality gap is "
@@ -128,25 +129,31 @@ def _first_guess(half: float, chi: float) -> tuple[float, float]:
 @kernel
 def _solve(
     half: float, chi: float, smoothing: float, level: float, lambda_1: float
-) -> tuple[float, float, float, Array, float, int, float]:
-    """The fields of `MinPropellantSolution`, and the part of χ that was not reached."""
-    lambda_1, trial, iterations = _balance(half, chi, smoothing, level, lambda_1)
+) -> tuple[MinPropellantSolution, float]:
+    """The solution, and the part of χ that was not reached."""
+    lambda_1, trial, leeway, iterations = _balance(half, chi, smoothing, level, lambda_1)
     edges = trial.edges if smoothing == 0.0 else half_throttle_edges(half, lambda_1, trial.level)
     burn_fraction = min(trial.burn / half, 1.0)
     shortfall = 0.5 * chi - trial.reach
     doubt = _REACH_TOLERANCE if burn_fraction > 1.0 - _REACH_TOLERANCE else _CHI_ROUNDING
-    # Cost minus dual is λ0 × shortfall, and Newton's decrement is what λ1 could add to the dual.
-    decrement = trial.miss**2 / trial.miss_slope
-    gap = (max(abs(shortfall) - doubt * chi, 0.0) + abs(decrement)) / (trial.level * trial.burn)
+    # Cost minus dual is λ0 × shortfall, and moving λ1 could add λ0 × miss × leeway to the dual.
+    rise = abs(trial.miss) * leeway
+    gap = (max(abs(shortfall) - doubt * chi, 0.0) + rise) / (trial.level * trial.burn)
     burns = _mirror(edges)
-    return 1.0 / trial.level, lambda_1, burn_fraction, burns, gap, iterations, 2 * shortfall / chi
+    solution = MinPropellantSolution(
+        1.0 / trial.level, lambda_1, burn_fraction, burns, gap, iterations
+    )
+    return solution, 2.0 * shortfall / chi
 
 
 @kernel
 def _balance(
     half: float, chi: float, smoothing: float, level: float, lambda_1: float
-) -> tuple[float, Trial, int]:
-    """Solve the first row of Eq. 36 for λ1, which maximises the cost of the trials."""
+) -> tuple[float, Trial, float, int]:
+    """Solve the first row of Eq. 36 for λ1, which maximises the cost of the trials.
+
+    Returns λ1, its trial, how far it may be from the root, and the number of trials.
+    """
     low = _Bound(-LAMBDA_1_BOUND, math.nan, math.nan)
     high = _Bound(LAMBDA_1_BOUND, math.nan, math.nan)
     lambda_1 = min(max(lambda_1, low.lambda_1), high.lambda_1)
@@ -163,13 +170,10 @@ def _balance(
         else:
             high = here
         step = -trial.miss / trial.miss_slope
+        leeway = min(high.lambda_1 - low.lambda_1, abs(step))
         tolerance = max(_MISS_TOLERANCE * trial.burn, _SWITCH_ROUNDING * half) * min(half, 1.0)
-        if (
-            abs(trial.miss) <= tolerance
-            or min(abs(step), high.lambda_1 - low.lambda_1) <= 4.0 * EPSILON
-            or iteration == _MAX_ITERATIONS
-        ):
-            return lambda_1, trial, iteration
+        if abs(trial.miss) <= tolerance or leeway <= 4.0 * EPSILON or iteration == _MAX_ITERATIONS:
+            return lambda_1, trial, leeway, iteration
 
         proposal = lambda_1 + step
         if not low.lambda_1 < proposal < high.lambda_1:

@@ -145,7 +145,8 @@ def _panel_length(start: float, end: float, lambda_1: float, level: float, width
     """The longest panel from `start` that stays clear of the integrands' complex singularities."""
     speed = greatest_speed(lambda_1)
     core = max(abs(lambda_1 - 2.0) / speed, _SMALLEST_PANEL * min(end, 1.0))
-    length = min(max(2.0 * start, core), 0.6 + 0.25 * start, math.tau)
+    # Further out they recede from the real axis only as ln L, so a whole revolution has to wait.
+    length = min(max(2.0 * start, core), 0.6 + 0.25 * start, 1.5 + 0.08 * start, math.tau)
     if width > 0.0:
         # |q| may change by the width of the transition, or by part of its distance from there.
         q = primer_at(start, lambda_1)
