@@ -22,6 +22,8 @@ from rephase.solvers.nonlinear.rephasing import (
 _HEAVY_LOAD = 0.7
 """Above this χ/χ_max the estimate may be wrong about feasibility, and the fastest move decides."""
 
+_LEAST_LOAD = 1.0 - MAX_ETA**2
+
 _SAME_TIME = 3e-9
 """A sweep this near the least is that of the fastest move, to the accuracy of either."""
 
@@ -60,11 +62,7 @@ class Optimiser:
         move = equivalent.fastest(
             self.atlas, self.engine.a_max, self.delta_t_f, self.engine.mass_loss
         )
-        return self._linear_fastest(move.delta_l)
-
-    def _linear_fastest(self, delta_l: float) -> TimeSeed:
-        linear = self.atlas.min_time(delta_l=delta_l)
-        return TimeSeed(linear.chi, linear.delta_l, linear.lambda_1)
+        return TimeSeed(*self.atlas.min_time(delta_l=move.delta_l)[:3])
 
     def cheapest(self, delta_l: float) -> Extremal | None:
         """The minimum-propellant move that sweeps `delta_l`, or None if that is too little."""
@@ -73,10 +71,12 @@ class Optimiser:
             least = self.fastest.delta_l
             if delta_l <= least * (1.0 + _SAME_TIME):
                 return self.fastest if delta_l >= least * (1.0 - _SAME_TIME) else None
-            fastest = self._linear_fastest(least)
+            fastest = TimeSeed(*self.atlas.min_time(delta_l=least, exact=True)[:3])
             load = fastest.chi / self.atlas.max_chi(delta_l)
         seed = self.propellant_seed(delta_l, load)
-        return solve_min_propellant(self.engine, self.delta_t_f, delta_l, seed, self.effort, fastest)
+        return solve_min_propellant(
+            self.engine, self.delta_t_f, delta_l, seed, self.effort, fastest
+        )
 
     def load(self, delta_l: float) -> float:
         """χ/χ_max of the linear problem that is equivalent to sweeping `delta_l`."""
@@ -88,17 +88,19 @@ class Optimiser:
 
     def propellant_seed(self, delta_l: float, load: float) -> PropellantSeed:
         """The exact linear optimum. Beyond the atlas the burns are impulses, which just shrink."""
-        eta = min(math.sqrt(1.0 - load), MAX_ETA)
-        table = self.atlas.min_propellant(delta_l, eta=eta)
+        table = self.atlas.min_propellant(delta_l, eta=min(math.sqrt(max(1 - load, 0)), MAX_ETA))
+        chi = load * self.atlas.max_chi(delta_l)
+        shrink = min(load / _LEAST_LOAD, 1.0)
         seed = table.lambda_0, table.lambda_1
-        linear = min_propellant.solve(delta_l, table.chi, self.engine.smoothing, seed)
-        shrink = load / ((1.0 - eta) * (1.0 + eta))
+        linear = min_propellant.solve(delta_l, chi / shrink, self.engine.smoothing, seed)
         lengths: list[float] = []
         reached = -0.5 * delta_l
-        for start, length in linear.burns.tolist():
+        for index, (start, length) in enumerate(linear.burns.tolist()):
+            anchor = 0.0 if index == 0 else 1.0 if index == len(linear.burns) - 1 else 0.5
+            start += anchor * (1.0 - shrink) * length
             lengths += [start - reached, shrink * length]
             reached = start + shrink * length
-        return PropellantSeed(shrink * table.chi, linear.lambda_0, linear.lambda_1, lengths[1:])
+        return PropellantSeed(chi, linear.lambda_0, linear.lambda_1, lengths[1:])
 
     def within_budget(self, budget: float, estimate: equivalent.Move) -> Extremal:
         """The fastest move whose ΔV is at most `budget`."""

@@ -132,8 +132,9 @@ def follow(
             stride = 1.5 * (share - reached)
     raise NotConvergedError(
         f"Refinement followed the optimum from the linear model up to {path[-1][0]:.1%} of this "
-        "thrust and phase, and lost it there: the orbit strays too far from its circle. Lower "
-        "the thrust or the phase, or allow the move more time.",
+        "thrust and phase, and lost it there. Either the orbit strays too far from its circle, "
+        "which less thrust or more time would cure, or two sequences of burns cost the same, "
+        "which a slightly different deadline would.",
         share_reached=path[-1][0],
     )
 

@@ -72,7 +72,7 @@ def least_curvature(inverse: Array, charge: Array) -> float:
 @subkernel
 def saddle_exit(damped_inverse: Array, charge: Array) -> Array:
     """The direction of least curvature, by inverse iteration with (J + μM)⁻¹M."""
-    direction = np.sin(np.arange(len(charge)) ** 2.0)  # Any start with no symmetry.
+    direction: Array = np.sin(np.arange(len(charge)) ** 2.0)  # Any start with no symmetry.
     for _ in range(_INVERSE_ITERATIONS):
         direction = damped_inverse @ (charge @ direction)
     return direction

@@ -5,6 +5,9 @@ same code integrates its variational equations, so Jacobians are exact and nothi
 hand. A jet's partials sit in one SIMD register; jets exist only inside compiled code.
 """
 
+# Numba's extension API is untyped.
+# mypy: allow-subclassing-any, allow-untyped-decorators
+
 import math
 import operator
 from collections.abc import Callable

@@ -98,6 +98,12 @@ def _largest(numbers: Array) -> float:
 
 
 @subkernel
+def _rough(problem: Problem) -> float:
+    """The rough tolerance, tightened so that a long burn's small eccentricity is resolved."""
+    return max(_ROUGH_TOLERANCE * min(1.0, 100.0 / problem.delta_l), STEP_TOLERANCE)
+
+
+@subkernel
 def _invert(matrix: Array) -> Array:
     return np.asarray(np.linalg.inv(matrix), dtype=np.float64)
 
@@ -154,6 +160,9 @@ def _try_step(problem: Problem, shot: Shot, model: _Model, damping: float, limit
     for place in range(LENGTHS, len(unknowns)):
         if unknowns[place] + fraction * step[place - first] < 0.0:
             fraction, vanished = -unknowns[place] / step[place - first], place - LENGTHS
+    # With fewer than two burns there would be nothing to adjust, or no way back to the circle.
+    if 0 <= vanished < 3 and len(unknowns) <= LENGTHS + 4:
+        fraction, vanished = 0.9 * fraction, -1
     moved = unknowns.copy()
     for place in range(first, len(moved)):
         moved[place] += fraction * step[place - first]
@@ -161,7 +170,7 @@ def _try_step(problem: Problem, shot: Shot, model: _Model, damping: float, limit
             moved[place] = max(moved[place], 0.0)
 
     # Convergence is at best quadratic, so an early flight need not be flown to the last digit.
-    tolerance = min(max(1e-3 * _largest(shot.residuals) ** 2, STEP_TOLERANCE), _ROUGH_TOLERANCE)
+    tolerance = min(max(1e-3 * _largest(shot.residuals) ** 2, STEP_TOLERANCE), _rough(problem))
     trial = shoot(problem, moved, tolerance)
     charged = trial.residuals + damping * fraction * (model.charge @ step)
     contraction = _reach(problem, unknowns, inverse @ charged) / reach
@@ -199,8 +208,8 @@ def correct(problem: Problem, unknowns: Array, max_iterations: int) -> Outcome:
     Raises `numpy.linalg.LinAlgError` where the Jacobian is singular or not finite.
     """
     is_bang_bang = not problem.min_time and problem.engine.smoothing == 0.0
-    shot = shoot(problem, unknowns, _ROUGH_TOLERANCE)
-    model = _linearise(problem, unknowns, _ROUGH_TOLERANCE)
+    shot = shoot(problem, unknowns, _rough(problem))
+    model = _linearise(problem, unknowns, _rough(problem))
     is_fresh, is_stale, is_unsettled = True, False, False
     converged = stalled = False
     iterations, damping = 0, 0.0
@@ -212,7 +221,7 @@ def correct(problem: Problem, unknowns: Array, max_iterations: int) -> Outcome:
                 shot = shoot(problem, open_arc(shot.unknowns, dispute), shot.tolerance)
                 converged, is_stale = False, True
         if is_stale and (len(shot.residuals) != len(model.inverse) or not converged):
-            tolerance = _ROUGH_TOLERANCE if iterations < _ROUGH_ITERATIONS else shot.tolerance
+            tolerance = _rough(problem) if iterations < _ROUGH_ITERATIONS else shot.tolerance
             model, is_fresh = _linearise(problem, shot.unknowns, tolerance), True
         converged = converged and model.curvature > -_FLAT
         if converged or iterations == max_iterations:
@@ -225,13 +234,11 @@ def correct(problem: Problem, unknowns: Array, max_iterations: int) -> Outcome:
         else:
             trial = _try_step(problem, shot, model, 0.0, 1.0)
         stalled = is_fresh and not trial.accepted
+        if stalled:
+            break
         if trial.accepted:
             shot = trial.shot
         closes = trial.accepted and trial.vanished >= 0
-        # With fewer than two burns left there is nothing to adjust, or no way back to the circle.
-        if stalled or (closes and trial.vanished < 3 and len(shot.unknowns) <= LENGTHS + 4):
-            stalled = True
-            break
         if closes:
             closed = close_arc(shot.unknowns, trial.vanished, lambda_t(problem))
             shot = shoot(problem, closed, shot.tolerance)

@@ -75,7 +75,7 @@ def _crossing(track: Track, arc: Arc, low: float, high: float, which: int) -> fl
 def _stations(track: Track, arc: Arc) -> Array:
     """Offsets under half a revolution apart. One revolution of a coast shows all of it."""
     if not arc.is_burn:
-        return np.arange(_COAST_STATIONS) * (min(arc.length, math.tau) / (_COAST_STATIONS - 1))
+        return np.linspace(0.0, min(arc.length, math.tau), _COAST_STATIONS)
     offsets = np.full(arc.end_node - arc.first_node + 1, arc.length)
     for node in range(arc.first_node, arc.end_node):
         offsets[node - arc.first_node] = track.nodes[node].offset
@@ -141,7 +141,7 @@ def _edges(track: Track) -> Array:
                 y = state_at(track, arc, offset)
                 swept = arc.start - track.arcs[0].start + offset
                 edges.append((arc.start + offset, swept + y.delta_t, y.impulse))
-    return np.array(edges)
+    return np.array(edges) if edges else np.empty((0, 3))
 
 
 @kernel

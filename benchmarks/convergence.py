@@ -1,0 +1,72 @@
+"""How often refinement converges with no guess: python -m benchmarks.convergence"""
+
+import argparse
+import time
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+import rephase
+from benchmarks.missions import Mission, mission
+from rephase.atlas import default_atlas
+from rephase.planning.refine import warm_up
+
+
+class Run(NamedTuple):
+    """`outcome` is "converged", or the code of the error."""
+
+    mission: Mission
+    outcome: str
+    seconds: float
+
+
+def run(move: Mission) -> Run:
+    started = time.perf_counter()
+    try:
+        limit = {}
+        if move.slack is not None:
+            limit["time_of_flight_s"] = move.deadline_s(min_time_s(move))
+        started = time.perf_counter()
+        rephase.refine(move.request(**limit))
+    except rephase.RephaseError as error:
+        return Run(move, error.code, time.perf_counter() - started)
+    return Run(move, "converged", time.perf_counter() - started)
+
+
+def min_time_s(move: Mission) -> float:
+    """The nonlinear minimum time, even if the fastest move would pass through the Earth."""
+    point_mass = rephase.Orbit(radius_km=move.radius_km, mu_km3_s2=398600.4418)
+    return rephase.refine(move.request().model_copy(update={"orbit": point_mass})).time_of_flight_s
+
+
+def is_gentle(move: Mission) -> bool:
+    return abs(move.phase_deg) <= 180.0 and move.acceleration_m_s2 <= 5e-4
+
+
+def summarise(title: str, runs: list[Run]) -> None:
+    outcomes = Counter(each.outcome for each in runs)
+    possible = len(runs) - outcomes["impact"]
+    milliseconds = [1e3 * each.seconds for each in runs if each.outcome == "converged"]
+    median, p99, worst = np.percentile(milliseconds, [50, 99, 100])
+    print(f"{title}: {outcomes['converged']} of {possible} possible moves converged")
+    print(f"  outcomes: {dict(outcomes)}")
+    print(f"  time in ms: median {median:.2f}, 99th percentile {p99:.1f}, worst {worst:.0f}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--missions", type=int, default=10_000)
+    parser.add_argument("--seed", type=int, default=1)
+    options = parser.parse_args()
+    warm_up(default_atlas())
+    runs = [run(mission(options.seed, index)) for index in range(options.missions)]
+    for index, each in enumerate(runs):
+        if each.outcome not in ("converged", "impact"):
+            print(index, each.outcome, each.mission)
+    summarise("All", runs)
+    summarise("Up to 180° and 5e-4 m/s²", [each for each in runs if is_gentle(each.mission)])
+
+
+if __name__ == "__main__":
+    main()
