@@ -12,7 +12,7 @@ from fastapi.responses import RedirectResponse
 from fastapi_offline import FastAPIOffline
 
 from atlas_service import handlers, openapi
-from atlas_service.routes import health, rephasing, scaled
+from atlas_service.routes import export, health, rephasing, scaled
 from atlas_service.solvers import Solvers
 from rephase.atlas import Atlas
 
@@ -46,7 +46,7 @@ def create_app(atlas_path: str | PathLike[str] | None = None) -> FastAPI:
         static_url="/docs/assets",
         swagger_ui_parameters={"tryItOutEnabled": True, "validatorUrl": None},
     )
-    for area in (rephasing, scaled, health):
+    for area in (rephasing, export, scaled, health):
         app.include_router(area.router)
     app.add_api_route("/", _to_docs, include_in_schema=False)
     openapi.complete(app)

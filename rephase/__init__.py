@@ -1,7 +1,8 @@
 """Rephase: an atlas of optimal low-thrust manoeuvres.
 
-`estimate` answers a `RephasingRequest` from the atlas, and `refine` solves it exactly. Names are
-loaded on first use, so that importing the package costs nothing and only `refine` needs Numba.
+`estimate` answers a `RephasingRequest` from the atlas, `refine` solves it exactly, and `export`
+writes that plan as a file. Names are loaded on first use, so that importing the package costs
+nothing and only the last two need Numba.
 """
 
 import importlib
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
     from rephase.atlas import Atlas
     from rephase.planning.base import PlanWarning
     from rephase.planning.estimate import estimate
+    from rephase.planning.export import export
+    from rephase.planning.export_request import ExportedFile, ExportRequest
     from rephase.planning.inputs import Orbit, Spacecraft
     from rephase.planning.plan import Plan
     from rephase.planning.refine import refine
@@ -32,6 +35,8 @@ __all__ = [
     "Atlas",
     "AtlasFileError",
     "Estimate",
+    "ExportRequest",
+    "ExportedFile",
     "ImpactError",
     "InfeasibleError",
     "InvalidRequestError",
@@ -45,18 +50,22 @@ __all__ = [
     "Spacecraft",
     "__version__",
     "estimate",
+    "export",
     "refine",
 ]
 
 _HOMES = {
     "Atlas": "rephase.atlas",
     "Estimate": "rephase.planning.rephasing",
+    "ExportRequest": "rephase.planning.export_request",
+    "ExportedFile": "rephase.planning.export_request",
     "Orbit": "rephase.planning.inputs",
     "Plan": "rephase.planning.plan",
     "PlanWarning": "rephase.planning.base",
     "RephasingRequest": "rephase.planning.rephasing",
     "Spacecraft": "rephase.planning.inputs",
     "estimate": "rephase.planning.estimate",
+    "export": "rephase.planning.export",
     "refine": "rephase.planning.refine",
 }
 

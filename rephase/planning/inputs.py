@@ -34,7 +34,7 @@ class Orbit(Model):
         default=None,
         ge=0,
         le=180,
-        description="Inclination to the body's equator. Used only to report the J2 node shift.",
+        description="Inclination to the body's equator, for the J2 node shift and for exports.",
     )
 
     @property

@@ -30,6 +30,9 @@ def example_requests(operation):
 
 def assert_documented(response, operation):
     content = operation["responses"][str(response.status_code)]["content"]
+    if "content-disposition" in response.headers:
+        assert response.headers["content-type"].partition(";")[0] in content
+        return
     assert list(content) == [response.headers["content-type"]]
     schema = content[response.headers["content-type"]]["schema"]
     Draft202012Validator(schema | {"components": DOCUMENT["components"]}).validate(response.json())

@@ -1,0 +1,44 @@
+"""Rephasing plans as files."""
+
+import json
+from typing import Annotated, Any
+
+from fastapi import Body, Query, Request, Response
+
+from atlas_service.openapi import body_examples
+from atlas_service.routing import JSON_BODY, api_router
+from atlas_service.state import solvers_of
+from rephase.planning.export import export
+from rephase.planning.export_request import ExportFormat, ExportRequest
+
+router = api_router("/v1/rephasing", "Rephasing")
+
+_WARNINGS_HEADER = "Rephase-Warnings"
+
+_EXAMPLES = body_examples(ExportRequest, lambda move: f"{move.object_name} ({move.objective})")
+_Move = Annotated[ExportRequest, Body(openapi_examples=_EXAMPLES)]
+_Format = Annotated[
+    ExportFormat, Query(description="A CCSDS ephemeris, CCSDS manoeuvres, or the trajectory.")
+]
+_TEXT = {"schema": {"type": "string"}}
+_FILE: dict[str, Any] = {
+    "description": "The file, as an attachment.",
+    "content": {"text/plain": _TEXT, "text/csv": _TEXT},
+    "headers": {_WARNINGS_HEADER: {"description": "The warnings, as a JSON array.", **_TEXT}},
+}
+
+
+@router.post(
+    "/export",
+    summary="Export a plan as a file",
+    response_class=Response,
+    responses={200: _FILE, **JSON_BODY},
+)
+async def export_rephasing(move: _Move, http: Request, format: _Format = "oem") -> Response:
+    """The refined move as a CCSDS OEM or OPM (502.0-B-3, KVN), or as CSV."""
+    file = await solvers_of(http).run(lambda move, atlas: export(move, format, atlas), move)
+    headers = {
+        "Content-Disposition": f'attachment; filename="{file.name}"',
+        _WARNINGS_HEADER: json.dumps([warning.model_dump() for warning in file.warnings]),
+    }
+    return Response(file.text, headers=headers, media_type=file.media_type)

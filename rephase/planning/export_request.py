@@ -1,0 +1,126 @@
+"""The request for a plan as a file, and the file that answers it."""
+
+from datetime import date
+from typing import Any, Literal, Self, TypeAlias
+
+from pydantic import ConfigDict, Field, field_validator, model_validator
+
+from rephase.formats import utc
+from rephase.planning.base import Model, PlanWarning
+from rephase.planning.bodies import BODIES
+from rephase.planning.rephasing import MAX_SAMPLES, RephasingRequest
+
+ExportFormat: TypeAlias = Literal["oem", "opm", "csv"]
+
+DEFAULT_CSV_ROWS = 2000
+
+_MAX_TEXT = 200
+"""With its keyword, a name then fits a line of a CCSDS file."""
+
+_EXAMPLES: list[Any] = [
+    {
+        "orbit": {"radius_km": 42164.17},
+        "spacecraft": {"mass_kg": 2000, "thrust_n": 0.25, "isp_s": 1800},
+        "phase_deg": 30,
+        "time_of_flight_days": 14,
+        "epoch": "2027-03-01T00:00:00Z",
+        "object_name": "DEMOSAT 1",
+    },
+    {
+        "orbit": {"altitude_km": 550, "inclination_deg": 53},
+        "spacecraft": {"mass_kg": 260, "thrust_n": 0.015, "isp_s": 1500},
+        "phase_deg": -20,
+        "epoch": "2027-03-01T09:30:00+01:00",
+        "raan_deg": 120,
+        "argument_of_latitude_deg": 45,
+        "object_name": "DEMOSAT 2",
+        "object_id": "2026-001B",
+    },
+]
+
+
+class ExportRequest(RephasingRequest):
+    """A move, with when and where it starts and the name of what makes it."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": _EXAMPLES})
+
+    samples: int | None = Field(
+        default=None,
+        ge=2,
+        le=MAX_SAMPLES,
+        description=f"Rows of a CSV file: {DEFAULT_CSV_ROWS} by default. OEM and OPM ignore it.",
+    )
+    epoch: str | None = Field(
+        default=None,
+        max_length=_MAX_TEXT,
+        description="The start of the move in ISO 8601: UTC, unless it has an offset. "
+        "OEM and OPM need it.",
+    )
+    raan_deg: float = Field(
+        default=0.0, ge=-360, le=360, description="Right ascension of the ascending node."
+    )
+    argument_of_latitude_deg: float = Field(
+        default=0.0,
+        ge=-360,
+        le=360,
+        description="Angle from the ascending node to the spacecraft at the epoch.",
+    )
+    frame: Literal["EME2000", "GCRF", "ICRF", "MOD", "TEME", "TOD"] | None = Field(
+        default=None,
+        description="About Earth, the frame of the angles and of the file: EME2000 by default. "
+        "Files about any other body are in ICRF.",
+    )
+    center_name: str | None = Field(
+        default=None,
+        max_length=_MAX_TEXT,
+        description="The name of a body that is given by `orbit.mu_km3_s2`.",
+    )
+    object_name: str | None = Field(
+        default=None, max_length=_MAX_TEXT, description="The spacecraft's name."
+    )
+    object_id: str | None = Field(
+        default=None,
+        max_length=_MAX_TEXT,
+        description="Its identifier: by custom the international designator, as in 2026-001A.",
+    )
+
+    @field_validator("epoch", mode="before")
+    @classmethod
+    def _accept_datetime(cls, epoch: object) -> object:
+        return epoch.isoformat() if isinstance(epoch, date) else epoch
+
+    @field_validator("epoch")
+    @classmethod
+    def _check_epoch(cls, epoch: str | None) -> str | None:
+        if epoch is not None:
+            try:
+                utc.parse(epoch)
+            except ValueError as reason:
+                raise ValueError(
+                    f"epoch cannot be read: {reason}. Write it like 2027-03-01T12:00:00Z."
+                ) from None
+        return epoch
+
+    @model_validator(mode="after")
+    def _check_centre(self) -> Self:
+        body = self.orbit.central_body
+        if self.frame not in (None, "ICRF") and body is not BODIES["earth"]:
+            raise ValueError(
+                f"frame {self.frame} is for orbits about Earth, and files about any other body "
+                "are in ICRF: leave frame out."
+            )
+        if self.center_name is not None and body is not None:
+            raise ValueError(
+                f"center_name names a body given by orbit.mu_km3_s2, and this orbit is about "
+                f"{body.title}: leave center_name out."
+            )
+        return self
+
+
+class ExportedFile(Model):
+    """A plan as a file."""
+
+    name: str = Field(description="A safe name for the file, made from the object's.")
+    media_type: str = Field(description="`text/csv` or `text/plain`.")
+    text: str = Field(repr=False, description="The contents, in ASCII.")
+    warnings: list[PlanWarning] = Field(description="Those of the plan, and those of the file.")
