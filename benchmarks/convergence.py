@@ -24,20 +24,21 @@ class Run(NamedTuple):
 def run(move: Mission) -> Run:
     started = time.perf_counter()
     try:
-        limit = {}
-        if move.slack is not None:
-            limit["time_of_flight_s"] = move.deadline_s(min_time_s(move))
+        request = request_for(move)
         started = time.perf_counter()
-        rephase.refine(move.request(**limit))
+        rephase.refine(request)
     except rephase.RephaseError as error:
         return Run(move, error.code, time.perf_counter() - started)
     return Run(move, "converged", time.perf_counter() - started)
 
 
-def min_time_s(move: Mission) -> float:
-    """The nonlinear minimum time, even if the fastest move would pass through the Earth."""
+def request_for(move: Mission) -> rephase.RephasingRequest:
+    """Deadlines count from the nonlinear minimum, even if that would pass through the Earth."""
+    if move.slack is None:
+        return move.request()
     point_mass = rephase.Orbit(radius_km=move.radius_km, mu_km3_s2=398600.4418)
-    return rephase.refine(move.request().model_copy(update={"orbit": point_mass})).time_of_flight_s
+    fastest = rephase.refine(move.request(orbit=point_mass))
+    return move.request(time_of_flight_s=move.deadline_s(fastest.time_of_flight_s))
 
 
 def is_gentle(move: Mission) -> bool:

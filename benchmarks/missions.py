@@ -20,13 +20,13 @@ class Mission(NamedTuple):
     isp_s: float | None
     slack: float | None
 
-    def request(self, **limit: Any) -> RephasingRequest:
+    def request(self, **fields: Any) -> RephasingRequest:
         return RephasingRequest.model_validate(
             {
                 "orbit": {"radius_km": self.radius_km},
                 "spacecraft": {"acceleration_m_s2": self.acceleration_m_s2, "isp_s": self.isp_s},
                 "phase_deg": self.phase_deg,
-                **limit,
+                **fields,
             }
         )
 

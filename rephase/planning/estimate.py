@@ -2,19 +2,17 @@
 
 import math
 
-from rephase.atlas import MAX_DELTA_L, Atlas, default_atlas
+from rephase.atlas import Atlas, default_atlas
 from rephase.errors import InfeasibleError, OutOfRangeError
 from rephase.planning import equivalent
 from rephase.planning.accuracy import accuracy_warnings
+from rephase.planning.deadline import NO_DEADLINE, too_soon
 from rephase.planning.equivalent import Move, Status
 from rephase.planning.limits import MIN_PHASE_DEG, phase_too_small, range_error
 from rephase.planning.rephasing import Estimate, InitialCostates, RephasingRequest, Scaled
 from rephase.planning.report import Figures, report, report_no_move
-from rephase.planning.units import SECONDS_PER_DAY, ScaledSpacecraft, Units
+from rephase.planning.units import ScaledSpacecraft, Units
 from rephase.solvers.averaged import farthest_radius, peak_drift
-
-_DEADLINE_RESOLUTION = 1e-4  # Far finer than the estimate of the altitude that decides it.
-_NO_DEADLINE: dict[str, float | None] = {"time_of_flight_s": None, "time_of_flight_days": None}
 
 
 def estimate(request: RephasingRequest, atlas: Atlas | None = None) -> Estimate:
@@ -80,33 +78,6 @@ def _deadline_error(
     delta_t_f = -math.radians(request.phase_deg)
     quickest = equivalent.fastest(atlas, craft.a_max, delta_t_f, craft.mass_loss)
     if quickest.status == Status.TOO_LONG:
-        unlimited = request.model_copy(update=_NO_DEADLINE)
+        unlimited = request.model_copy(update=NO_DEADLINE)
         return range_error(unlimited, units, craft, quickest, atlas)
-
-    def refusal(time_s: float) -> InfeasibleError | OutOfRangeError | None:
-        try:
-            estimate(request.model_copy(update=_NO_DEADLINE | {"time_of_flight_s": time_s}), atlas)
-        except (InfeasibleError, OutOfRangeError) as error:
-            return error
-        return None
-
-    # The fastest move may itself hit the body or empty the tank; a slower one need not.
-    shortest_s = refused_s = quickest.time_of_flight * units.time_s
-    obstacle = refusal(shortest_s)
-    if obstacle is not None:
-        shortest_s = (MAX_DELTA_L + delta_t_f) * units.time_s
-        if refusal(shortest_s) is not None:
-            return obstacle
-        while shortest_s > refused_s * (1.0 + _DEADLINE_RESOLUTION):
-            middle_s = math.sqrt(shortest_s * refused_s)
-            if refusal(middle_s) is None:
-                shortest_s = middle_s
-            else:
-                refused_s = middle_s
-    which = "fastest move" if obstacle is None else "fastest move that can be flown"
-    return InfeasibleError(
-        f"{request.limit_field} is too short: the {which} takes an estimated {shortest_s:.7g} s "
-        f"({shortest_s / SECONDS_PER_DAY:.6g} days). Allow at least min_time_of_flight_s.",
-        field=request.limit_field,
-        min_time_of_flight_s=shortest_s,
-    )
+    return too_soon(request, units, quickest.time_of_flight, lambda later: estimate(later, atlas))

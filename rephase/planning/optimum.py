@@ -5,8 +5,7 @@ import math
 
 from scipy.optimize import brentq
 
-from rephase.atlas import Atlas
-from rephase.atlas.ranges import MAX_DELTA_L, MAX_ETA
+from rephase.atlas import MAX_DELTA_L, MAX_ETA, Atlas
 from rephase.errors import InvalidRequestError, NotConvergedError
 from rephase.planning import equivalent
 from rephase.solvers.linear import min_propellant

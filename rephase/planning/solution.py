@@ -4,8 +4,9 @@ import math
 from typing import NamedTuple
 
 from rephase.atlas import Atlas
-from rephase.errors import ImpactError, InfeasibleError, NotConvergedError, RephaseError
+from rephase.errors import ImpactError, NotConvergedError, RephaseError
 from rephase.planning.base import PlanWarning
+from rephase.planning.deadline import too_soon
 from rephase.planning.equivalent import Status
 from rephase.planning.estimate import estimate, scaled_move
 from rephase.planning.limits import range_error
@@ -13,7 +14,7 @@ from rephase.planning.optimum import Optimiser
 from rephase.planning.plan import Burn, Plan, Trajectory
 from rephase.planning.rephasing import InitialCostates, RephasingRequest, Scaled
 from rephase.planning.report import Figures, report, report_no_move
-from rephase.planning.units import SECONDS_PER_DAY, ScaledSpacecraft, Units
+from rephase.planning.units import ScaledSpacecraft, Units
 from rephase.solvers.nonlinear.continuation import Extremal
 from rephase.solvers.nonlinear.dynamics import Engine
 from rephase.solvers.nonlinear.sampling import flyable_samples
@@ -40,12 +41,10 @@ def solve(request: RephasingRequest, atlas: Atlas, time_limit_s: float) -> Solut
     engine = Engine(craft.a_max, craft.mass_loss)
     optimiser = Optimiser(atlas, engine, -math.radians(request.phase_deg), time_limit_s)
     try:
-        extremal = _optimum(request, units, craft, optimiser)
+        return _solve(request, units, craft, optimiser)
     except NotConvergedError:
         _refuse_impact(request, atlas)
         raise
-    eta = 0.0 if extremal.problem.min_time else math.sqrt(1.0 - optimiser.load(extremal.delta_l))
-    return Solution(_plan(request, units, extremal, eta), extremal, units)
 
 
 def _refuse_impact(request: RephasingRequest, atlas: Atlas) -> None:
@@ -58,26 +57,26 @@ def _refuse_impact(request: RephasingRequest, atlas: Atlas) -> None:
         return
 
 
-def _optimum(
+def _solve(
     request: RephasingRequest, units: Units, craft: ScaledSpacecraft, optimiser: Optimiser
-) -> Extremal:
+) -> Solution:
     move = scaled_move(request, units, craft, optimiser.atlas)
     if move.status not in (Status.OK, Status.TOO_SOON):
         raise range_error(request, units, craft, move, optimiser.atlas)
+    extremal: Extremal | None
     if request.delta_v_budget_m_s is not None:
-        return optimiser.within_budget(request.delta_v_budget_m_s / units.speed_m_s, move)
-    if request.deadline_s is None:
-        return optimiser.fastest
-    cheapest = optimiser.cheapest(request.deadline_s / units.time_s - optimiser.delta_t_f)
-    if cheapest is None:
-        least_s = optimiser.fastest.time_of_flight * units.time_s
-        raise InfeasibleError(
-            f"{request.limit_field} is too short: the fastest move takes {least_s:.9g} s "
-            f"({least_s / SECONDS_PER_DAY:.6g} days). Allow at least min_time_of_flight_s.",
-            field=request.limit_field,
-            min_time_of_flight_s=least_s,
+        extremal = optimiser.within_budget(request.delta_v_budget_m_s / units.speed_m_s, move)
+    elif request.deadline_s is not None:
+        extremal = optimiser.cheapest(request.deadline_s / units.time_s - optimiser.delta_t_f)
+    else:
+        extremal = optimiser.fastest
+    if extremal is None:
+        min_time = optimiser.fastest.time_of_flight
+        raise too_soon(
+            request, units, min_time, lambda later: _solve(later, units, craft, optimiser)
         )
-    return cheapest
+    eta = 0.0 if extremal.problem.min_time else math.sqrt(1.0 - optimiser.load(extremal.delta_l))
+    return Solution(_plan(request, units, extremal, eta), extremal, units)
 
 
 def _plan(request: RephasingRequest, units: Units, extremal: Extremal, eta: float) -> Plan:

@@ -10,6 +10,7 @@ import numpy as np
 from rephase.errors import NotConvergedError
 from rephase.solvers.costates import Costates, linear_costates
 from rephase.solvers.elementwise import Array
+from rephase.solvers.nonlinear.dynamics import State
 from rephase.solvers.nonlinear.newton import correct
 from rephase.solvers.nonlinear.shooting import (
     LENGTHS,
@@ -23,7 +24,7 @@ from rephase.solvers.nonlinear.shooting import (
 _MAX_ITERATIONS = 60
 """A change of arcs takes about ten. Past this, a shorter step along the path is quicker."""
 
-_RADIANS_BETWEEN_CHECKS = 1e5
+_RADIANS_BETWEEN_CHECKS = 3e5
 """Compiled code cannot be interrupted, so it returns to the clock after burning this far."""
 
 _SHORTEST_STRIDE = 1e-3
@@ -58,9 +59,11 @@ class Extremal(NamedTuple):
     problem: Problem
     unknowns: Array
     residual: float
-    impulse: float
-    """∫ a_max u dt."""
-    final_price: float
+    final: State
+
+    @property
+    def impulse(self) -> float:
+        return float(self.final.impulse)
 
     @property
     def delta_l(self) -> float:
@@ -79,7 +82,7 @@ class Extremal(NamedTuple):
         """At L0, as the paper scales them: |λt| = 1 for least time, or else a price of 1."""
         z = self.unknowns.tolist()
         periodic = linear_costates(self.delta_l, lambda_t(self.problem), 0.0)
-        scale = 1.0 if self.problem.min_time else 1.0 / self.final_price
+        scale = 1.0 if self.problem.min_time else 1.0 / self.final.price
         return Costates(
             p=scale * (periodic.p + z[MIDDLE_P]),
             f=scale * (periodic.f + z[MIDDLE_F]),
@@ -92,18 +95,16 @@ def converge(problem: Problem, unknowns: Array, effort: Effort) -> Extremal | No
     """Newton's method from `unknowns`, or None if it fails."""
     burning = sum(unknowns[LENGTHS::2].tolist())
     batch = min(max(int(_RADIANS_BETWEEN_CHECKS / burning), 1), _MAX_ITERATIONS)
-    for _ in range(_MAX_ITERATIONS // batch):
+    for call in range(_MAX_ITERATIONS // batch):
         effort.check()
         try:
-            outcome = correct(problem, unknowns, batch)
+            outcome = correct(problem, unknowns, batch, call > 0)
         except np.linalg.LinAlgError:
             return None
         effort.iterations += outcome.iterations
         unknowns = outcome.unknowns
-        if outcome.converged and (problem.min_time or outcome.final_price > 0.0):
-            return Extremal(
-                problem, unknowns, outcome.residual, outcome.impulse, outcome.final_price
-            )
+        if outcome.converged and (problem.min_time or outcome.final.price > 0.0):
+            return Extremal(problem, unknowns, outcome.residual, outcome.final)
         if outcome.converged or outcome.stalled:
             break
     return None

@@ -111,7 +111,7 @@ def cube_excess(root: Number, square_excess: Number) -> Number:
     return square_excess * (root + 1.0 / (1.0 + root))
 
 
-@subkernel
+@inline_subkernel
 def rates(y: State, longitude: float, engine: Engine) -> State:
     """dy/dL with the engine on (Eqs. 3, 45 and 46)."""
     cos, sin = math.cos(longitude), math.sin(longitude)
@@ -157,7 +157,7 @@ def rates(y: State, longitude: float, engine: Engine) -> State:
 
 @subkernel
 def switching(y: State, longitude: Number, engine: Engine) -> Switching:
-    """S and its slope. Thrust drops out of the slope, so it is continuous across a switch."""
+    """S, and its slope on a coast. Thrust adds a term of order a_max·S, so none at a switch."""
     cos, sin = math.cos(longitude), math.sin(longitude)
     p = 1.0 + y.delta_p
     root_p = math.sqrt(p)

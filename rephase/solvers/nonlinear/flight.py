@@ -28,34 +28,59 @@ class Track(NamedTuple):
 
 
 class Flight(NamedTuple):
-    """The final state, the switching function at the end of each arc, and the track."""
+    """The final state and the track; and for each arc, S at its end and its mean slope."""
 
     final: State
-    edges: list[Switching]
     track: Track
+    switches: list[Switching]
+
+
+@subkernel
+def _fly_arc(
+    is_burn: bool,
+    y: State,
+    start: Number,
+    length: Number,
+    engine: Engine,
+    accuracy: Accuracy,
+    nodes: list[Node],
+) -> State:
+    if not is_burn or value(length) == 0.0:
+        nodes.append(Node(0.0, values(y)))
+    return burn(y, start, length, engine, accuracy, nodes) if is_burn else coast(y, start, length)
 
 
 @subkernel
 def fly(
-    y: State, longitude: Number, lengths: list[Number], engine: Engine, accuracy: Accuracy
+    y: State,
+    longitude: Number,
+    lengths: list[Number],
+    engine: Engine,
+    accuracy: Accuracy,
+    narrow: float,
 ) -> Flight:
-    """Fly arcs of the given `lengths` from y: a burn, a coast, a burn and so on."""
-    is_burn = True
-    arcs, edges = [], []
-    nodes = [Node(0.0, values(y))][:0]
+    """Fly arcs of the given `lengths` from y: a burn, a coast, a burn and so on.
+
+    Across an arc shorter than `narrow`, rounding spoils the difference of S, and its mean slope
+    comes from Simpson's rule instead.
+    """
+    arcs, switches = [], []
+    nodes = [Node(0.0, values(y))][:0]  # Empty, but of a type that Numba can infer.
+    is_burn, entry = True, switching(y, longitude, engine)
     for length in lengths:
         first_node = len(nodes)
-        if not is_burn or value(length) == 0.0:
-            nodes.append(Node(0.0, values(y)))
-        if is_burn:
-            y = burn(y, longitude, length, engine, accuracy, nodes)
+        after = _fly_arc(is_burn, y, longitude, length, engine, accuracy, nodes)
+        leave = switching(after, longitude + length, engine)
+        if value(length) < narrow:
+            halfway = _fly_arc(is_burn, y, longitude, 0.5 * length, engine, accuracy, nodes[:0])
+            middle = switching(halfway, longitude + 0.5 * length, engine)
+            mean_slope = (entry.slope + 4.0 * middle.slope + leave.slope) / 6.0
         else:
-            y = coast(y, longitude, length)
+            mean_slope = (leave.level - entry.level) / length
+        switches.append(Switching(leave.level, mean_slope))
         arcs.append(Arc(is_burn, value(longitude), value(length), first_node, len(nodes)))
-        longitude = longitude + length
-        edges.append(switching(y, longitude, engine))
-        is_burn = not is_burn
-    return Flight(y, edges, Track(engine, arcs, nodes))
+        y, longitude, entry, is_burn = after, longitude + length, leave, not is_burn
+    return Flight(y, Track(engine, arcs, nodes), switches)
 
 
 @subkernel

@@ -59,6 +59,12 @@ def values(y: State) -> State:
 
 
 @subkernel
+def _rates(y: State, longitude: float, engine: Engine) -> State:
+    """`rates` as a call: only the stages of a step are hot enough to inline it."""
+    return rates(y, longitude, engine)
+
+
+@subkernel
 def _step(y: State, longitude: float, h: float, engine: Engine, stages: list[State]) -> State:
     """One step from y, whose rates are `stages[0]`. The last stage gets the rates at its end."""
     point = y
@@ -115,8 +121,8 @@ def burn(
     state along its rates at each end, which gives the jump of the variations at a switch.
     """
     origin, span = value(start), value(length)
-    y = add_scaled(y, origin - start, rates(values(y), origin, engine))
-    stages = [rates(y, origin, engine)] * (_STAGES + 1)
+    y = add_scaled(y, origin - start, _rates(values(y), origin, engine))
+    stages = [_rates(y, origin, engine)] * (_STAGES + 1)
     offset, h = 0.0, 0.7
     for _ in range(_SPARE_STEPS + int(_STEPS_PER_RADIAN * span)):
         if offset >= span:
@@ -143,5 +149,5 @@ def burn(
 @subkernel
 def burn_on(node: Node, start: float, offset: float, engine: Engine) -> State:
     """The state `offset` into the burn that begins at `start`, within a step of `node`."""
-    stages = [rates(node.state, start + node.offset, engine)] * (_STAGES + 1)
+    stages = [_rates(node.state, start + node.offset, engine)] * (_STAGES + 1)
     return _step(node.state, start + node.offset, offset - node.offset, engine, stages)

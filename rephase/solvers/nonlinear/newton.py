@@ -13,6 +13,7 @@ from rephase.solvers.elementwise import Array
 from rephase.solvers.jit import kernel, subkernel
 from rephase.solvers.nonlinear.arcs import close_arc, open_arc, worst_dispute
 from rephase.solvers.nonlinear.curvature import charge_gradient, least_curvature, saddle_exit
+from rephase.solvers.nonlinear.dynamics import State
 from rephase.solvers.nonlinear.shooting import (
     LENGTHS,
     MIDDLE_F,
@@ -51,8 +52,16 @@ _STALE_CONTRACTION = 0.03
 """A Jacobian is kept as long as it gains a digit and a half in each iteration."""
 
 _FIRST_DAMPING, _LEAST_DAMPING, _MOST_DAMPING = 0.03, 0.003, 5.0
+"""In the units of the curvature, which is of order 1 for an ordinary switch."""
+
 _ATTEMPTS = 8
+
+_LEAST_FRACTION = 0.04
+"""For minimum time, a step cut shorter than this is better left to the continuation."""
+
 _NEGLIGIBLE_REACH = 1e-3
+"""A step this short is taken on trust: rounding may decide its test."""
+
 _SADDLE_REACH, _EXIT_REACH = 0.02, 0.3
 """Within the first distance of a saddle, the step leaves it by the second."""
 
@@ -65,8 +74,7 @@ class Outcome(NamedTuple):
     stalled: bool
     residual: float
     iterations: int
-    impulse: float
-    final_price: float
+    final: State
 
 
 class _Model(NamedTuple):
@@ -202,13 +210,14 @@ def _search(problem: Problem, shot: Shot, model: _Model, damping: float) -> tupl
 
 
 @kernel
-def correct(problem: Problem, unknowns: Array, max_iterations: int) -> Outcome:
+def correct(problem: Problem, unknowns: Array, max_iterations: int, resumed: bool) -> Outcome:
     """Iterate from `unknowns` to a flight that meets the conditions for a local minimum.
 
+    A `resumed` iteration is taken to be close already, and its first flight is not a rough one.
     Raises `numpy.linalg.LinAlgError` where the Jacobian is singular or not finite.
     """
     is_bang_bang = not problem.min_time and problem.engine.smoothing == 0.0
-    shot = shoot(problem, unknowns, _rough(problem))
+    shot = shoot(problem, unknowns, STEP_TOLERANCE if resumed else _rough(problem))
     model = _linearise(problem, unknowns, _rough(problem))
     is_fresh, is_stale, is_unsettled = True, False, False
     converged = stalled = False
@@ -233,7 +242,8 @@ def correct(problem: Problem, unknowns: Array, max_iterations: int) -> Outcome:
             trial, damping = _search(problem, shot, model, damping)
         else:
             trial = _try_step(problem, shot, model, 0.0, 1.0)
-        stalled = is_fresh and not trial.accepted
+        is_lost = problem.min_time and trial.fraction < _LEAST_FRACTION
+        stalled = is_fresh and (is_lost or not trial.accepted)
         if stalled:
             break
         if trial.accepted:
@@ -246,12 +256,5 @@ def correct(problem: Problem, unknowns: Array, max_iterations: int) -> Outcome:
         is_unsettled = trial.accepted and not closes and (is_damped or trial.fraction < 1.0)
         is_stale = closes or is_damped or not trial.contraction <= _STALE_CONTRACTION
         is_fresh = False
-    return Outcome(
-        shot.unknowns,
-        converged,
-        stalled,
-        _largest(shot.residuals),
-        iterations,
-        shot.final.impulse,
-        shot.final.price,
-    )
+    residual = _largest(shot.residuals)
+    return Outcome(shot.unknowns, converged, stalled, residual, iterations, shot.final)

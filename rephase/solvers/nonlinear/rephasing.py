@@ -10,10 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rephase.solvers.costates import linear_costates
 from rephase.solvers.elementwise import Array
-from rephase.solvers.nonlinear.continuation import Effort, Extremal, follow
+from rephase.solvers.nonlinear.arcs import close_arc
+from rephase.solvers.nonlinear.continuation import Effort, Extremal, converge, follow
 from rephase.solvers.nonlinear.dynamics import Engine
-from rephase.solvers.nonlinear.shooting import Problem
+from rephase.solvers.nonlinear.shooting import LENGTHS, PRICE, Problem
+
+_LOPSIDED = 0.1
+"""Arcs that differ from their mirror images by less, in radians, lead back to the same optimum."""
 
 
 class TimeSeed(NamedTuple):
@@ -75,7 +80,33 @@ def solve_min_propellant(
         least = solve_min_time(weakened._replace(smoothing=0.0), phase, fastest, effort).delta_l
         return Problem(weakened, phase, delta_l + least - fastest.delta_l, False)
 
-    return follow(problem_at, lambda _: unknowns, effort)
+    found = follow(problem_at, lambda _: unknowns, effort)
+    # A lopsided optimum has a mirror image, which costs the same only at constant mass.
+    if engine.mass_loss > 0.0 and _is_lopsided(found):
+        twin = converge(found.problem, _mirrored(found), effort)
+        if twin is not None and twin.impulse < found.impulse:
+            return twin
+    return found
+
+
+def _is_lopsided(flight: Extremal) -> bool:
+    lengths = flight.unknowns[LENGTHS:]
+    return len(lengths) % 2 == 0 or bool(np.abs(lengths - lengths[::-1]).max() > _LOPSIDED)
+
+
+def _mirrored(flight: Extremal) -> Array:
+    """The unknowns of the flight run backwards, under which λp and λf change sign."""
+    final, lengths = flight.final, flight.unknowns[LENGTHS:][::-1].tolist()
+    periodic = linear_costates(flight.delta_l, final.lambda_t, 0.0)
+    costates = [
+        flight.unknowns[PRICE],
+        -final.lambda_p - periodic.p,
+        -final.lambda_f - periodic.f,
+        final.lambda_g - periodic.g,
+    ]
+    if len(lengths) % 2 == 1:
+        return np.array([*costates, *lengths])
+    return close_arc(np.array([*costates, 0.0, *lengths]), 0, final.lambda_t)
 
 
 def _weakened(

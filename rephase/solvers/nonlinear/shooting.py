@@ -15,7 +15,7 @@ from rephase.solvers.jit import subkernel
 from rephase.solvers.nonlinear.dynamics import Engine, State
 from rephase.solvers.nonlinear.flight import Flight, Track, fly
 from rephase.solvers.nonlinear.integrator import Accuracy
-from rephase.solvers.nonlinear.jets import LANES, Number, partial, value, variable
+from rephase.solvers.nonlinear.jets import LANES, Number, partial, variable
 
 PRICE, MIDDLE_P, MIDDLE_F, MIDDLE_G, LENGTHS = range(5)
 """Places in the array of unknowns: the initial price, three costates, and the arcs' lengths.
@@ -25,9 +25,9 @@ and hardly move when the length of the flight does."""
 SWITCH_CONDITIONS = 5
 """The place of the first residual that belongs to a switch."""
 
-NARROW_ARC = 1e-3
-"""Below this length, rounding spoils the difference of S across an arc more than averaging the
-slopes at its ends does."""
+NARROW_ARC = 1e-2
+"""Below this length Simpson's rule gives the mean slope of S to 1e-11, which is better than the
+difference of its rounded ends."""
 
 
 class Problem(NamedTuple):
@@ -89,7 +89,8 @@ def _fly(problem: Problem, z: list[Number], tolerance: float) -> Flight:
         time=tolerance * abs(problem.delta_t_f),
         costates=tolerance * problem.delta_l,
     )
-    return fly(initial, start, z[LENGTHS:], problem.engine, accuracy)
+    narrow = NARROW_ARC * min(problem.delta_l, 1.0)
+    return fly(initial, start, z[LENGTHS:], problem.engine, accuracy, narrow)
 
 
 @subkernel
@@ -99,7 +100,7 @@ def _residuals(problem: Problem, z: list[Number], flight: Flight) -> list[Number
     Past the first switch this is put as "the mean slope of S over each arc is zero", which stays
     a regular condition as the arc shrinks to an impulse.
     """
-    final, edges, size = flight.final, flight.edges, _manoeuvre_size(problem)
+    final, size = flight.final, _manoeuvre_size(problem)
     residuals = [
         final.delta_p / size,
         final.f / size,
@@ -112,14 +113,8 @@ def _residuals(problem: Problem, z: list[Number], flight: Flight) -> list[Number
     for length in z[LENGTHS + 1 :]:
         total = total + length
     residuals.append(total / problem.delta_l - 1.0)
-    for arc in range(len(edges) - 1):
-        length = z[LENGTHS + arc]
-        if arc == 0:
-            condition = edges[0].level
-        elif value(length) < NARROW_ARC * min(problem.delta_l, 1.0):
-            condition = 0.5 * (edges[arc - 1].slope + edges[arc].slope)
-        else:
-            condition = (edges[arc].level - edges[arc - 1].level) / length
+    for arc, switch in enumerate(flight.switches[:-1]):
+        condition = switch.level if arc == 0 else switch.slope
         residuals.append(condition / switch_scale(problem))
     return residuals
 
