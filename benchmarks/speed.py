@@ -11,16 +11,17 @@ import multiprocessing
 import statistics
 import time
 import tracemalloc
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from types import ModuleType
 from typing import NamedTuple
 
 import numba
 import numpy as np
 
 from benchmarks.cases import CASES, at_550_km, seeded
-from benchmarks.peers import PeerError, Setting
+from benchmarks.peers import PeerError, Setting, Task
 
 PEERS = {
     "scipy": "benchmarks.peers.scipy_shooter",
@@ -28,11 +29,8 @@ PEERS = {
     "casadi": "benchmarks.peers.casadi_collocation",
 }
 
-_FURTHER_SEARCH_S = 0.7
+_FURTHER_SEARCH_S = 1.0
 """Once a peer has the answer, it may spend this long looking for a quicker setting."""
-
-_CANDIDATES_S = 0.05
-"""It stops sooner if it has a choice, and one call of each would take about this long."""
 
 _ROUNDS, _ROUND_S = 5, 0.04
 
@@ -74,11 +72,11 @@ def race(calls: dict[str, Callable[[], object]], round_s: float = _ROUND_S) -> d
     return best
 
 
-def tune(ladder: Iterable[Setting], answer: float, error: float, cap_s: float) -> Tuned:
+def tune(peer: ModuleType, task: Task, answer: float, error: float, cap_s: float) -> Tuned:
     """The quickest setting within `error` of `answer`, of those found in `cap_s` of solving."""
     found: dict[str, Tuned] = {}
     nearest, reason, left_s = math.inf, "", cap_s
-    for setting in ladder:
+    for setting in peer.ladder(task):
         started = time.perf_counter()
         try:
             miss = abs(setting.solve(left_s) / answer - 1.0)
@@ -90,7 +88,7 @@ def tune(ladder: Iterable[Setting], answer: float, error: float, cap_s: float) -
         if miss <= error:
             found[setting.label] = Tuned(setting, miss)
             left_s = min(left_s, _FURTHER_SEARCH_S)
-            if seconds > left_s or (len(found) > 1 and len(found) * seconds > _CANDIDATES_S):
+            if seconds > left_s or len(found) == peer.CANDIDATES:
                 break
         if left_s <= 0.0:
             reason = f"no answer in {cap_s:g} s"
@@ -111,9 +109,8 @@ def measure(name: str, peers: list[str], error: float, cap_s: float) -> Row:
     case.end_to_end()
     calls, tuned, failures = {"ours": ours, "refine": case.end_to_end}, {}, {}
     for peer in peers:
-        ladder = importlib.import_module(PEERS[peer]).ladder(task)
         try:
-            tuned[peer] = tune(ladder, burn_time, error, cap_s)
+            tuned[peer] = tune(importlib.import_module(PEERS[peer]), task, burn_time, error, cap_s)
             calls[peer] = partial(tuned[peer].setting.solve, math.inf)
         except PeerError as failure:
             failures[peer] = str(failure)

@@ -1,7 +1,8 @@
 """Other ways to solve the nonlinear problem, for the speed benchmark. None imports `rephase`.
 
 Each peer is a module with `ladder(task)`, which yields its settings from the loosest to the
-tightest. The benchmark times the quickest of those that reach our answer.
+tightest, and `CANDIDATES`. The benchmark takes that many that reach our answer, and times the
+quickest: a tighter setting can win by saving iterations.
 """
 
 import math

@@ -18,6 +18,8 @@ from benchmarks.peers.equations import linear_costates, primer, steered_rates
 
 Array = NDArray[np.float64]
 
+CANDIDATES = 2
+
 _DEGREE = 4
 _IPOPT = {
     "print_level": 0,

@@ -21,6 +21,8 @@ from benchmarks.peers.equations import burn_rates, coast_rates, linear_costates,
 
 Array = NDArray[np.float64]
 
+CANDIDATES = 24
+
 _HYSTERESIS = 1e-14
 """An arc that starts with its event at exactly zero can miss a second root in its first step."""
 

@@ -16,6 +16,8 @@ _MAX_ARCS = 100
 
 Array = NDArray[np.float64]
 
+CANDIDATES = 2
+
 
 def ladder(task: Task) -> Iterator[Setting]:
     """A coast shorter than a step passes unseen, so a bang-bang flight may need its steps cut."""
