@@ -193,7 +193,7 @@ def main() -> None:
     parser.add_argument("--peers", nargs="*", choices=PEERS, default=list(PEERS))
     parser.add_argument("--cases", nargs="*", choices=CASES, default=list(CASES))
     parser.add_argument(
-        "--error", type=float, default=1e-7, help="relative difference allowed in time or ΔV"
+        "--error", type=float, default=1e-9, help="relative difference allowed in time or ΔV"
     )
     parser.add_argument(
         "--cap", type=float, default=20.0, help="seconds of solving for each peer and case"

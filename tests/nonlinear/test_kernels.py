@@ -7,7 +7,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from rephase.solvers.jit import kernel
-from rephase.solvers.nonlinear.dynamics import Engine, State, rates, switching
+from rephase.solvers.nonlinear.dynamics import Engine, State, angle, rates, switching
 from rephase.solvers.nonlinear.kepler import coast
 from rephase.solvers.nonlinear.shooting import Problem, jacobian, shoot
 
@@ -45,12 +45,12 @@ def test_rates_are_hamiltons_equations(seed):
         slope("price"),
         *(-slope(name) for name in ("delta_p", "f", "g", "delta_t", "impulse")),
     )
-    assert rates(y, longitude, ENGINE) == pytest.approx(expected, abs=1e-8)
+    assert rates(y, angle(longitude), ENGINE) == pytest.approx(expected, abs=1e-8)
 
 
 def integrate(y, start, end, engine):
     path = solve_ivp(
-        lambda at, y: rates(State(*y), at, engine),
+        lambda at, y: rates(State(*y), angle(at), engine),
         (start, end),
         y,
         "DOP853",

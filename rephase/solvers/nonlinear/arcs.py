@@ -15,8 +15,6 @@ from rephase.solvers.nonlinear.dynamics import Switching, switching
 from rephase.solvers.nonlinear.flight import Arc, Track, state_at
 from rephase.solvers.nonlinear.shooting import LENGTHS, MIDDLE_F, MIDDLE_G, MIDDLE_P
 
-_REVOLUTION = 2.0 * math.pi
-
 _SCAN_STEP = 0.35
 """S has at most two peaks a revolution, so this step brackets each of them."""
 
@@ -32,53 +30,59 @@ class Dispute(NamedTuple):
     offset: float
 
 
+class _Probe(NamedTuple):
+    """How wrong S is at an offset, how fast that grows, and for how far it surely stays right."""
+
+    offset: float
+    excess: float
+    rise: float
+    clear: float
+
+
 @subkernel
 def _worse(one: Dispute, other: Dispute) -> Dispute:
     return other if other.excess > one.excess else one
 
 
 @subkernel
-def _switching_at(track: Track, arc: Arc, offset: float) -> Switching:
-    return switching(state_at(track, arc, offset), arc.start + offset, track.engine)
-
-
-@subkernel
-def _wrongness(track: Track, arc: Arc, trend: Switching, offset: float) -> Switching:
+def _probe(track: Track, arc: Arc, trend: Switching, offset: float) -> _Probe:
     """S less a straight `trend`, signed so that positive disputes the arc."""
-    level, slope = _switching_at(track, arc, offset)
+    y = state_at(track, arc, offset)
+    level, slope = switching(y, arc.start + offset, track.engine)
     sign = -1.0 if arc.is_burn else 1.0
-    return Switching(
-        sign * (level - trend.level - trend.slope * offset), sign * (slope - trend.slope)
+    excess = sign * (level - trend.level - trend.slope * offset)
+    rise = sign * (slope - trend.slope)
+
+    # Bounds on the slope and the curvature of S, from the periodic part of the primer.
+    swing = 3.0 * (
+        math.sqrt(y.lambda_f**2 + y.lambda_g**2)
+        + math.sqrt(y.f**2 + y.g**2) * abs(y.lambda_p)
+        + abs(y.lambda_t)
     )
+    bend = swing if arc.is_burn else swing * (1.0 + swing / (4.0 * (level + y.price)))
+    depth = max(-excess, 0.0)
+    clear = max(depth / swing, (math.sqrt(rise**2 + 2.0 * bend * depth) - rise) / bend)
+    return _Probe(offset, excess, rise, clear)
 
 
 @subkernel
 def _scan(track: Track, index: int, trend: Switching, begin: float, end: float) -> Dispute:
-    """The highest peak of wrongness between two offsets of an arc."""
+    """The highest peak of the excess between two offsets of an arc."""
     arc = track.arcs[index]
-    y = track.nodes[arc.first_node].state
     flight_length = track.arcs[-1].start + track.arcs[-1].length - track.arcs[0].start
     fine_step = min(_SCAN_STEP, flight_length / _SAMPLES_OF_SHORT_FLIGHT)
-    here, now = begin, _wrongness(track, arc, trend, begin)
     worst = Dispute(0.0, index, begin)
-    while here < end:
-        eccentric = math.hypot(y.f, y.g) * abs(y.lambda_p)
-        steepest = 4.0 * (math.hypot(y.lambda_f, y.lambda_g) + 2.0 * abs(y.lambda_t) + eccentric)
-        there = min(here + max(fine_step, -now.level / steepest), end)
-        then = _wrongness(track, arc, trend, there)
-        peak, height = there, then.level
-        if now.slope > 0.0 > then.slope and there - here < 2.0 * fine_step:
-            low, rising, high, falling = here, now.slope, there, then.slope
+    here = _probe(track, arc, trend, begin)
+    while here.offset + here.clear < end:
+        there = top = _probe(track, arc, trend, min(here.offset + max(fine_step, here.clear), end))
+        if here.rise > 0.0 > there.rise and here.clear < fine_step:
+            low, high = here, there
             for _ in range(_PEAK_ITERATIONS):
-                peak = low + (high - low) * rising / (rising - falling)
-                height, slope = _wrongness(track, arc, trend, peak)
-                if slope > 0.0:
-                    low, rising = peak, slope
-                else:
-                    high, falling = peak, slope
-        worst = _worse(worst, Dispute(height, index, peak))
-        here, now = there, then
-        y = state_at(track, arc, here) if arc.is_burn and here < end else y
+                share = low.rise / (low.rise - high.rise)
+                top = _probe(track, arc, trend, low.offset + share * (high.offset - low.offset))
+                low, high = (top, high) if top.rise > 0.0 else (low, top)
+        worst = _worse(worst, Dispute(top.excess, index, top.offset))
+        here = there
     return worst
 
 
@@ -95,15 +99,20 @@ def worst_dispute(track: Track) -> Dispute:
     for index, arc in enumerate(track.arcs):
         if arc.length == 0.0:
             continue
-        entry = _switching_at(track, arc, 0.0).level if index > 0 else 0.0
-        leave = _switching_at(track, arc, arc.length).level if index < last else entry
-        entry = entry if index > 0 else leave
+        entry = _level_entering(track, max(index, 1))
+        leave = _level_entering(track, min(index + 1, last))
         trend = Switching(entry, (leave - entry) / arc.length)
-        window = arc.length if arc.is_burn or arc.length <= 2.0 * _REVOLUTION else _REVOLUTION
+        window = arc.length if arc.is_burn or arc.length <= 2.0 * math.tau else math.tau
         worst = _worse(worst, _scan(track, index, trend, 0.0, window))
         if window < arc.length:
             worst = _worse(worst, _scan(track, index, trend, arc.length - window, arc.length))
     return worst
+
+
+@subkernel
+def _level_entering(track: Track, index: int) -> float:
+    arc = track.arcs[index]
+    return float(switching(track.nodes[arc.first_node].state, arc.start, track.engine).level)
 
 
 @subkernel

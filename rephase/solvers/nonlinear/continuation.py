@@ -59,11 +59,10 @@ class Extremal(NamedTuple):
     problem: Problem
     unknowns: Array
     residual: float
+    impulse: float
+    """∫ a_max u dt."""
     final: State
-
-    @property
-    def impulse(self) -> float:
-        return float(self.final.impulse)
+    """Where the integration ended."""
 
     @property
     def delta_l(self) -> float:
@@ -104,7 +103,9 @@ def converge(problem: Problem, unknowns: Array, effort: Effort) -> Extremal | No
         effort.iterations += outcome.iterations
         unknowns = outcome.unknowns
         if outcome.converged and (problem.min_time or outcome.final.price > 0.0):
-            return Extremal(problem, unknowns, outcome.residual, outcome.final)
+            return Extremal(
+                problem, unknowns, outcome.residual, outcome.final.impulse, outcome.final
+            )
         if outcome.converged or outcome.stalled:
             break
     return None

@@ -48,8 +48,15 @@ class State(NamedTuple):
     price: Number
 
 
+class Angle(NamedTuple):
+    """A longitude, as its cosine and sine."""
+
+    cos: Number
+    sin: Number
+
+
 class Primer(NamedTuple):
-    """P/√p in the rotating frame, and the part of its transverse component that depends on w."""
+    """P·w/√p in the rotating frame, which takes no division, and its part that has no factor w."""
 
     radial: Number
     transverse: Number
@@ -88,14 +95,19 @@ def mass(y: State, engine: Engine) -> Number:
 
 
 @inline_subkernel
-def primer(y: State, cos: Number, sin: Number, inverse_w: Number) -> Primer:
-    """The primer vector at the longitude whose cosine and sine are given."""
-    along_radius = y.lambda_f * cos + y.lambda_g * sin
-    orbital = inverse_w * (
-        2.0 * (1.0 + y.delta_p) * y.lambda_p + along_radius + y.lambda_f * y.f + y.lambda_g * y.g
-    )
-    radial = y.lambda_f * sin - y.lambda_g * cos
-    transverse = along_radius + orbital
+def angle(longitude: Number) -> Angle:
+    return Angle(math.cos(longitude), math.sin(longitude))
+
+
+@inline_subkernel
+def primer(y: State, at: Angle) -> Primer:
+    """The primer vector of Eq. 46."""
+    w = 1.0 + y.f * at.cos + y.g * at.sin
+    along_radius = y.lambda_f * at.cos + y.lambda_g * at.sin
+    orbital = 2.0 * (1.0 + y.delta_p) * y.lambda_p + along_radius
+    orbital = orbital + (y.lambda_f * y.f + y.lambda_g * y.g)
+    radial = w * (y.lambda_f * at.sin - y.lambda_g * at.cos)
+    transverse = w * along_radius + orbital
     return Primer(radial, transverse, math.sqrt(radial * radial + transverse * transverse), orbital)
 
 
@@ -112,67 +124,65 @@ def cube_excess(root: Number, square_excess: Number) -> Number:
 
 
 @inline_subkernel
-def rates(y: State, longitude: float, engine: Engine) -> State:
+def rates(y: State, at: Angle, engine: Engine) -> State:
     """dy/dL with the engine on (Eqs. 3, 45 and 46)."""
-    cos, sin = math.cos(longitude), math.sin(longitude)
+    cos, sin = at
     p = 1.0 + y.delta_p
     root_p = math.sqrt(p)
     e_cos = y.f * cos + y.g * sin
     inverse_w = 1.0 / (1.0 + e_cos)
     inverse_w2 = inverse_w * inverse_w
     inverse_mass = 1.0 / mass(y, engine)
-    direction = primer(y, cos, sin, inverse_w)
+    direction = primer(y, at)
 
     time_rate = p * root_p * inverse_w2
     impulse_rate = engine.a_max * time_rate
+    push = engine.a_max * p * p * inverse_mass * inverse_w2  # Acceleration times √p · dt/dL.
     if engine.smoothing > 0.0:
-        level = root_p * direction.size * inverse_mass - y.price
-        impulse_rate = impulse_rate * smoothed_throttle(level, y.price, engine.smoothing)
-
-    # The thrust's radial and transverse components, each times √p · dt/dL.
-    push = impulse_rate * root_p * inverse_mass
-    per_primer = push / direction.size
-    radial = -per_primer * direction.radial
-    transverse = -per_primer * direction.transverse
-    transverse_w = transverse * inverse_w
+        level = root_p * direction.size * inverse_w * inverse_mass - y.price
+        throttle = smoothed_throttle(level, y.price, engine.smoothing)
+        impulse_rate, push = throttle * impulse_rate, throttle * push
+    per_primer = 1.0 / direction.size
+    radial = -push * direction.radial * per_primer
+    transverse = -push * direction.transverse * per_primer
+    transverse_w = -push * direction.transverse * inverse_w * per_primer
 
     # H = cost − gain, where cost goes as p^1.5/w² and gain as p²/w² times the size of P/√p.
     cost = time_rate * y.lambda_t + impulse_rate * y.price
-    gain = push * direction.size
-    minus_h_by_w = 2.0 * (cost - gain) * inverse_w + transverse_w * direction.orbital
+    gain = push * inverse_w * direction.size
+    minus_h_by_w = 2.0 * inverse_w * (cost - gain) + direction.orbital * inverse_w * transverse_w
 
     return State(
         delta_p=2.0 * p * transverse_w,
         f=radial * sin + transverse * cos + transverse_w * (cos + y.f),
-        g=-radial * cos + transverse * sin + transverse_w * (sin + y.g),
+        g=transverse * sin - radial * cos + transverse_w * (sin + y.g),
         delta_t=(cube_excess(root_p, y.delta_p) - e_cos * (2.0 + e_cos)) * inverse_w2,
         impulse=impulse_rate,
-        lambda_p=(2.0 * gain - 1.5 * cost) / p - 2.0 * transverse_w * y.lambda_p,
+        lambda_p=(2.0 * gain - 1.5 * cost) * (1.0 / p) - 2.0 * y.lambda_p * transverse_w,
         lambda_f=minus_h_by_w * cos - transverse_w * y.lambda_f,
         lambda_g=minus_h_by_w * sin - transverse_w * y.lambda_g,
         lambda_t=0.0 * y.lambda_t,
-        price=engine.mass_loss * gain * inverse_mass,
+        price=engine.mass_loss * inverse_mass * gain,
     )
 
 
 @subkernel
 def switching(y: State, longitude: Number, engine: Engine) -> Switching:
     """S, and its slope on a coast. Thrust adds a term of order a_max·S, so none at a switch."""
-    cos, sin = math.cos(longitude), math.sin(longitude)
+    at = angle(longitude)
     p = 1.0 + y.delta_p
     root_p = math.sqrt(p)
-    inverse_w = 1.0 / (1.0 + y.f * cos + y.g * sin)
-    e_sin = y.f * sin - y.g * cos
-    direction = primer(y, cos, sin, inverse_w)
+    inverse_w = 1.0 / (1.0 + y.f * at.cos + y.g * at.sin)
+    e_sin = y.f * at.sin - y.g * at.cos
+    direction = primer(y, at)
 
+    # The slopes of the components of P/√p.
     time_rate = p * root_p * inverse_w * inverse_w
-    radial_slope = direction.transverse - direction.orbital
-    transverse_slope = (
-        inverse_w * (y.lambda_t * time_rate + direction.orbital * e_sin - direction.radial)
-        - direction.radial
-    )
+    radial_slope = inverse_w * (direction.transverse - direction.orbital)
+    turning = inverse_w * (direction.orbital * e_sin - direction.radial)
+    transverse_slope = inverse_w * (y.lambda_t * time_rate + turning - direction.radial)
     size_slope = (
         direction.radial * radial_slope + direction.transverse * transverse_slope
     ) / direction.size
     per_mass = root_p / mass(y, engine)
-    return Switching(per_mass * direction.size - y.price, per_mass * size_slope)
+    return Switching(per_mass * inverse_w * direction.size - y.price, per_mass * size_slope)

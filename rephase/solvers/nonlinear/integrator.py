@@ -7,7 +7,15 @@ import numpy as np
 from scipy.integrate import DOP853
 
 from rephase.solvers.jit import inline_subkernel, subkernel
-from rephase.solvers.nonlinear.dynamics import Engine, State, add_scaled, rates, switching
+from rephase.solvers.nonlinear.dynamics import (
+    Angle,
+    Engine,
+    State,
+    add_scaled,
+    angle,
+    rates,
+    switching,
+)
 from rephase.solvers.nonlinear.jets import Number, value
 
 _STAGES = 12
@@ -15,6 +23,10 @@ _COUPLING = np.ascontiguousarray(np.vstack([DOP853.A, DOP853.B]))
 _FRACTIONS = np.append(DOP853.C, 1.0)
 _ERROR_5 = np.ascontiguousarray(DOP853.E5[:_STAGES])
 _ERROR_3 = np.ascontiguousarray(DOP853.E3[:_STAGES])
+_ERROR_STAGES = tuple(np.flatnonzero(_ERROR_5).tolist())
+
+_COSINE_SERIES = np.array([(-1) ** k / math.factorial(2 * k) for k in reversed(range(8))])
+_SINE_SERIES = np.array([(-1) ** k / math.factorial(2 * k + 1) for k in reversed(range(8))])
 
 _LONGEST_STEP = 3.0
 """Under half a revolution, so that the error estimate cannot alias the orbital period."""
@@ -61,19 +73,34 @@ def values(y: State) -> State:
 @subkernel
 def _rates(y: State, longitude: float, engine: Engine) -> State:
     """`rates` as a call: only the stages of a step are hot enough to inline it."""
-    return rates(y, longitude, engine)
+    return rates(y, angle(longitude), engine)
+
+
+@inline_subkernel
+def _turned(start: Angle, turn: float) -> Angle:
+    """The angle at most `_LONGEST_STEP` past `start`, at a third of the cost of sin and cos."""
+    quarter = 0.25 * turn
+    squared = quarter * quarter
+    cos = sin = 0.0
+    for term in range(len(_COSINE_SERIES)):
+        cos, sin = cos * squared + _COSINE_SERIES[term], sin * squared + _SINE_SERIES[term]
+    sin *= quarter
+    for _ in range(2):
+        cos, sin = 1.0 - 2.0 * sin * sin, 2.0 * sin * cos
+    return Angle(start.cos * cos - start.sin * sin, start.sin * cos + start.cos * sin)
 
 
 @subkernel
 def _step(y: State, longitude: float, h: float, engine: Engine, stages: list[State]) -> State:
     """One step from y, whose rates are `stages[0]`. The last stage gets the rates at its end."""
-    point = y
+    start, point = angle(longitude), y
     for stage in range(1, _STAGES + 1):
+        at = _turned(start, h * _FRACTIONS[stage])
         point = y
         for earlier in range(stage):
             if _COUPLING[stage, earlier] != 0.0:
                 point = add_scaled(point, h * _COUPLING[stage, earlier], stages[earlier])
-        stages[stage] = rates(point, longitude + h * _FRACTIONS[stage], engine)
+        stages[stage] = rates(point, at, engine)
     return point
 
 
@@ -92,7 +119,7 @@ def _squared_size(error: State, accuracy: Accuracy) -> float:
 def _step_error(h: float, stages: list[State], accuracy: Accuracy) -> float:
     """Hairer's blend of the order-5 and order-3 estimates, as a fraction of what is allowed."""
     order_5 = order_3 = State(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-    for stage in range(_STAGES):
+    for stage in _ERROR_STAGES:
         slope = values(stages[stage])
         order_5 = add_scaled(order_5, _ERROR_5[stage], slope)
         order_3 = add_scaled(order_3, _ERROR_3[stage], slope)
@@ -123,7 +150,7 @@ def burn(
     origin, span = value(start), value(length)
     y = add_scaled(y, origin - start, _rates(values(y), origin, engine))
     stages = [_rates(y, origin, engine)] * (_STAGES + 1)
-    offset, h = 0.0, 0.7
+    offset, h, last_ideal = 0.0, 0.7, 0.0
     for _ in range(_SPARE_STEPS + int(_STEPS_PER_RADIAN * span)):
         if offset >= span:
             return add_scaled(y, (start - origin) + (length - span), stages[0])
@@ -137,12 +164,15 @@ def burn(
             if not h > _SHORTEST_STEP:
                 break
             error = math.inf
+        ideal = h * min(max(0.88 / math.sqrt(math.sqrt(math.sqrt(error))), 0.2), 5.0)
+        trend = 1.0
         if error <= 1.0:
             nodes.append(Node(offset, values(y)))
             y, offset = stepped, span if is_last else offset + h
             stages[0] = stages[_STAGES]
-        growth = 0.85 / math.sqrt(math.sqrt(math.sqrt(error)))
-        h = min(h * min(max(growth, 0.2), 5.0), _LONGEST_STEP)
+            # Gustafsson's rule: steps that have been shrinking, towards a turn, go on shrinking.
+            trend, last_ideal = min(max(ideal / last_ideal, 0.5), 1.0), ideal
+        h = min(trend * ideal, _LONGEST_STEP)
     return add_scaled(y, math.nan, y)
 
 

@@ -31,10 +31,10 @@ from rephase.solvers.nonlinear.shooting import (
 TOLERANCE = 1e-9
 """On the scaled residuals: a millimetre in a thousand kilometres of move."""
 
-STEP_TOLERANCE = 1e-11
+STEP_TOLERANCE = 5e-11
 """On each step of a final flight, so that their sum stays inside `TOLERANCE`."""
 
-_ROUGH_TOLERANCE = 1e-6
+_ROUGH_TOLERANCE = 2e-5
 """On each step of a Jacobian, or of a flight far from the solution. It sets only the rate of
 convergence."""
 
@@ -49,7 +49,7 @@ _FLAT = 1e-4
 """A negative curvature smaller than this is within the error of the Jacobian."""
 
 _STALE_CONTRACTION = 0.03
-"""A Jacobian is kept as long as it gains a digit and a half in each iteration."""
+"""A Jacobian that gains under a digit and a half in an iteration is always renewed."""
 
 _FIRST_DAMPING, _LEAST_DAMPING, _MOST_DAMPING = 0.03, 0.003, 5.0
 """In the units of the curvature, which is of order 1 for an ordinary switch."""
@@ -90,6 +90,7 @@ class _Trial(NamedTuple):
     """A step, the share of it that was taken, and the arc that this shrank to nothing, or −1."""
 
     shot: Shot
+    step: Array
     accepted: bool
     fraction: float
     contraction: float
@@ -108,7 +109,17 @@ def _largest(numbers: Array) -> float:
 @subkernel
 def _rough(problem: Problem) -> float:
     """The rough tolerance, tightened so that a long burn's small eccentricity is resolved."""
-    return max(_ROUGH_TOLERANCE * min(1.0, 100.0 / problem.delta_l), STEP_TOLERANCE)
+    return max(_ROUGH_TOLERANCE * min(1.0, 10.0 / problem.delta_l), STEP_TOLERANCE)
+
+
+@subkernel
+def _times(matrix: Array, vector: Array) -> Array:
+    """`matrix @ vector`, which at these sizes costs less than a call to BLAS."""
+    product = np.zeros(len(matrix))
+    for row in range(len(matrix)):
+        for column in range(len(vector)):
+            product[row] += matrix[row, column] * vector[column]
+    return product
 
 
 @subkernel
@@ -155,7 +166,7 @@ def _try_step(problem: Problem, shot: Shot, model: _Model, damping: float, limit
     inverse = model.inverse
     if damping > 0.0:
         inverse = _invert(model.jacobian + damping * model.charge)
-    step = -(inverse @ shot.residuals)
+    step = -_times(inverse, shot.residuals)
     reach = _reach(problem, unknowns, step)
     leaves_saddle = model.curvature < 0.0 and reach < _SADDLE_REACH
     if leaves_saddle:
@@ -177,18 +188,18 @@ def _try_step(problem: Problem, shot: Shot, model: _Model, damping: float, limit
         if place >= LENGTHS:
             moved[place] = max(moved[place], 0.0)
 
-    # Convergence is at best quadratic, so an early flight need not be flown to the last digit.
-    tolerance = min(max(1e-3 * _largest(shot.residuals) ** 2, STEP_TOLERANCE), _rough(problem))
+    # An early flight needs no more digits than the step after it will gain.
+    tolerance = min(max(_largest(shot.residuals) ** 3, STEP_TOLERANCE), _rough(problem))
     trial = shoot(problem, moved, tolerance)
-    charged = trial.residuals + damping * fraction * (model.charge @ step)
-    contraction = _reach(problem, unknowns, inverse @ charged) / reach
+    charged = trial.residuals + damping * fraction * _times(model.charge, step)
+    contraction = _reach(problem, unknowns, _times(inverse, charged)) / reach
     accepted = math.isfinite(contraction) and (
         contraction <= 1.0 - 0.1 * fraction
         or leaves_saddle
         or fraction * reach < _NEGLIGIBLE_REACH
         or _largest(trial.residuals) <= TOLERANCE
     )
-    return _Trial(trial, accepted, fraction, contraction, vanished)
+    return _Trial(trial, step, accepted, fraction, contraction, vanished)
 
 
 @subkernel
@@ -209,6 +220,28 @@ def _search(problem: Problem, shot: Shot, model: _Model, damping: float) -> tupl
     return trial, damping
 
 
+@subkernel
+def _keeps_pace(problem: Problem, trial: _Trial) -> bool:
+    """Whether the old Jacobian would finish in fewer flights than a new one is worth."""
+    flights = 2 if problem.min_time else 5
+    remaining = _largest(trial.shot.residuals) * trial.contraction**flights
+    return trial.contraction < _STALE_CONTRACTION and remaining <= TOLERANCE
+
+
+@subkernel
+def _learn(inverse: Array, trial: _Trial) -> None:
+    """Broyden's update of the inverse Jacobian, in place, after a whole Newton step."""
+    step = trial.step
+    following = -_times(inverse, trial.shot.residuals)
+    scale = 1.0 / np.sum(step * (step - following))
+    for column in range(len(step)):
+        along_step = 0.0
+        for row in range(len(step)):
+            along_step += step[row] * inverse[row, column]
+        for row in range(len(step)):
+            inverse[row, column] += scale * along_step * following[row]
+
+
 @kernel
 def correct(problem: Problem, unknowns: Array, max_iterations: int, resumed: bool) -> Outcome:
     """Iterate from `unknowns` to a flight that meets the conditions for a local minimum.
@@ -216,7 +249,6 @@ def correct(problem: Problem, unknowns: Array, max_iterations: int, resumed: boo
     A `resumed` iteration is taken to be close already, and its first flight is not a rough one.
     Raises `numpy.linalg.LinAlgError` where the Jacobian is singular or not finite.
     """
-    is_bang_bang = not problem.min_time and problem.engine.smoothing == 0.0
     shot = shoot(problem, unknowns, STEP_TOLERANCE if resumed else _rough(problem))
     model = _linearise(problem, unknowns, _rough(problem))
     is_fresh, is_stale, is_unsettled = True, False, False
@@ -224,7 +256,7 @@ def correct(problem: Problem, unknowns: Array, max_iterations: int, resumed: boo
     iterations, damping = 0, 0.0
     while True:
         converged = _largest(shot.residuals) <= TOLERANCE and shot.tolerance == STEP_TOLERANCE
-        if is_bang_bang and (converged or is_unsettled):
+        if len(shot.unknowns) > LENGTHS + 1 and (converged or is_unsettled):
             dispute = worst_dispute(shot.track)
             if dispute.excess > _DISPUTE_TOLERANCE * shot.final.price:
                 shot = shoot(problem, open_arc(shot.unknowns, dispute), shot.tolerance)
@@ -254,7 +286,10 @@ def correct(problem: Problem, unknowns: Array, max_iterations: int, resumed: boo
             shot = shoot(problem, closed, shot.tolerance)
         is_damped = is_damped or damping > 0.0
         is_unsettled = trial.accepted and not closes and (is_damped or trial.fraction < 1.0)
-        is_stale = closes or is_damped or not trial.contraction <= _STALE_CONTRACTION
+        is_stale = closes or is_damped or not _keeps_pace(problem, trial)
+        is_stale = is_stale or trial.fraction < 1.0
+        if not is_stale:
+            _learn(model.inverse, trial)
         is_fresh = False
     residual = _largest(shot.residuals)
     return Outcome(shot.unknowns, converged, stalled, residual, iterations, shot.final)

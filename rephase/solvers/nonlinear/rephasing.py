@@ -50,9 +50,15 @@ def solve_min_time(engine: Engine, delta_t_f: float, seed: TimeSeed, effort: Eff
         return np.array([0.0, share * shift, 0.0, sign * seed.lambda_1, seed.delta_l])
 
     def problem_at(share: float) -> Problem:
-        return Problem(*_weakened(engine, delta_t_f, seed.chi, share), seed.delta_l, True)
+        weakened, phase = _weakened(engine, delta_t_f, seed.chi, share)
+        return Problem(weakened, phase, seed.delta_l, min_time=True, halved=is_symmetric)
 
-    return follow(problem_at, start, effort)
+    is_symmetric = engine.mass_loss == 0.0
+    found = follow(problem_at, start, effort)
+    if not is_symmetric:
+        return found
+    whole = Problem(engine, delta_t_f, seed.delta_l, min_time=True)
+    return Extremal(whole, found.unknowns, found.residual, 2.0 * found.impulse, found.final)
 
 
 def solve_min_propellant(

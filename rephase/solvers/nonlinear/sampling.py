@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from rephase.solvers.elementwise import Array
 from rephase.solvers.jit import kernel
 from rephase.solvers.nonlinear.continuation import Extremal
-from rephase.solvers.nonlinear.dynamics import mass, primer
+from rephase.solvers.nonlinear.dynamics import Angle, mass, primer
 from rephase.solvers.nonlinear.flight import state_at
 from rephase.solvers.nonlinear.newton import STEP_TOLERANCE
 from rephase.solvers.nonlinear.shooting import LENGTHS, Problem, shoot
@@ -149,7 +149,7 @@ def _columns(problem: Problem, unknowns: Array, arcs: Indices, offsets: Array) -
         y = state_at(track, arc, offsets[k])
         cos, sin = math.cos(arc.start + offsets[k]), math.sin(arc.start + offsets[k])
         p, w = 1.0 + y.delta_p, 1.0 + y.f * cos + y.g * sin
-        direction = primer(y, cos, sin, 1.0 / w)
+        direction = primer(y, Angle(cos, sin))
         per_primer = -problem.engine.a_max / (mass(y, problem.engine) * direction.size)
         swept = arc.start - track.arcs[0].start + offsets[k]
         fields = (

@@ -37,6 +37,8 @@ class Problem(NamedTuple):
     delta_t_f: float
     delta_l: float
     min_time: bool
+    halved: bool = False
+    """Fly the first half only, of a minimum-time flight that is its own mirror image."""
 
 
 class Shot(NamedTuple):
@@ -90,7 +92,8 @@ def _fly(problem: Problem, z: list[Number], tolerance: float) -> Flight:
         costates=tolerance * problem.delta_l,
     )
     narrow = NARROW_ARC * min(problem.delta_l, 1.0)
-    return fly(initial, start, z[LENGTHS:], problem.engine, accuracy, narrow)
+    lengths = [-start] if problem.halved else z[LENGTHS:]
+    return fly(initial, start, lengths, problem.engine, accuracy, narrow)
 
 
 @subkernel
@@ -101,6 +104,14 @@ def _residuals(problem: Problem, z: list[Number], flight: Flight) -> list[Number
     a regular condition as the arc shrinks to an impulse.
     """
     final, size = flight.final, _manoeuvre_size(problem)
+    if problem.halved:
+        # What changes sign in the mirror is zero at L = 0 (Eq. 13). Each error counts twice.
+        return [
+            2.0 * final.g / size,
+            4.0 * final.lambda_p / problem.delta_l,
+            4.0 * final.lambda_f / problem.delta_l,
+            (2.0 * final.delta_t - problem.delta_t_f) / abs(problem.delta_t_f),
+        ]
     residuals = [
         final.delta_p / size,
         final.f / size,

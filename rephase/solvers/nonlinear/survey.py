@@ -7,7 +7,7 @@ import numpy as np
 
 from rephase.solvers.elementwise import Array
 from rephase.solvers.jit import kernel, subkernel
-from rephase.solvers.nonlinear.dynamics import State, cube_excess, primer, switching
+from rephase.solvers.nonlinear.dynamics import Angle, State, cube_excess, primer, switching
 from rephase.solvers.nonlinear.flight import Arc, Track, state_at
 from rephase.solvers.nonlinear.newton import STEP_TOLERANCE
 from rephase.solvers.nonlinear.shooting import Problem, shoot
@@ -50,7 +50,7 @@ def _signal(track: Track, y: State, longitude: float, which: int) -> float:
     e_sin, w = y.f * sin - y.g * cos, 1.0 + y.f * cos + y.g * sin
     if which == _CLIMB:
         return float(e_sin)
-    direction = primer(y, cos, sin, 1.0 / w)
+    direction = primer(y, Angle(cos, sin))
     return float(direction.radial * e_sin + direction.transverse * w)
 
 
