@@ -6,6 +6,7 @@
 | `linear_min_propellant`    | dual Newton, exact switches       | 1e-7 on burn_fraction |
 | `nonlinear_min_time`       | order-8 Runge-Kutta shooting      | 1e-6                  |
 | `nonlinear_min_propellant` | the same, with exact switches     | 1e-5                  |
+| `out_of_plane`             | linear programme, 8001 anomalies  | 1e-4                  |
 """
 
 import json

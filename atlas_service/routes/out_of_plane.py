@@ -1,0 +1,24 @@
+"""The impulsive out-of-plane rendezvous."""
+
+from typing import Annotated
+
+from fastapi import Body
+
+from atlas_service.openapi import body_examples
+from atlas_service.routing import JSON_BODY, api_router
+from rephase.planning.out_of_plane import OutOfPlanePlan, OutOfPlaneRequest, solve_out_of_plane
+
+router = api_router("/v1/out-of-plane", "Out of plane")
+
+_EXAMPLES = body_examples(
+    OutOfPlaneRequest,
+    lambda each: "With a cap on each impulse" if each.max_impulse_m_s else "The fewest impulses",
+)
+_Rendezvous = Annotated[OutOfPlaneRequest, Body(openapi_examples=_EXAMPLES)]
+
+
+# Not async, so that many samples are computed off the event loop. It needs no warm-up.
+@router.post("/solve", summary="Solve an out-of-plane rendezvous", responses=JSON_BODY)
+def solve_out_of_plane_rendezvous(rendezvous: _Rendezvous) -> OutOfPlanePlan:
+    """The impulses of least total ΔV on an elliptic orbit, with the primer that proves it."""
+    return solve_out_of_plane(rendezvous)
