@@ -22,9 +22,15 @@ if TYPE_CHECKING:
     from rephase.atlas import Atlas
     from rephase.planning.base import PlanWarning
     from rephase.planning.estimate import estimate
-    from rephase.planning.export import export
-    from rephase.planning.export_request import ExportedFile, ExportRequest
+    from rephase.planning.exports.export import export
+    from rephase.planning.exports.request import ExportedFile, ExportRequest
     from rephase.planning.inputs import Orbit, Spacecraft
+    from rephase.planning.out_of_plane import (
+        OutOfPlanePlan,
+        OutOfPlaneRequest,
+        OutOfPlaneState,
+        solve_out_of_plane,
+    )
     from rephase.planning.plan import Plan
     from rephase.planning.refine import refine
     from rephase.planning.rephasing import Estimate, RephasingRequest
@@ -42,6 +48,9 @@ __all__ = [
     "InvalidRequestError",
     "NotConvergedError",
     "Orbit",
+    "OutOfPlanePlan",
+    "OutOfPlaneRequest",
+    "OutOfPlaneState",
     "OutOfRangeError",
     "Plan",
     "PlanWarning",
@@ -52,21 +61,26 @@ __all__ = [
     "estimate",
     "export",
     "refine",
+    "solve_out_of_plane",
 ]
 
 _HOMES = {
     "Atlas": "rephase.atlas",
     "Estimate": "rephase.planning.rephasing",
-    "ExportRequest": "rephase.planning.export_request",
-    "ExportedFile": "rephase.planning.export_request",
+    "ExportRequest": "rephase.planning.exports.request",
+    "ExportedFile": "rephase.planning.exports.request",
     "Orbit": "rephase.planning.inputs",
+    "OutOfPlanePlan": "rephase.planning.out_of_plane",
+    "OutOfPlaneRequest": "rephase.planning.out_of_plane",
+    "OutOfPlaneState": "rephase.planning.out_of_plane",
     "Plan": "rephase.planning.plan",
     "PlanWarning": "rephase.planning.base",
     "RephasingRequest": "rephase.planning.rephasing",
     "Spacecraft": "rephase.planning.inputs",
     "estimate": "rephase.planning.estimate",
-    "export": "rephase.planning.export",
+    "export": "rephase.planning.exports.export",
     "refine": "rephase.planning.refine",
+    "solve_out_of_plane": "rephase.planning.out_of_plane",
 }
 
 if not TYPE_CHECKING:  # Hidden from type checkers, which would otherwise accept any name.

@@ -8,8 +8,8 @@ from fastapi import Body, Query, Request, Response
 from atlas_service.openapi import body_examples
 from atlas_service.routing import JSON_BODY, api_router
 from atlas_service.state import solvers_of
-from rephase.planning.export import export
-from rephase.planning.export_request import ExportFormat, ExportRequest
+from rephase.planning.exports.export import export
+from rephase.planning.exports.request import ExportFormat, ExportRequest
 
 router = api_router("/v1/rephasing", "Rephasing")
 

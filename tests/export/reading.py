@@ -11,8 +11,8 @@ from oem import OrbitEphemerisMessage
 from scipy.integrate import solve_ivp
 from scipy.spatial.transform import Rotation
 
-from rephase.planning.export import export
-from rephase.planning.export_request import ExportRequest
+from rephase.planning.exports.export import export
+from rephase.planning.exports.request import ExportRequest
 
 # Astropy, which `oem` uses for dates, would otherwise look online for news of leap seconds.
 iers.conf.auto_download = False

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from rephase import export, refine
-from rephase.planning import export_blocks
+from rephase.planning.exports import blocks as splitting
 from tests.export.reading import (
     LEO,
     MOVES,
@@ -83,7 +83,7 @@ def test_placeholders_are_declared(craft, mass_kg, codes):
 
 
 def test_running_out_of_splits_is_a_warning_with_a_fair_estimate(monkeypatch):
-    monkeypatch.setattr(export_blocks, "_MAX_SPLITS", 3)
+    monkeypatch.setattr(splitting, "_MAX_SPLITS", 3)
     wanted = MOVES["geo-fastest"]
     assert [warning.code for warning in export(wanted, "opm").warnings] == ["coarse_manoeuvres"]
     opm, arrival_s = read_opm(wanted), refine(wanted).time_of_flight_s

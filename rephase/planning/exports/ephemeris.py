@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from rephase.errors import OutOfRangeError
 from rephase.formats import utc
 from rephase.formats.oem import Segment
-from rephase.planning.export_frames import Placement
+from rephase.planning.exports.frames import Placement
 from rephase.planning.units import Units
 from rephase.solvers.elementwise import Array
 from rephase.solvers.nonlinear.continuation import Extremal

@@ -4,7 +4,7 @@ from typing import get_args
 
 from rephase.atlas import Atlas, default_atlas
 from rephase.errors import InvalidRequestError
-from rephase.planning.export_request import ExportedFile, ExportFormat, ExportRequest
+from rephase.planning.exports.request import ExportedFile, ExportFormat, ExportRequest
 from rephase.planning.refine import TIME_LIMIT_S
 
 
@@ -24,6 +24,6 @@ def export(
         raise InvalidRequestError(
             f"format {format!r} is unknown: use one of {', '.join(formats)}.", field="format"
         )
-    from rephase.planning import export_files
+    from rephase.planning.exports import files
 
-    return export_files.write(request, format, atlas or default_atlas(), time_limit_s)
+    return files.write(request, format, atlas or default_atlas(), time_limit_s)

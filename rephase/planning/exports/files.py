@@ -13,10 +13,10 @@ from rephase.formats.kvn import Subject
 from rephase.formats.oem import Segment, write_oem
 from rephase.formats.opm import Manoeuvre, Start, write_opm
 from rephase.formats.table import write_csv
-from rephase.planning import export_blocks, export_ephemeris, export_manoeuvres
 from rephase.planning.base import PlanWarning
-from rephase.planning.export_frames import Placement
-from rephase.planning.export_request import (
+from rephase.planning.exports import blocks, ephemeris, manoeuvres
+from rephase.planning.exports.frames import Placement
+from rephase.planning.exports.request import (
     DEFAULT_CSV_ROWS,
     ExportedFile,
     ExportFormat,
@@ -85,7 +85,7 @@ def _oem(request: ExportRequest, solution: Solution, placement: Placement) -> _C
         instants = np.array([placement.epoch])
         segments = [Segment("No move", instants, _initial_state(solution, placement), 0)]
     else:
-        segments = export_ephemeris.segments(solution.extremal, solution.units, placement)
+        segments = ephemeris.segments(solution.extremal, solution.units, placement)
     warnings = solution.plan.warnings
     notes = _notes(request, solution, placement, warnings)
     return _Contents(write_oem(_subject(request, placement), notes, segments), warnings)
@@ -94,16 +94,16 @@ def _oem(request: ExportRequest, solution: Solution, placement: Placement) -> _C
 def _opm(request: ExportRequest, solution: Solution, placement: Placement) -> _Contents:
     craft, warnings = request.spacecraft, solution.plan.warnings
     mass_kg, method = craft.mass_kg, []
-    manoeuvres: list[Manoeuvre] = []
+    entries: list[Manoeuvre] = []
     if solution.extremal is not None:
-        schedule = export_blocks.schedule(solution.extremal)
-        mass_kg = export_manoeuvres.initial_mass_kg(craft)
-        manoeuvres += export_manoeuvres.manoeuvres(schedule, craft, solution.units, placement.epoch)
-        method.append(export_manoeuvres.explanation(schedule))
-        warnings = [*warnings, *export_manoeuvres.warnings(schedule, craft)]
+        schedule = blocks.schedule(solution.extremal)
+        mass_kg = manoeuvres.initial_mass_kg(craft)
+        entries += manoeuvres.manoeuvres(schedule, craft, solution.units, placement.epoch)
+        method.append(manoeuvres.explanation(schedule))
+        warnings = [*warnings, *manoeuvres.warnings(schedule, craft)]
     start = Start(placement.epoch, _initial_state(solution, placement)[0].tolist(), mass_kg)
     notes = [*_notes(request, solution, placement, warnings), *method]
-    return _Contents(write_opm(_subject(request, placement), notes, start, manoeuvres), warnings)
+    return _Contents(write_opm(_subject(request, placement), notes, start, entries), warnings)
 
 
 def _initial_state(solution: Solution, placement: Placement) -> Array:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from rephase.formats import utc
 from rephase.planning.bodies import BodyName
-from rephase.planning.export_request import ExportRequest
+from rephase.planning.exports.request import ExportRequest
 from rephase.planning.units import SECONDS_PER_DAY, Units
 from rephase.solvers.elementwise import Array
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from rephase.formats import utc
 from rephase.formats.opm import Manoeuvre
 from rephase.planning.base import PlanWarning
-from rephase.planning.export_blocks import TOLERANCE, Schedule
+from rephase.planning.exports.blocks import TOLERANCE, Schedule
 from rephase.planning.inputs import Spacecraft
 from rephase.planning.units import STANDARD_GRAVITY_M_S2, ScaledSpacecraft, Units
 
