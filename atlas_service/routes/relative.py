@@ -1,0 +1,37 @@
+"""Finite-thrust transfers near a target."""
+
+from typing import Annotated
+
+from fastapi import Body, Request
+
+from atlas_service.openapi import body_examples
+from atlas_service.routing import JSON_BODY, api_router
+from atlas_service.state import solvers_of
+from rephase.planning.relative import (
+    EllipseTransferPlan,
+    EllipseTransferRequest,
+    RelativePlan,
+    RelativeRequest,
+    solve_ellipse_transfer,
+    solve_relative,
+)
+
+router = api_router("/v1/relative", "Relative transfer")
+
+_AIMS = {"min_time": "The fastest transfer", "min_propellant": "The least propellant in a set time"}
+_STATE_EXAMPLES = body_examples(RelativeRequest, lambda each: _AIMS[each.objective])
+_ELLIPSE_EXAMPLES = body_examples(EllipseTransferRequest, lambda each: _AIMS[each.objective])
+_States = Annotated[RelativeRequest, Body(openapi_examples=_STATE_EXAMPLES)]
+_Ellipses = Annotated[EllipseTransferRequest, Body(openapi_examples=_ELLIPSE_EXAMPLES)]
+
+
+@router.post("/solve", summary="Solve a transfer between two states", responses=JSON_BODY)
+async def solve_relative_transfer(transfer: _States, http: Request) -> RelativePlan:
+    """The optimal Clohessy-Wiltshire transfer: its burns and, with `samples`, its trajectory."""
+    return await solvers_of(http).run(lambda request, _: solve_relative(request), transfer)
+
+
+@router.post("/from-ellipse", summary="Solve a transfer from an ellipse", responses=JSON_BODY)
+async def solve_transfer_from_ellipse(transfer: _Ellipses, http: Request) -> EllipseTransferPlan:
+    """The best point at which to leave a relative ellipse, the plan from there, and its mirror."""
+    return await solvers_of(http).run(lambda request, _: solve_ellipse_transfer(request), transfer)

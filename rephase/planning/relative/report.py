@@ -1,0 +1,155 @@
+"""From a solved flight to its plan: unscaling, physical warnings and refusals. Needs Numba."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from rephase.errors import ImpactError
+from rephase.planning.base import PlanWarning
+from rephase.planning.plan import Burn
+from rephase.planning.relative.requests import RelativeState, TransferRequest
+from rephase.planning.relative.results import RelativePlan, RelativeTrajectory
+from rephase.planning.rephasing import MAX_SAMPLES, RephasingRequest
+from rephase.planning.report import _propellant_kg
+from rephase.planning.solution import _FLYABLE_MISS
+from rephase.planning.units import ScaledSpacecraft, Units
+from rephase.solvers.elementwise import Array
+from rephase.solvers.relative.burns import Flight
+from rephase.solvers.relative.sampling import flyable_samples, survey
+
+_STRAIN = 0.01
+"""Warn beyond this share: of the orbit's radius in separation, of the separation in the miss
+under two-body gravity, and of the mass in propellant."""
+
+
+class Scales(NamedTuple):
+    """The solver's units, in which the mean motion and the full acceleration are 1."""
+
+    time_s: float
+    acceleration_m_s2: float
+
+    @classmethod
+    def of(cls, request: TransferRequest) -> Self:
+        units = Units.of(request.orbit)
+        a_max = ScaledSpacecraft.of(request.spacecraft, units).a_max
+        return cls(units.time_s, a_max * units.acceleration_m_s2)
+
+    @property
+    def speed_m_s(self) -> float:
+        return self.acceleration_m_s2 * self.time_s
+
+    @property
+    def length_m(self) -> float:
+        return self.speed_m_s * self.time_s
+
+    def scaled(self, state: RelativeState) -> Array:
+        return np.append(
+            np.divide(state.position_m, self.length_m),
+            np.divide(state.velocity_m_s, self.speed_m_s),
+        )
+
+    def unscaled(self, state: Array) -> RelativeState:
+        # Only a state that was requested is held to the bounds of a request.
+        return RelativeState.model_construct(
+            position_m=(state[:3] * self.length_m + 0.0).tolist(),
+            velocity_m_s=(state[3:] * self.speed_m_s + 0.0).tolist(),
+        )
+
+
+def report(request: TransferRequest, flight: Flight, initial: Array) -> RelativePlan:
+    """Raises `ImpactError` if the flight meets the surface, and `InfeasibleError` if it needs
+    more propellant than there is."""
+    scales, units = Scales.of(request), Units.of(request.orbit)
+    radius_m = 1e3 * units.length_km
+    extent = survey(flight, initial)
+    _refuse_impact(request, units.length_km + 1e-3 * extent.lowest * scales.length_m)
+    separation_m = extent.separation * scales.length_m
+    error_m = extent.neglected * scales.length_m**2 / radius_m
+    delta_v_m_s = flight.delta_v * scales.speed_m_s
+    mass_loss = ScaledSpacecraft.of(request.spacecraft, units).mass_loss
+    mass_spent = -math.expm1(-mass_loss * delta_v_m_s / units.speed_m_s)
+    warnings = list(_warnings(separation_m, error_m, radius_m, mass_spent))
+    trajectory = None
+    if request.samples is not None:
+        trajectory, coarse = _trajectory(flight, initial, scales, request.samples)
+        warnings += coarse
+    return RelativePlan(
+        objective=request.objective,
+        time_of_flight_s=request.deadline_s or flight.duration * scales.time_s,
+        delta_v_m_s=delta_v_m_s,
+        propellant_kg=_propellant(request, delta_v_m_s),
+        burns=[
+            Burn(
+                start_s=(start + 0.5 * flight.duration) * scales.time_s,
+                duration_s=length * scales.time_s,
+                delta_v_m_s=length * scales.speed_m_s,
+            )
+            for start, length in np.transpose(flight.burns).tolist()
+        ],
+        duality_gap=flight.gap,
+        residual=flight.residual,
+        peak_separation_m=separation_m,
+        linearisation_error_m=error_m,
+        warnings=warnings,
+        trajectory=trajectory,
+    )
+
+
+def _propellant(request: TransferRequest, delta_v_m_s: float) -> float | None:
+    """The tank is judged as rephasing judges it, which reads only the spacecraft and the limit."""
+    shared = {name: getattr(request, name) for name in TransferRequest.model_fields}
+    return _propellant_kg(RephasingRequest(phase_deg=0.0, **shared), delta_v_m_s)
+
+
+def _refuse_impact(request: TransferRequest, lowest_radius_km: float) -> None:
+    body = request.orbit.central_body
+    if body is not None and lowest_radius_km < body.radius_km:
+        raise ImpactError(
+            f"The transfer would descend to {body.radius_km - lowest_radius_km:.4g} km below the "
+            f"surface of {body.title}. Check that positions are in metres and radial first, or "
+            f"allow a longer {request.deadline_field}.",
+            field=request.deadline_field,
+            lowest_altitude_km=lowest_radius_km - body.radius_km,
+        )
+
+
+def _warnings(
+    separation_m: float, error_m: float, radius_m: float, mass_spent: float
+) -> Iterator[PlanWarning]:
+    if separation_m > _STRAIN * radius_m or error_m > _STRAIN * separation_m:
+        yield PlanWarning(
+            code="large_separation",
+            message=f"The separation reaches {separation_m:.4g} m, {separation_m / radius_m:.2%} "
+            "of the orbit's radius, which strains the linear model over this time: under two-body "
+            f"gravity the plan misses by about {error_m:.3g} m. Plan again on the way, or use "
+            "rephasing for a long move along the track.",
+        )
+    if mass_spent > _STRAIN:
+        yield PlanWarning(
+            code="constant_acceleration",
+            message=f"The transfer burns {mass_spent:.1%} of the mass. The plan holds the "
+            "acceleration constant, so the thrust must fall by as much; at constant thrust a "
+            "faster or cheaper plan exists.",
+        )
+
+
+def _trajectory(
+    flight: Flight, initial: Array, scales: Scales, count: int
+) -> tuple[RelativeTrajectory, list[PlanWarning]]:
+    samples, miss = flyable_samples(flight, initial, count)
+    trajectory = RelativeTrajectory(
+        time_s=(samples.time * scales.time_s).tolist(),
+        position_m=(samples.state[:, :3] * scales.length_m).tolist(),
+        velocity_m_s=(samples.state[:, 3:] * scales.speed_m_s).tolist(),
+        acceleration_m_s2=(samples.thrust * scales.acceleration_m_s2).tolist(),
+    )
+    if miss <= _FLYABLE_MISS:
+        return trajectory, []
+    enough = math.ceil(2.0 * len(samples.time) * math.sqrt(miss / _FLYABLE_MISS))
+    remedy = f"To come within {_FLYABLE_MISS:.0e}, ask for about {enough} samples."
+    if enough > MAX_SAMPLES or len(samples.time) < count:
+        remedy = "Take the burns' lengths from `burns`, and plan again on the way."
+    message = f"Flying these {len(samples.time)} samples misses by {miss:.1e} of the move. {remedy}"
+    return trajectory, [PlanWarning(code="coarse_trajectory", message=message)]
