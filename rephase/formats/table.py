@@ -1,14 +1,136 @@
-"""Write a table as CSV."""
+"""Read CSV as people save it, and write it so that spreadsheets read it safely."""
 
 import csv
 import io
-from collections.abc import Mapping, Sequence
+import itertools
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from rephase.errors import InvalidRequestError
+from rephase.formats.numbers import DecimalMark, decimal_marks, parse_number
+from rephase.formats.text import clip, decode
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
 """A spreadsheet evaluates text that starts with one of these."""
 
+_DELIMITERS = ",;\t|"
+_SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
+_MAX_TITLE_LINES = 100
+_MAX_COLUMNS = 256  # Far above real use. Short rows are padded, so width costs memory.
 
-def write_csv(columns: Mapping[str, Sequence[float] | Sequence[str]]) -> str:
+
+@dataclass(frozen=True)
+class Table:
+    """The rows of a CSV file that are not empty, by column."""
+
+    columns: dict[str, list[str]]
+    """Trimmed cells, under the known name that the heading matches, or else `column_key`."""
+    lines: list[int]
+    """The line on which each row starts, from 1."""
+    faults: dict[int, str]
+    """By row index, why a row's cells cannot be trusted to lie under their headings."""
+    delimiter: str
+
+    def rows(self) -> Iterator[dict[str, str]]:
+        """Each row's filled cells, by column. Raises `InvalidRequestError` at a row in `faults`."""
+        for index, cells in enumerate(zip(*self.columns.values(), strict=True)):
+            if index in self.faults:
+                raise InvalidRequestError(self.faults[index])
+            yield {name: cell for name, cell in zip(self.columns, cells, strict=True) if cell}
+
+    def number(self, cell: str) -> float:
+        """The number in a cell. Raises `InvalidRequestError` if there is none, or two readings."""
+        return parse_number(cell, self.decimal_mark if "." in cell or "," in cell else ".")
+
+    @cached_property
+    def decimal_mark(self) -> DecimalMark | None:
+        """What the file's unambiguous numbers show, if they agree."""
+        figures = (cells for name, cells in self.columns.items() if "name" not in name.lower())
+        marks = decimal_marks(itertools.chain.from_iterable(figures))
+        if marks:
+            return marks.pop() if len(marks) == 1 else None
+        has_commas = any("," in cell for cells in self.columns.values() for cell in cells)
+        return "." if self.delimiter == "," and not has_commas else None
+
+
+def read_table(data: bytes | str, known: Collection[str], *, max_rows: int | None = None) -> Table:
+    """Read CSV whose header is the line near the top that holds the most `known` names.
+
+    Headings match whatever their letter case and punctuation. Unknown columns are kept, for the
+    caller to refuse or ignore. Raises `InvalidRequestError` for a file with no such header.
+    """
+    text = decode(data) if isinstance(data, bytes) else data.removeprefix("\ufeff")
+    names = {column_key(name): name for name in known}
+    file = io.StringIO(text, newline="")
+    header_line, delimiter, headings = _find_header(file, names)
+    header = [names.get(key, key) for key in map(column_key, headings)]
+    if repeated := [name for name in header if name and header.count(name) > 1]:
+        raise InvalidRequestError(
+            f"Line {header_line} has two columns named {clip(repeated[0])}: keep one."
+        )
+    file.seek(0)
+    body = itertools.islice(file, header_line, None)
+    reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True, strict=False)
+    rows, lines, faults = [], [], {}
+    width, unnamed = len(header), [index for index, name in enumerate(header) if not name]
+    end = header_line
+    try:
+        for row in reader:
+            line, end = end + 1, header_line + reader.line_num
+            if not "".join(row).strip() or row == headings:
+                continue
+            if end > line and any(cell.count(delimiter) >= max(width - 1, 1) for cell in row):
+                raise csv.Error("a quoted cell runs on into the next rows")
+            if len(rows) == max_rows:
+                raise InvalidRequestError(f"The file has over {max_rows:,} rows: split it.")
+            if len(row) != width or unnamed:
+                row += [""] * (width - len(row))
+                if "".join(row[width:] + [row[index] for index in unnamed]).strip():
+                    faults[len(rows)] = (
+                        f"Line {line} has a cell under no heading: name its column, or put "
+                        f"quotes round any cell that contains {delimiter!r}."
+                    )
+                del row[width:]
+            rows.append(row)
+            lines.append(line)
+    except csv.Error as error:
+        raise InvalidRequestError(
+            f"Line {end + 1 if not rows else lines[-1] + 1} cannot be read as CSV ({error}): "
+            "look for a quotation mark that is not closed."
+        ) from None
+    columns = {name: [row[at].strip() for row in rows] for at, name in enumerate(header) if name}
+    return Table(columns, lines, faults, delimiter)
+
+
+def column_key(heading: str) -> str:
+    """A heading in lower case, with underscores between its words: `Mass (kg)` is `mass_kg`."""
+    return "_".join(re.findall(r"[^\W_]+", heading.casefold()))
+
+
+def _find_header(file: io.StringIO, names: Mapping[str, str]) -> tuple[int, str, list[str]]:
+    """The header's line, delimiter and cells."""
+    delimiters, most, header = _DELIMITERS, 0, None
+    for number, line in enumerate(itertools.islice(file, _MAX_TITLE_LINES), start=1):
+        if declared := _SEP_LINE.fullmatch(line.strip("\r\n")):
+            delimiters = declared[1].strip('"') or delimiters
+            continue
+        for delimiter in delimiters:
+            start = line[: csv.field_size_limit()]
+            cells = next(csv.reader([start], delimiter=delimiter, skipinitialspace=True))
+            matches = sum(column_key(cell) in names for cell in cells[:_MAX_COLUMNS])
+            if matches > most:
+                most, header = matches, (number, delimiter, cells[:_MAX_COLUMNS])
+    if header is None:
+        raise InvalidRequestError(
+            "The file has no header: start it with a line of column names, from "
+            f"{', '.join(names.values())}."
+        )
+    return header
+
+
+def write_csv(columns: Mapping[str, Sequence[float | str | None]]) -> str:
     """RFC 4180, with a header row. Numbers read back exactly, and text is never a formula."""
     file = io.StringIO()
     rows = [tuple(columns), *zip(*columns.values(), strict=True)]
