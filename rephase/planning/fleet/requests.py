@@ -1,0 +1,139 @@
+"""A fleet in one plane, and the slots that it is to fill."""
+
+from typing import Any, Self
+
+from pydantic import ConfigDict, Field, ValidationError, model_validator
+
+from rephase.planning.base import Model
+from rephase.planning.inputs import Orbit, Spacecraft
+from rephase.planning.units import SECONDS_PER_DAY
+
+MAX_FLEET = 2000
+"""Satellites, and slots: several times the fullest plane in orbit."""
+
+_EXAMPLES: list[Any] = [
+    {
+        "orbit": {"altitude_km": 780},
+        "spacecraft": {"mass_kg": 200, "thrust_n": 0.02, "isp_s": 1500},
+        "satellites": [
+            {"name": "A", "phase_deg": 0},
+            {"name": "B", "phase_deg": 90, "mass_kg": 230},
+            {"name": "C", "phase_deg": 180},
+        ],
+    }
+    | limit
+    for limit in (
+        {"time_of_flight_days": 14},
+        {"slots": [{"phase_deg": 10}, {"phase_deg": 130}, {"phase_deg": 250}]},
+    )
+]
+
+
+class Slot(Model):
+    """A place that moves with the orbit."""
+
+    name: str | None = Field(default=None, min_length=1, max_length=200, description="A label.")
+    phase_deg: float = Field(
+        ge=-360, le=360, description="Angle along the orbit, from an origin that all share."
+    )
+
+
+class FleetSatellite(Model):
+    """A satellite, which flies as the fleet's `spacecraft` except where it says otherwise."""
+
+    name: str = Field(min_length=1, max_length=200, description="A label.")
+    phase_deg: float = Field(
+        ge=-360, le=360, description="Where it is now, from the same origin as the slots."
+    )
+    mass_kg: float | None = Field(default=None, ge=1e-6, le=1e15, description="Its own mass.")
+    thrust_n: float | None = Field(default=None, ge=1e-12, le=1e12, description="Its own thrust.")
+    spacecraft: Spacecraft | None = Field(
+        default=None, description="A whole spacecraft, in place of the fleet's."
+    )
+
+    def flown_as(self, default: Spacecraft | None) -> Spacecraft:
+        """Its spacecraft, with its own mass and thrust put in."""
+        base = self.spacecraft or default
+        own = self.model_dump(include={"mass_kg", "thrust_n"}, exclude_none=True)
+        if base is not None and not own:
+            return base
+        fields = {} if base is None else base.model_dump()
+        if self.thrust_n is not None:
+            fields["acceleration_m_s2"] = None
+        return Spacecraft(**fields | own)
+
+
+class FleetElements(Model):
+    """One plane of an element-set file, as a fleet."""
+
+    text: str = Field(description="The file's text: TLE, 3LE or OMM.")
+    plane_of: str | int = Field(description="Name or catalogue number of any member of the plane.")
+    without: list[str | int] = Field(
+        default=[], max_length=MAX_FLEET, description="Members to leave out: lost ones, or spares."
+    )
+
+
+class FleetRequest(Model):
+    """Satellites and slots on one orbit. With a deadline the aim is the least total ΔV, and
+    without one the earliest finish."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": _EXAMPLES})
+
+    orbit: Orbit | None = Field(default=None, description="The orbit that all share.")
+    satellites: list[FleetSatellite] | None = Field(
+        default=None, min_length=1, max_length=MAX_FLEET, description="The fleet as it is now."
+    )
+    elements: FleetElements | None = Field(
+        default=None, description="A plane of real satellites, for `orbit` and `satellites`."
+    )
+    spacecraft: Spacecraft | None = Field(
+        default=None, description="The spacecraft of each satellite that has none of its own."
+    )
+    slots: list[Slot] | None = Field(
+        default=None, min_length=1, max_length=MAX_FLEET, description="The places to fill."
+    )
+    slot_count: int | None = Field(
+        default=None,
+        ge=1,
+        le=MAX_FLEET,
+        description="In place of `slots`: this many, evenly spaced at the best offset. With "
+        "neither, there is one for each satellite.",
+    )
+    time_of_flight_s: float | None = Field(
+        default=None, gt=0, le=1e18, description="The deadline for every move."
+    )
+    time_of_flight_days: float | None = Field(
+        default=None, gt=0, le=1e13, description="The fleet's deadline, in days of 86400 s."
+    )
+
+    @property
+    def deadline_s(self) -> float | None:
+        """The deadline in seconds, whichever field gave it."""
+        if self.time_of_flight_days is None:
+            return self.time_of_flight_s
+        return self.time_of_flight_days * SECONDS_PER_DAY
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for one, other in (
+            ("slots", "slot_count"),
+            ("time_of_flight_s", "time_of_flight_days"),
+            ("elements", "orbit"),
+            ("elements", "satellites"),
+        ):
+            if getattr(self, one) is not None and getattr(self, other) is not None:
+                raise ValueError(f"{one} and {other} set the same thing: give only one.")
+        if self.elements is None and (self.orbit is None or self.satellites is None):
+            raise ValueError("The fleet is incomplete: give orbit and satellites, or elements.")
+        if self.elements is not None and self.spacecraft is None:
+            raise ValueError("Element sets say nothing of mass or thrust: add a spacecraft.")
+        for index, satellite in enumerate(self.satellites or []):
+            try:
+                satellite.flown_as(self.spacecraft)
+            except ValidationError as error:
+                cause = error.errors()[0]["msg"].removeprefix("Value error, ")
+                raise ValueError(
+                    f"satellites.{index} ({satellite.name}), with the fleet's spacecraft if there "
+                    f"is one, cannot fly. {cause}"
+                ) from None
+        return self
