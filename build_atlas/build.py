@@ -13,7 +13,7 @@ from build_atlas.settings import Settings
 from rephase.atlas import Atlas
 from rephase.atlas.min_propellant import MinPropellantMap
 from rephase.atlas.results import Accuracy
-from rephase.atlas.tables import Contents, MinPropellantTable, MinTimeTable
+from rephase.atlas.tables import Contents, MinPropellantTable, MinTimeTable, RadiusChangeTable
 from rephase.solvers.elementwise import Array
 
 Tracker: TypeAlias = Callable[[Iterable[Array], str, int], Iterable[Array]]
@@ -50,6 +50,7 @@ def build(
         min_propellant_smoothed=(
             _min_propellant_table(stages, settings, smoothing) if smoothing else None
         ),
+        radius_change=_radius_change_table(stages, settings),
         build_settings=dataclasses.asdict(settings),
     )
     accuracy = _measure(stages, Atlas(contents), settings.samples)
@@ -74,6 +75,12 @@ def _min_propellant_table(
     )
 
 
+def _radius_change_table(stages: _Stages, settings: Settings) -> RadiusChangeTable:
+    delta_tau = settings.radius_change_times()
+    chi, amplitude = stages.run("Radius change", tasks.radius_change_nodes, delta_tau).T.copy()
+    return RadiusChangeTable(chi, delta_tau, amplitude)
+
+
 def _measure(stages: _Stages, atlas: Atlas, samples: int) -> dict[str, Accuracy]:
     """The error of each table, with its continuation, wherever it answers look-ups."""
     rng = np.random.default_rng(_SEED)
@@ -91,6 +98,10 @@ def _measure(stages: _Stages, atlas: Atlas, samples: int) -> dict[str, Accuracy]
             task = functools.partial(tasks.min_propellant_points, smoothing=table.smoothing)
             exact = stages.run(f"Checking {_thrust(table.smoothing)}", task, points)
             accuracy[f"{name}/burn_fraction"] = _accuracy(look_up.burn_fraction(*points.T), exact)
+
+    times = sampling.delta_l_anywhere(rng, samples, atlas.contents.radius_change.delta_tau[-1])
+    chi = stages.run("Checking radius change", tasks.radius_change_nodes, times)[:, 0]
+    accuracy["radius_change/delta_tau"] = _accuracy(atlas.radius_change(chi=chi).delta_tau, times)
     return accuracy
 
 

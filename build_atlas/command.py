@@ -43,13 +43,13 @@ def build_command(
     workers: Annotated[
         int | None, typer.Option(min=1, help="Processes to use.", show_default="all cores")
     ] = None,
-    min_time_nodes: Annotated[int | None, _grid_option("Nodes of the minimum-time table.")] = None,
+    min_time_nodes: Annotated[int | None, _grid_option("Nodes of each minimum-time table.")] = None,
     delta_l_nodes: Annotated[int | None, _grid_option("Minimum-propellant nodes in ΔL.")] = None,
     eta_nodes: Annotated[int | None, _grid_option("Minimum-propellant nodes in η.")] = None,
     max_delta_l: Annotated[float | None, _grid_option("The last of those in ΔL.")] = None,
     samples: Annotated[int | None, _grid_option("Random points for measuring accuracy.")] = None,
 ) -> None:
-    """Solve the linear rephasing problems on a grid, and write the atlas as one HDF5 file."""
+    """Solve the linear problems on a grid, and write the atlas as one HDF5 file."""
     if context.invoked_subcommand:
         return
     options = {

@@ -25,6 +25,9 @@ _SMOOTHED_ETA = (0.01, 0.99)
 _MIN_TIME_KNEE = 1500.0
 # That table ends where χ − 3ΔL²/4 passes its mean, and swings by under 3e-7 of χ.
 _MIN_TIME_END = 1601.0 * math.pi
+# The radius-change table ends on a whole turn, where it meets the refined long approximation,
+# which is good to 3e-7 from there on.
+_RADIUS_CHANGE_END = 128.0 * math.pi
 
 
 class Preset(StrEnum):
@@ -41,6 +44,7 @@ class Settings:
 
     preset: Preset
     min_time_nodes: int
+    """Of each minimum-time table: rephasing and radius change."""
     delta_l_nodes: int
     eta_nodes: int
     max_delta_l: float
@@ -70,6 +74,12 @@ class Settings:
         )
         nodes = _MIN_TIME_KNEE * np.log1p(np.exp(np.linspace(first, last, self.min_time_nodes)))
         return _with_ends(nodes - 2.0, MIN_DELTA_L, _MIN_TIME_END)
+
+    def radius_change_times(self) -> Array:
+        """Δτ in even steps of its root, which are fine in the transition zone."""
+        ends = MIN_DELTA_L, _RADIUS_CHANGE_END
+        first, last = map(math.sqrt, ends)
+        return _with_ends(np.linspace(first, last, self.min_time_nodes) ** 2, *ends)
 
     def delta_l_axis(self) -> Array:
         """The paper's even steps, or steps that grow with ΔL and crowd at whole turns."""

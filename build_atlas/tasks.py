@@ -13,6 +13,7 @@ from rephase.atlas.ranges import chi_from_eta
 from rephase.errors import NotConvergedError, RephaseError
 from rephase.solvers.elementwise import Array
 from rephase.solvers.linear import min_propellant, min_time
+from rephase.solvers.radius_change import linear as radius_change
 
 
 def min_time_nodes(delta_l: Array) -> Array:
@@ -35,6 +36,13 @@ def min_propellant_points(points: Array, smoothing: float) -> Array:
     return np.array(
         [_along_eta(delta_l, [eta], smoothing)[0][0] for delta_l, eta in points.tolist()]
     )
+
+
+def radius_change_nodes(delta_tau: Array) -> Array:
+    """A row (χ, A) for each Δτ."""
+    with _naming(f"radius-change nodes from delta_tau = {delta_tau[0]:.17g}"):
+        solution = radius_change.solve_from_delta_tau(delta_tau)
+    return np.column_stack([solution.chi, solution.amplitude])
 
 
 def compile_kernels() -> None:

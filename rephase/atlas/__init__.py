@@ -2,7 +2,7 @@
 
 from rephase.atlas.atlas import Atlas, default_atlas
 from rephase.atlas.ranges import MAX_DELTA_L, MAX_ETA, MIN_DELTA_L
-from rephase.atlas.results import AtlasInfo, MinPropellant, MinTime
+from rephase.atlas.results import AtlasInfo, MinPropellant, MinTime, RadiusChange
 
 __all__ = [
     "MAX_DELTA_L",
@@ -12,5 +12,6 @@ __all__ = [
     "AtlasInfo",
     "MinPropellant",
     "MinTime",
+    "RadiusChange",
     "default_atlas",
 ]

@@ -11,6 +11,7 @@ from rephase.atlas import file
 from rephase.atlas.broadcast import evaluate, one_by_one
 from rephase.atlas.min_propellant import MinPropellantMap
 from rephase.atlas.min_time import MinTimeCurve
+from rephase.atlas.radius_change import RadiusChangeCurve
 from rephase.atlas.ranges import (
     MAX_DELTA_L,
     MAX_ETA,
@@ -19,7 +20,15 @@ from rephase.atlas.ranges import (
     chi_from_eta,
     eta_from_chi,
 )
-from rephase.atlas.results import AtlasInfo, AxisInfo, MinPropellant, MinTime, Range, Source
+from rephase.atlas.results import (
+    AtlasInfo,
+    AxisInfo,
+    MinPropellant,
+    MinTime,
+    RadiusChange,
+    Range,
+    Source,
+)
 from rephase.atlas.tables import Contents
 from rephase.errors import InvalidRequestError
 from rephase.solvers.elementwise import Real, namespace
@@ -39,7 +48,7 @@ _Row = tuple[Any, ...]
 
 
 class Atlas:
-    """Optimal solutions of the linear rephasing problem, in scaled variables.
+    """Optimal solutions of the linear rephasing and radius-change problems, in scaled variables.
 
     Every method takes floats and returns floats, or takes arrays, which are broadcast, and returns
     arrays. A value out of range raises `OutOfRangeError`. An atlas may be shared between threads.
@@ -54,6 +63,7 @@ class Atlas:
         self._smoothed = MinPropellantMap(smoothed) if smoothed else self._bang_bang
         self._min_chi = self._curve.max_chi(MIN_DELTA_L) * (1.0 - _CHI_RANGE_DOUBT)
         self._max_chi = self._curve.max_chi(MAX_DELTA_L) * (1.0 + _CHI_RANGE_DOUBT)
+        self._transfers = RadiusChangeCurve(contents.radius_change)
         self.info = self._describe(checksum or file.checksum(contents))
 
     @classmethod
@@ -108,6 +118,19 @@ class Atlas:
             one_by_one(formula) if exact else formula, 7, delta_l, chi if by_chi else eta
         )
         return MinPropellant(chi, delta_l, eta, lambda_0, lambda_1, burn_fraction, _named(source))
+
+    def radius_change(
+        self, *, chi: Real = None, delta_tau: Real = None, exact: bool = False
+    ) -> RadiusChange:
+        """The fastest change of radius for χ = |Δr|/ε, or the largest in a time Δτ."""
+        if (chi is None) == (delta_tau is None):
+            raise InvalidRequestError("Give exactly one of chi and delta_tau.", field="chi")
+        by_chi = delta_tau is None
+        formula = functools.partial(self._radius_change, by_chi, exact)
+        chi, delta_tau, amplitude, source = evaluate(
+            one_by_one(formula) if exact else formula, 4, chi if by_chi else delta_tau
+        )
+        return RadiusChange(chi, delta_tau, amplitude, _named(source))
 
     # The formulas below take floats or flat arrays, and return the fields of a result as a row.
 
@@ -170,6 +193,20 @@ class Atlas:
         lambda_0, lambda_1, burn_fraction, *_ = min_propellant.solve(delta_l, chi, smoothing, seed)
         return chi, delta_l, eta, lambda_0, lambda_1, burn_fraction, _SOLVED
 
+    def _radius_change(self, by_chi: bool, exact: bool, given: Real) -> _Row:
+        curve = self._transfers
+        if by_chi:
+            check_range("chi", given, curve.min_chi, curve.max_chi)
+        else:
+            check_range("delta_tau", given, MIN_DELTA_L, MAX_DELTA_L)
+        if exact:
+            from rephase.solvers.radius_change import linear  # Loads SciPy's root finders.
+
+            solve = linear.solve_from_chi if by_chi else linear.solve_from_delta_tau
+            return *map(float, solve(given)), _SOLVED
+        chi, delta_tau = (given, curve.delta_tau(given)) if by_chi else (curve.chi(given), given)
+        return chi, delta_tau, curve.amplitude(delta_tau), delta_tau > curve.last_delta_tau
+
     def _table_for(self, smoothing: float, delta_l: Real, eta: Real) -> MinPropellantMap | None:
         table = self._smoothed if smoothing else self._bang_bang
         return table if table.smoothing == smoothing and table.covers(delta_l, eta) else None
@@ -189,6 +226,8 @@ class Atlas:
                 "chi": Range(self._min_chi, self._max_chi),
                 "delta_l": Range(MIN_DELTA_L, MAX_DELTA_L),
                 "eta": Range(0.0, MAX_ETA),
+                "radius_change/chi": Range(self._transfers.min_chi, self._transfers.max_chi),
+                "radius_change/delta_tau": Range(MIN_DELTA_L, MAX_DELTA_L),
             },
             accuracy=self.contents.accuracy,
             build_settings=self.contents.build_settings,

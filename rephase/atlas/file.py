@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rephase.atlas.results import Accuracy
-from rephase.atlas.tables import Contents, MinPropellantTable, MinTimeTable
+from rephase.atlas.tables import Contents, MinPropellantTable, MinTimeTable, RadiusChangeTable
 from rephase.errors import AtlasFileError
 
 FORMAT_VERSION = 1
@@ -23,7 +23,7 @@ _FORMAT = b"rephase-atlas"
 # The layout of HDF5 1.10 has checksums on its own structures, and any later library reads it.
 _HDF5_LAYOUT = ("v110", "v110")
 
-_Table = TypeVar("_Table", MinTimeTable, MinPropellantTable)
+_Table = TypeVar("_Table", MinTimeTable, MinPropellantTable, RadiusChangeTable)
 _Entries = dict[str, NDArray[Any]]
 """Datasets by "group/name" and attributes by "group@name"; the root group's name is empty."""
 
@@ -162,6 +162,7 @@ def _contents(entries: _Entries) -> Contents:
         min_propellant_smoothed=(
             _table(MinPropellantTable, smoothed, entries) if f"{smoothed}/eta" in entries else None
         ),
+        radius_change=_table(RadiusChangeTable, "radius_change", entries),
         build_settings=json.loads(entries["@build_settings"].item()),
         accuracy={
             name: Accuracy(value["worst"], value["median"], value["samples"])

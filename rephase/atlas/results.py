@@ -45,6 +45,18 @@ class MinPropellant(NamedTuple):
         return linear_costates(self.delta_l, self.lambda_0, self.lambda_1)
 
 
+class RadiusChange(NamedTuple):
+    """The fastest change of radius."""
+
+    chi: Real
+    """|Δr|/ε."""
+    delta_tau: Real
+    """The time of flight."""
+    amplitude: Real
+    """A. At time τ from its middle, a raise thrusts along (A sin τ, 1 + 2A cos τ)."""
+    source: Source
+
+
 @dataclass(frozen=True)
 class Range:
     """The values of one variable that look-ups accept."""

@@ -1,7 +1,7 @@
 """The contents of an atlas. Each table is an HDF5 group, and each of its arrays a dataset."""
 
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,19 +38,30 @@ class MinPropellantTable:
 
 
 @dataclass(frozen=True, eq=False)
+class RadiusChangeTable:
+    """The solutions of the linear radius change over χ."""
+
+    AXES: ClassVar[tuple[str, ...]] = ("chi",)
+
+    chi: Array
+    delta_tau: Array
+    amplitude: Array
+
+
+Table: TypeAlias = MinTimeTable | MinPropellantTable | RadiusChangeTable
+
+
+@dataclass(frozen=True, eq=False)
 class Contents:
     """Everything in an atlas file but its version and checksum."""
 
     min_time: MinTimeTable
     min_propellant: MinPropellantTable
     min_propellant_smoothed: MinPropellantTable | None
+    radius_change: RadiusChangeTable
     build_settings: dict[str, Any]
     accuracy: dict[str, Accuracy] = field(default_factory=dict)
 
-    def tables(self) -> dict[str, MinTimeTable | MinPropellantTable]:
+    def tables(self) -> dict[str, Table]:
         """The tables that are present, by the names of their groups."""
-        return {
-            name: value
-            for name, value in vars(self).items()
-            if isinstance(value, MinTimeTable | MinPropellantTable)
-        }
+        return {name: value for name, value in vars(self).items() if isinstance(value, Table)}

@@ -65,8 +65,8 @@ class Orbit(Model):
         return self
 
 
-class Spacecraft(Model):
-    """A spacecraft: `mass_kg` and `thrust_n`, or `acceleration_m_s2`."""
+class Vehicle(Model):
+    """A spacecraft whose thrust may be left out, for a request that asks what it must be."""
 
     mass_kg: float | None = Field(
         default=None, ge=1e-6, le=1e15, description="Mass at the start, propellant included."
@@ -102,17 +102,15 @@ class Spacecraft(Model):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.acceleration_m_s2 is None:
-            if self.thrust_n is None:
+        if self.thrust_n is not None:
+            if self.acceleration_m_s2 is not None:
                 raise ValueError(
-                    "The spacecraft has no thrust: give thrust_n and mass_kg, or acceleration_m_s2."
+                    "thrust_n and acceleration_m_s2 both set the thrust: give only one."
                 )
             if self.mass_kg is None:
                 raise ValueError(
                     "thrust_n alone sets no acceleration: add mass_kg, or use acceleration_m_s2."
                 )
-        elif self.thrust_n is not None:
-            raise ValueError("thrust_n and acceleration_m_s2 both set the thrust: give only one.")
         if self.dry_mass_kg is not None:
             if self.mass_kg is None or self.isp_s is None:
                 raise ValueError(
@@ -124,4 +122,16 @@ class Spacecraft(Model):
                     f"dry_mass_kg ({self.dry_mass_kg:.10g}) exceeds mass_kg ({self.mass_kg:.10g}): "
                     "mass_kg is the mass at the start, propellant included."
                 )
+        return self
+
+
+class Spacecraft(Vehicle):
+    """A spacecraft: `mass_kg` and `thrust_n`, or `acceleration_m_s2`."""
+
+    @model_validator(mode="after")
+    def _check_thrust(self) -> Self:
+        if self.thrust_n is None and self.acceleration_m_s2 is None:
+            raise ValueError(
+                "The spacecraft has no thrust: give thrust_n and mass_kg, or acceleration_m_s2."
+            )
         return self

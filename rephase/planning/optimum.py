@@ -6,7 +6,7 @@ import math
 from scipy.optimize import brentq
 
 from rephase.atlas import MAX_DELTA_L, MAX_ETA, Atlas
-from rephase.errors import InvalidRequestError, NotConvergedError
+from rephase.errors import NotConvergedError
 from rephase.planning import equivalent
 from rephase.solvers.linear import min_propellant
 from rephase.solvers.nonlinear.continuation import Effort, Extremal
@@ -44,8 +44,6 @@ class Optimiser:
     """The nonlinear optima of one engine for one phase."""
 
     def __init__(self, atlas: Atlas, engine: Engine, delta_t_f: float, time_limit_s: float) -> None:
-        if not time_limit_s > 0.0:
-            raise InvalidRequestError("time_limit_s must be above zero.", field="time_limit_s")
         _compile_kernels()
         self.atlas, self.engine, self.delta_t_f = atlas, engine, delta_t_f
         self.effort = Effort(time_limit_s)
@@ -79,7 +77,7 @@ class Optimiser:
 
     def load(self, delta_l: float) -> float:
         """χ/χ_max of the linear problem that is equivalent to sweeping `delta_l`."""
-        a_max, mass_loss, _ = self.engine
+        a_max, mass_loss = self.engine.a_max, self.engine.mass_loss
         deadline = delta_l + self.delta_t_f
         return float(
             equivalent.by_deadline(self.atlas, a_max, self.delta_t_f, deadline, mass_loss).load

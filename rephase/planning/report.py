@@ -1,17 +1,25 @@
 """From a solved move to its result: unscaling, physical warnings and refusals.
 
 Estimates and refined plans both pass through `report`, so they describe and refuse moves alike.
+`unscale`, `cautions` and `refused` also take a request whose numbers are arrays, for batches.
 """
 
 import math
-from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple, NoReturn
 
 from rephase.errors import ImpactError, InfeasibleError
 from rephase.planning.base import PlanWarning
 from rephase.planning.bodies import Body
+from rephase.planning.cautions import Caution, warnings_of
+from rephase.planning.inputs import Vehicle
 from rephase.planning.rephasing import RephasingRequest, Scaled
 from rephase.planning.units import SECONDS_PER_DAY, STANDARD_GRAVITY_M_S2, Units
+from rephase.solvers.elementwise import Real, namespace
+
+_ROUNDING = 1e-9  # A figure this close to its limit, relatively, differs only by scaling.
+_DEGREES = math.degrees(1.0)
+_RADIANS = math.radians(1.0)
 
 
 class Figures(NamedTuple):
@@ -23,11 +31,6 @@ class Figures(NamedTuple):
     highest_radius: float = 1.0
     peak_drift: float = 0.0
     """The osculating mean motion less 1, where that is largest in size."""
-
-
-class NodeShift(NamedTuple):
-    angle_deg: float
-    correction_m_s: float
 
 
 def report(
@@ -42,37 +45,54 @@ def report(
     Raises `ImpactError` if the move meets the surface, and `InfeasibleError` if it needs more
     propellant than there is.
     """
+    fields = unscale(request, units, figures)
+    if refused(request, fields):
+        refuse(request, fields)
+    fields["objective"] = request.objective
+    fields["warnings"] = [*warnings, *warnings_of(cautions(request, fields))]
+    fields["scaled"] = scaled
+    return fields
+
+
+def unscale(request: RephasingRequest, units: Units, figures: Figures) -> dict[str, Real]:
+    """The figures of an `Estimate` in physical units, with None for those that are unknown."""
+    xp = namespace(figures.delta_v)
     body = request.orbit.central_body
+    time_s = figures.time_of_flight * units.time_s
     delta_v_m_s = figures.delta_v * units.speed_m_s
     lowest_km = figures.lowest_radius * units.length_km
     highest_km = figures.highest_radius * units.length_km
-    lowest_altitude_km = highest_altitude_km = node = None
-    if body is not None:
-        lowest_altitude_km = lowest_km - body.radius_km
-        highest_altitude_km = highest_km - body.radius_km
-        node = _node_shift(request, units, body)
-        if lowest_altitude_km < 0.0:
-            raise ImpactError(
-                f"The move would descend to {-lowest_altitude_km:.4g} km below the surface of "
-                f"{body.title}. {_slow_down(request)}, or move behind instead, which climbs.",
-                field=request.limit_field or "phase_deg",
-                lowest_altitude_km=lowest_altitude_km,
-            )
+    node_shift_deg, node_correction_m_s = _node_shift(xp, request, units, body)
     return {
-        "objective": request.objective,
-        "time_of_flight_s": figures.time_of_flight * units.time_s,
-        "delta_v_m_s": delta_v_m_s,
-        "propellant_kg": _propellant_kg(request, delta_v_m_s),
+        "time_of_flight_s": _as_requested(xp, time_s, request.deadline_s),
+        "delta_v_m_s": _as_requested(xp, delta_v_m_s, request.delta_v_budget_m_s),
+        "propellant_kg": _burnt_kg(xp, request.spacecraft, delta_v_m_s),
         "lowest_radius_km": lowest_km,
         "highest_radius_km": highest_km,
-        "lowest_altitude_km": lowest_altitude_km,
-        "highest_altitude_km": highest_altitude_km,
-        "peak_drift_deg_day": math.degrees(figures.peak_drift) * SECONDS_PER_DAY / units.time_s,
-        "node_shift_deg": None if node is None else node.angle_deg,
-        "node_correction_delta_v_m_s": None if node is None else node.correction_m_s,
-        "warnings": [*warnings, *_warnings(request, body, lowest_altitude_km, delta_v_m_s, node)],
-        "scaled": scaled,
-    } | _as_requested(request, units, figures)
+        "lowest_altitude_km": None if body is None else lowest_km - body.radius_km,
+        "highest_altitude_km": None if body is None else highest_km - body.radius_km,
+        "peak_drift_deg_day": figures.peak_drift * _DEGREES * SECONDS_PER_DAY / units.time_s,
+        "node_shift_deg": node_shift_deg,
+        "node_correction_delta_v_m_s": node_correction_m_s,
+    }
+
+
+def refused(request: RephasingRequest, fields: Mapping[str, Real]) -> Real:
+    """Whether the move whose `unscale` is `fields` meets the surface or empties the tank."""
+    return _meets_surface(fields) | _empties_tank(request.spacecraft, fields["propellant_kg"])
+
+
+def refuse(request: RephasingRequest, fields: Mapping[str, Real]) -> NoReturn:
+    """Raise the error of a single move that is `refused`."""
+    body, lowest_altitude_km = request.orbit.central_body, fields["lowest_altitude_km"]
+    if body is not None and _meets_surface(fields):
+        raise ImpactError(
+            f"The move would descend to {-lowest_altitude_km:.4g} km below the surface of "
+            f"{body.title}. {_slow_down(request)}, or move behind instead, which climbs.",
+            field=request.limit_field or "phase_deg",
+            lowest_altitude_km=lowest_altitude_km,
+        )
+    raise _tank_error(request.spacecraft, fields["propellant_kg"], _slow_down(request))
 
 
 def report_no_move(request: RephasingRequest, units: Units, a_max: float) -> dict[str, Any]:
@@ -81,83 +101,115 @@ def report_no_move(request: RephasingRequest, units: Units, a_max: float) -> dic
     return report(request, units, Figures(), scaled)
 
 
-def _as_requested(request: RephasingRequest, units: Units, figures: Figures) -> dict[str, float]:
-    """The deadline or budget as it was given, where only scaling's rounding has changed it."""
-    deadline_s, budget_m_s = request.deadline_s, request.delta_v_budget_m_s
-    if deadline_s and math.isclose(figures.time_of_flight * units.time_s, deadline_s):
-        return {"time_of_flight_s": deadline_s}
-    if budget_m_s and math.isclose(figures.delta_v * units.speed_m_s, budget_m_s):
-        return {"delta_v_m_s": budget_m_s}
-    return {}
+def propellant_kg(craft: Vehicle, delta_v_m_s: float, remedy: str) -> float | None:
+    """The propellant for a ΔV, if it can be known. Too little aboard is refused with `remedy`."""
+    needed_kg: float | None = _burnt_kg(math, craft, delta_v_m_s)
+    if needed_kg is not None and _empties_tank(craft, needed_kg):
+        raise _tank_error(craft, needed_kg, remedy)
+    return needed_kg
 
 
-def _propellant_kg(request: RephasingRequest, delta_v_m_s: float) -> float | None:
-    craft = request.spacecraft
-    if craft.isp_s is None or craft.mass_kg is None:
-        return None
-    needed = -craft.mass_kg * math.expm1(-delta_v_m_s / (craft.isp_s * STANDARD_GRAVITY_M_S2))
-    if craft.dry_mass_kg is not None and needed > (aboard := craft.mass_kg - craft.dry_mass_kg):
-        raise InfeasibleError(
-            f"The move needs {needed:.4g} kg of propellant, and spacecraft.dry_mass_kg leaves "
-            f"{aboard:.4g} kg. {_slow_down(request)}, or carry more.",
-            field="spacecraft.dry_mass_kg",
-            propellant_kg=needed,
-            available_propellant_kg=aboard,
-        )
-    return needed
-
-
-def _node_shift(request: RephasingRequest, units: Units, body: Body) -> NodeShift | None:
-    """Under J2 the node's rate goes as a^−7/2 and the mean motion as a^−3/2, so the node shifts
-    in proportion to the phase gained, however long the move takes."""
-    if request.orbit.inclination_deg is None:
-        return None
-    inclination = math.radians(request.orbit.inclination_deg)
-    oblateness = body.j2 * (body.radius_km / units.length_km) ** 2
-    angle_deg = -3.5 * oblateness * math.cos(inclination) * request.phase_deg
-    half_plane_change = math.sin(inclination) * math.sin(0.5 * math.radians(angle_deg))
-    return NodeShift(angle_deg + 0.0, 2.0 * units.speed_m_s * abs(half_plane_change))
-
-
-def _warnings(
-    request: RephasingRequest,
-    body: Body | None,
-    lowest_altitude_km: float | None,
-    delta_v_m_s: float,
-    node: NodeShift | None,
-) -> Iterator[PlanWarning]:
+def cautions(request: RephasingRequest, fields: Mapping[str, Real]) -> Iterator[Caution]:
+    """The physical warnings' rules, for the move whose `unscale` is `fields`."""
     phase = request.phase_deg
-    if abs(phase) > 180.0:
-        yield PlanWarning(
-            code="long_way_round",
-            message=f"phase_deg {phase:g} goes the long way round: the other way is shorter, and "
-            f"{phase - math.copysign(360.0, phase):g} reaches the same slot.",
-        )
-    if body is None or lowest_altitude_km is None or phase == 0.0:
+    yield (
+        abs(phase) > 180.0,
+        "long_way_round",
+        "phase_deg {:g} goes the long way round: the other way is shorter, and "
+        "{:g} reaches the same slot.",
+        (phase, phase - namespace(phase).copysign(360.0, phase)),
+    )
+    body, lowest_altitude_km = request.orbit.central_body, fields["lowest_altitude_km"]
+    if body is None:
         return
-    floor_km = request.altitude_floor_km
+    moves, floor_km = phase != 0.0, request.altitude_floor_km
     if floor_km is None:
         floor_km = body.altitude_floor_km
-    if lowest_altitude_km < floor_km:
-        yield PlanWarning(
-            code="low_altitude",
-            message=f"The lowest altitude is {lowest_altitude_km:.1f} km, under the floor of "
-            f"{floor_km:g} km (altitude_floor_km). A slower move ahead descends less, and a move "
-            "behind climbs.",
+    yield (
+        moves & (lowest_altitude_km < floor_km),
+        "low_altitude",
+        "The lowest altitude is {:.1f} km, under the floor of {:g} km (altitude_floor_km). "
+        "A slower move ahead descends less, and a move behind climbs.",
+        (lowest_altitude_km, floor_km),
+    )
+    yield _drag(body, lowest_altitude_km, moves)
+    if (correction_m_s := fields["node_correction_delta_v_m_s"]) is not None:
+        yield (
+            correction_m_s > fields["delta_v_m_s"],
+            "node_shift",
+            "J2 shifts the node by {:.3g}° during the move. Undoing that takes {:.3g} m/s, "
+            "more than the move's own {:.3g} m/s.",
+            (fields["node_shift_deg"], correction_m_s, fields["delta_v_m_s"]),
         )
-    if lowest_altitude_km < body.drag_altitude_km:
-        yield PlanWarning(
-            code="drag",
-            message=f"The lowest altitude is {lowest_altitude_km:.1f} km. Below about "
-            f"{body.drag_altitude_km:g} km drag, which is not modelled, changes the time and the "
-            "ΔV: check the move against an atmosphere model.",
-        )
-    if node is not None and node.correction_m_s > delta_v_m_s:
-        yield PlanWarning(
-            code="node_shift",
-            message=f"J2 shifts the node by {node.angle_deg:.3g}° during the move. Undoing that "
-            f"takes {node.correction_m_s:.3g} m/s, more than the move's own {delta_v_m_s:.3g} m/s.",
-        )
+
+
+def drag_warnings(body: Body, lowest_altitude_km: float) -> Iterator[PlanWarning]:
+    """A warning, if a move goes low enough for drag to matter."""
+    return iter(warnings_of([_drag(body, lowest_altitude_km, moves=True)]))
+
+
+def _drag(body: Body, lowest_altitude_km: Real, moves: Real) -> Caution:
+    return (
+        moves & (lowest_altitude_km < body.drag_altitude_km),
+        "drag",
+        "The lowest altitude is {:.1f} km. Below about {:g} km drag, which is not modelled, "
+        "changes the time and the ΔV: check the move against an atmosphere model.",
+        (lowest_altitude_km, body.drag_altitude_km),
+    )
+
+
+def _as_requested(xp: Real, figure: Real, limit: Real) -> Real:
+    """The deadline or budget as it was given, where only scaling's rounding has changed it."""
+    if limit is None:
+        return figure
+    return xp.where(abs(figure - limit) <= _ROUNDING * limit, limit, figure)
+
+
+def _burnt_kg(xp: Real, craft: Vehicle, delta_v_m_s: Real) -> Real:
+    if craft.isp_s is None or craft.mass_kg is None:
+        return None
+    return -craft.mass_kg * xp.expm1(-delta_v_m_s / (craft.isp_s * STANDARD_GRAVITY_M_S2))
+
+
+def _meets_surface(fields: Mapping[str, Real]) -> Real:
+    return fields["lowest_altitude_km"] is not None and fields["lowest_altitude_km"] < 0.0
+
+
+def _empties_tank(craft: Vehicle, needed_kg: Real) -> Real:
+    return craft.dry_mass_kg is not None and needed_kg > _aboard_kg(craft)
+
+
+def _aboard_kg(craft: Vehicle) -> float:
+    assert craft.mass_kg is not None
+    assert craft.dry_mass_kg is not None
+    return craft.mass_kg - craft.dry_mass_kg
+
+
+def _tank_error(craft: Vehicle, needed_kg: float, remedy: str) -> InfeasibleError:
+    return InfeasibleError(
+        f"The move needs {needed_kg:.4g} kg of propellant, and spacecraft.dry_mass_kg leaves "
+        f"{_aboard_kg(craft):.4g} kg. {remedy}, or carry more.",
+        field="spacecraft.dry_mass_kg",
+        propellant_kg=needed_kg,
+        available_propellant_kg=_aboard_kg(craft),
+    )
+
+
+def _node_shift(
+    xp: Real, request: RephasingRequest, units: Units, body: Body | None
+) -> tuple[Real, Real]:
+    """The node's shift in degrees, and the ΔV in m/s that undoes it, if they can be known.
+
+    Under J2 the node's rate goes as a^−7/2 and the mean motion as a^−3/2, so the node shifts
+    in proportion to the phase gained, however long the move takes.
+    """
+    if body is None or request.orbit.inclination_deg is None:
+        return None, None
+    inclination = _RADIANS * request.orbit.inclination_deg
+    oblateness = body.j2 * (body.radius_km / units.length_km) ** 2
+    angle_deg = -3.5 * oblateness * xp.cos(inclination) * request.phase_deg
+    half_plane_change = xp.sin(inclination) * xp.sin(0.5 * _RADIANS * angle_deg)
+    return angle_deg + 0.0, 2.0 * units.speed_m_s * abs(half_plane_change)
 
 
 def _slow_down(request: RephasingRequest) -> str:

@@ -17,7 +17,7 @@ from rephase.planning.report import Figures, report, report_no_move
 from rephase.planning.units import ScaledSpacecraft, Units
 from rephase.solvers.nonlinear.continuation import Extremal
 from rephase.solvers.nonlinear.dynamics import Engine
-from rephase.solvers.nonlinear.sampling import flyable_samples
+from rephase.solvers.nonlinear.sampling import Samples, flyable_samples
 from rephase.solvers.nonlinear.survey import Edge, survey
 
 _FLYABLE_MISS = 1e-4
@@ -94,7 +94,7 @@ def _plan(request: RephasingRequest, units: Units, extremal: Extremal, eta: floa
     fields = report(request, units, figures, scaled)
     trajectory = None
     if request.samples is not None:
-        trajectory, warnings = _trajectory(extremal, units, request.samples)
+        trajectory, warnings = unscale_samples(*flyable_samples(extremal, request.samples), units)
         fields["warnings"] += warnings
     ends = [Edge(*row) for row in edges.tolist()]
     burns = [
@@ -109,10 +109,10 @@ def _plan(request: RephasingRequest, units: Units, extremal: Extremal, eta: floa
     return Plan(**fields, burns=burns, residual=extremal.residual, trajectory=trajectory)
 
 
-def _trajectory(
-    extremal: Extremal, units: Units, count: int
+def unscale_samples(
+    samples: Samples, miss: float, units: Units
 ) -> tuple[Trajectory, list[PlanWarning]]:
-    samples, miss = flyable_samples(extremal, count)
+    """The trajectory, and a warning if flying it could `miss` by too large a share of the move."""
     acceleration = units.acceleration_m_s2
     trajectory = Trajectory(
         time_s=(samples.time * units.time_s).tolist(),
@@ -131,17 +131,21 @@ def _trajectory(
     return trajectory, [PlanWarning(code="coarse_trajectory", message=message)]
 
 
-def _empty_plan(request: RephasingRequest, units: Units, craft: ScaledSpacecraft) -> Plan:
-    trajectory = Trajectory(
+def empty_trajectory(units: Units) -> Trajectory:
+    """The one sample of a plan with nothing to do."""
+    return Trajectory(
         time_s=[0.0],
         radius_km=[units.length_km],
         phase_deg=[0.0],
         acceleration_radial_m_s2=[0.0],
         acceleration_transverse_m_s2=[0.0],
     )
+
+
+def _empty_plan(request: RephasingRequest, units: Units, craft: ScaledSpacecraft) -> Plan:
     return Plan(
         **report_no_move(request, units, craft.a_max),
         burns=[],
         residual=0.0,
-        trajectory=None if request.samples is None else trajectory,
+        trajectory=None if request.samples is None else empty_trajectory(units),
     )

@@ -63,9 +63,13 @@ def test_the_shipped_file_is_as_documented():
 
 def test_a_table_added_later_is_passed_over(path):
     with h5py.File(path, "r+") as h5:
-        h5["radius_change/chi"] = [1.0, 2.0]
+        h5["plane_change/chi"] = [1.0, 2.0]
         h5.attrs["checksum"] = np.bytes_(documented_checksum(h5))
-    assert set(Atlas.load(path).contents.tables()) == {"min_time", "min_propellant"}
+    assert set(Atlas.load(path).contents.tables()) == {
+        "min_time",
+        "min_propellant",
+        "radius_change",
+    }
 
 
 def test_a_missing_file_says_how_to_build_one(tmp_path):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rephase.errors import NotConvergedError
+from rephase.errors import InvalidRequestError, NotConvergedError
 from rephase.solvers.costates import Costates, linear_costates
 from rephase.solvers.elementwise import Array
 from rephase.solvers.nonlinear.dynamics import State
@@ -38,6 +38,8 @@ class Effort:
     """The time left for a refinement, and the Newton iterations that it has taken."""
 
     def __init__(self, time_limit_s: float = math.inf) -> None:
+        if not time_limit_s > 0.0:
+            raise InvalidRequestError("time_limit_s must be above zero.", field="time_limit_s")
         self.iterations = 0
         self._time_limit_s = time_limit_s
         self._expiry = time.monotonic() + time_limit_s
@@ -66,11 +68,14 @@ class Extremal(NamedTuple):
 
     @property
     def delta_l(self) -> float:
+        if self.problem.engine.polar:
+            return float(self.unknowns[LENGTHS] - self.final.delta_t)
         return float(self.unknowns[LENGTHS]) if self.problem.min_time else self.problem.delta_l
 
     @property
     def time_of_flight(self) -> float:
-        return self.delta_l + self.problem.delta_t_f
+        is_transfer = self.problem.delta_r != 0.0
+        return self.delta_l + float(self.final.delta_t if is_transfer else self.problem.delta_t_f)
 
     @property
     def delta_v(self) -> float:
@@ -78,7 +83,7 @@ class Extremal(NamedTuple):
 
     @property
     def costates(self) -> Costates:
-        """At L0, as the paper scales them: |λt| = 1 for least time, or else a price of 1."""
+        """Of a rephasing at L0, as in the paper: |λt| = 1 for least time, or else a price of 1."""
         z = self.unknowns.tolist()
         periodic = linear_costates(self.delta_l, lambda_t(self.problem), 0.0)
         scale = 1.0 if self.problem.min_time else 1.0 / self.final.price

@@ -24,6 +24,8 @@ class Engine(NamedTuple):
     a_max: float
     mass_loss: float = 0.0
     smoothing: float = 0.0
+    polar: bool = False
+    """Fly by the equations of `polar`, whose lengths are times. For a single full burn only."""
 
     def delta_v(self, spent: float, impulse: float) -> float:
         """The rocket equation: the ΔV of an `impulse` that follows one of `spent`."""

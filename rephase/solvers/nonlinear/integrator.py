@@ -17,6 +17,7 @@ from rephase.solvers.nonlinear.dynamics import (
     switching,
 )
 from rephase.solvers.nonlinear.jets import Number, value
+from rephase.solvers.nonlinear.polar import polar_rates
 
 _STAGES = 12
 _COUPLING = np.ascontiguousarray(np.vstack([DOP853.A, DOP853.B]))
@@ -73,7 +74,7 @@ def values(y: State) -> State:
 @subkernel
 def _rates(y: State, longitude: float, engine: Engine) -> State:
     """`rates` as a call: only the stages of a step are hot enough to inline it."""
-    return rates(y, angle(longitude), engine)
+    return polar_rates(y, engine) if engine.polar else rates(y, angle(longitude), engine)
 
 
 @inline_subkernel
@@ -100,7 +101,7 @@ def _step(y: State, longitude: float, h: float, engine: Engine, stages: list[Sta
         for earlier in range(stage):
             if _COUPLING[stage, earlier] != 0.0:
                 point = add_scaled(point, h * _COUPLING[stage, earlier], stages[earlier])
-        stages[stage] = rates(point, at, engine)
+        stages[stage] = polar_rates(point, engine) if engine.polar else rates(point, at, engine)
     return point
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from rephase.solvers.elementwise import Array
 from rephase.solvers.jit import kernel, subkernel
 from rephase.solvers.nonlinear.arcs import close_arc, open_arc, worst_dispute
+from rephase.solvers.nonlinear.circles import primer_size
 from rephase.solvers.nonlinear.curvature import charge_gradient, least_curvature, saddle_exit
 from rephase.solvers.nonlinear.dynamics import State
 from rephase.solvers.nonlinear.shooting import (
@@ -141,9 +142,13 @@ def _linearise(problem: Problem, unknowns: Array, tolerance: float) -> _Model:
 def _reach(problem: Problem, unknowns: Array, free_step: Array) -> float:
     """The size of a step, where 1 is about as far as a linear model holds."""
     first = first_free(problem)
-    angle = min(1.0, 0.25 * problem.delta_l)
+    # A polar flight's length is a time, and its radian is that of the final circle.
+    radian = (1.0 + problem.delta_r) ** 1.5 if problem.engine.polar else 1.0
+    angle = min(radian, 0.25 * problem.delta_l)
     squared = free_step[MIDDLE_F - first] ** 2 + free_step[MIDDLE_G - first] ** 2
     squared += (free_step[MIDDLE_P - first] / 3.0) ** 2
+    if problem.delta_r != 0.0:
+        squared /= primer_size(problem.delta_l) ** 2
     if not problem.min_time:
         squared += (free_step[PRICE] / (0.5 * abs(unknowns[PRICE]) + 3.0 * angle)) ** 2
     arcs = len(unknowns) - LENGTHS

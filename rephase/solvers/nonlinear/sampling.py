@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rephase.solvers.elementwise import Array
-from rephase.solvers.jit import kernel
+from rephase.solvers.jit import kernel, subkernel
 from rephase.solvers.nonlinear.continuation import Extremal
-from rephase.solvers.nonlinear.dynamics import Angle, mass, primer
-from rephase.solvers.nonlinear.flight import state_at
+from rephase.solvers.nonlinear.dynamics import Angle, Engine, State, mass, primer
+from rephase.solvers.nonlinear.flight import Arc, state_at
 from rephase.solvers.nonlinear.newton import STEP_TOLERANCE
+from rephase.solvers.nonlinear.polar import polar_thrust, unpack
 from rephase.solvers.nonlinear.shooting import LENGTHS, Problem, shoot
 
 _COAST_SHARE = 0.25
@@ -28,7 +29,11 @@ _PILOT_HALVINGS = 30
 """The pilot grid starts with this step or this many points in a burn, and is halved wherever the
 thrust turns by more than this angle, which happens within microradians in a short move."""
 
+_TRANSFER_REACH = 4.0
+"""At worst an error of impulse, as a share of ΔV, makes a transfer miss by this many times that."""
+
 Indices = NDArray[np.int64]
+_Fields = tuple[float, ...]
 
 
 class Samples(NamedTuple):
@@ -113,7 +118,7 @@ def _pilot_weights(extremal: Extremal) -> list[tuple[Array, Array]]:
         offsets = np.insert(offsets, coarse + 1, middles)
         arcs = np.insert(arcs, coarse + 1, arcs[coarse])
 
-    floor = 0.3 * extremal.delta_l ** (-2.0 / 3.0)
+    floor = 0.3 * arc_lengths(extremal).sum() ** (-2.0 / 3.0)
     pilots = []
     for burn, length in enumerate(burns):
         grid, along = offsets[arcs == 2 * burn], thrust[arcs == 2 * burn]
@@ -134,35 +139,63 @@ def _interpolation_miss(extremal: Extremal, samples: Samples, offsets: Array) ->
     thrust = _thrust(samples)
     excess = _thrust(middles) - 0.5 * (thrust[first] + thrust[first + 1])
     impulse = 2.0 / 3.0 * excess * (samples.time[first + 1] - samples.time[first])
+    if extremal.problem.delta_r != 0.0:
+        return float(_TRANSFER_REACH * np.abs(impulse).sum() / extremal.delta_v)
     time_left = extremal.time_of_flight - middles.time
     miss = 3.0 * time_left * np.abs(impulse.real) + np.minimum(time_left, 4.0) * np.abs(impulse)
     return float(miss.sum() / abs(extremal.problem.delta_t_f))
 
 
+@subkernel
+def _fields(y: State, arc: Arc, offset: float, swept: float, engine: Engine) -> _Fields:
+    """The fields of `Samples` after `arc`, at `offset` into an arc and `swept` into the flight."""
+    cos, sin = math.cos(arc.start + offset), math.sin(arc.start + offset)
+    p, w = 1.0 + y.delta_p, 1.0 + y.f * cos + y.g * sin
+    direction = primer(y, Angle(cos, sin))
+    per_primer = -engine.a_max / (mass(y, engine) * direction.size)
+    return (
+        swept + y.delta_t,
+        swept,
+        0.0 - y.delta_t,
+        p / w,
+        (y.f * sin - y.g * cos) / math.sqrt(p),
+        w / math.sqrt(p),
+        per_primer * direction.radial if arc.is_burn else 0.0,
+        per_primer * direction.transverse if arc.is_burn else 0.0,
+        mass(y, engine),
+    )
+
+
+@subkernel
+def _polar_fields(y: State, time: float, engine: Engine) -> _Fields:
+    x, thrust = unpack(y), polar_thrust(y, engine)
+    radius = 1.0 + x.delta_r
+    return (
+        time,
+        time - x.delta_t,
+        0.0 - x.delta_t,
+        radius,
+        x.u,
+        (1.0 + x.delta_h) / radius,
+        thrust.radial,
+        thrust.transverse,
+        mass(y, engine),
+    )
+
+
 @kernel
 def _columns(problem: Problem, unknowns: Array, arcs: Indices, offsets: Array) -> Array:
     """A row for each field of `Samples` after `arc`."""
-    track = shoot(problem, unknowns, STEP_TOLERANCE).track
+    track, engine = shoot(problem, unknowns, STEP_TOLERANCE).track, problem.engine
     columns = np.empty((9, len(offsets)))
     for k in range(len(offsets)):
         arc = track.arcs[arcs[k]]
         y = state_at(track, arc, offsets[k])
-        cos, sin = math.cos(arc.start + offsets[k]), math.sin(arc.start + offsets[k])
-        p, w = 1.0 + y.delta_p, 1.0 + y.f * cos + y.g * sin
-        direction = primer(y, Angle(cos, sin))
-        per_primer = -problem.engine.a_max / (mass(y, problem.engine) * direction.size)
         swept = arc.start - track.arcs[0].start + offsets[k]
-        fields = (
-            swept + y.delta_t,
-            swept,
-            0.0 - y.delta_t,
-            p / w,
-            (y.f * sin - y.g * cos) / math.sqrt(p),
-            w / math.sqrt(p),
-            per_primer * direction.radial if arc.is_burn else 0.0,
-            per_primer * direction.transverse if arc.is_burn else 0.0,
-            mass(y, problem.engine),
-        )
+        if engine.polar:
+            fields = _polar_fields(y, swept, engine)
+        else:
+            fields = _fields(y, arc, offsets[k], swept, engine)
         for row, field in enumerate(fields):
             columns[row, k] = field
     return columns

@@ -1,5 +1,8 @@
 """The boundary-value problem: its unknowns, its residuals and their Jacobian.
 
+A rephasing ends on its own circle at a given phase. A transfer ends anywhere on another circle,
+by the conditions of `circles`.
+
 The lengths of the arcs are unknowns beside the costates. Reading the switches off the costates
 instead would fail for a burn of seconds in a plan of months, whose switching function rises
 above zero by less than rounding.
@@ -12,6 +15,7 @@ import numpy as np
 
 from rephase.solvers.elementwise import Array
 from rephase.solvers.jit import subkernel
+from rephase.solvers.nonlinear.circles import departure, transfer_accuracy, transfer_residuals
 from rephase.solvers.nonlinear.dynamics import Engine, State
 from rephase.solvers.nonlinear.flight import Flight, Track, fly
 from rephase.solvers.nonlinear.integrator import Accuracy
@@ -20,7 +24,7 @@ from rephase.solvers.nonlinear.jets import LANES, Number, partial, variable
 PRICE, MIDDLE_P, MIDDLE_F, MIDDLE_G, LENGTHS = range(5)
 """Places in the array of unknowns: the initial price, three costates, and the arcs' lengths.
 MIDDLE_* are the constants of integration in Eq. 14. They are (0, 0, λ1) in the linear solution,
-and hardly move when the length of the flight does."""
+and hardly move when the length of the flight does. For a transfer they are the initial costates."""
 
 SWITCH_CONDITIONS = 5
 """The place of the first residual that belongs to a switch."""
@@ -39,6 +43,8 @@ class Problem(NamedTuple):
     min_time: bool
     halved: bool = False
     """Fly the first half only, of a minimum-time flight that is its own mirror image."""
+    delta_r: float = 0.0
+    """If positive, make the fastest transfer out to radius 1 + Δr instead, whatever the phase."""
 
 
 class Shot(NamedTuple):
@@ -71,6 +77,15 @@ def _manoeuvre_size(problem: Problem) -> float:
 
 @subkernel
 def _fly(problem: Problem, z: list[Number], tolerance: float) -> Flight:
+    if problem.delta_r == 0.0:
+        return _fly_rephasing(problem, z, tolerance)
+    initial, start = departure(problem.engine, z[MIDDLE_P:LENGTHS], z[LENGTHS])
+    accuracy = transfer_accuracy(problem.delta_r, problem.delta_l, tolerance)
+    return fly(initial, start, z[LENGTHS:], problem.engine, accuracy, 0.0)
+
+
+@subkernel
+def _fly_rephasing(problem: Problem, z: list[Number], tolerance: float) -> Flight:
     sign = lambda_t(problem)
     zero = 0.0 * z[PRICE]
     start = -0.5 * (z[LENGTHS] if problem.min_time else zero + problem.delta_l)
@@ -103,6 +118,9 @@ def _residuals(problem: Problem, z: list[Number], flight: Flight) -> list[Number
     Past the first switch this is put as "the mean slope of S over each arc is zero", which stays
     a regular condition as the arc shrinks to an impulse.
     """
+    if problem.delta_r != 0.0:
+        costates = z[MIDDLE_P:LENGTHS]
+        return transfer_residuals(problem.engine, problem.delta_r, costates, flight.final)
     final, size = flight.final, _manoeuvre_size(problem)
     if problem.halved:
         # What changes sign in the mirror is zero at L = 0 (Eq. 13). Each error counts twice.

@@ -1,0 +1,130 @@
+"""A radius change solved and unscaled: the work behind `refine_radius_change`. Needs Numba."""
+
+import functools
+import math
+
+from rephase.atlas import Atlas
+from rephase.errors import ImpactError, NotConvergedError
+from rephase.planning.base import PlanWarning
+from rephase.planning.plan import Burn, Trajectory
+from rephase.planning.radius_change.estimate import estimated_cost
+from rephase.planning.radius_change.models import RadiusChangePlan, RadiusChangeRequest
+from rephase.planning.radius_change.report import report
+from rephase.planning.radius_change.transfer import Cost, Transfer
+from rephase.planning.solution import empty_trajectory, unscale_samples
+from rephase.solvers.nonlinear.continuation import Effort, Extremal, TimeLimitError
+from rephase.solvers.nonlinear.dynamics import Engine
+from rephase.solvers.nonlinear.sampling import flyable_samples
+from rephase.solvers.radius_change.approximations import LinearSolution, long_solution
+from rephase.solvers.radius_change.nonlinear import (
+    lowest_radius,
+    match_thrust,
+    mirrored,
+    solve_raise,
+)
+
+_THIRSTY = 0.5
+"""Where the estimate burns more of the mass than this, the optimum may burn almost all of it."""
+
+_DEEPEST_DIP = 0.1
+"""Under the inner circle, as a share of its radius: far more than any transfer was seen to dip."""
+
+
+def solve(request: RadiusChangeRequest, atlas: Atlas, time_limit_s: float) -> RadiusChangePlan:
+    """See `refine_radius_change`."""
+    transfer = Transfer.of(request)
+    estimate = estimated_cost(transfer, atlas)
+    _compile_kernels()
+    effort = Effort(time_limit_s)
+    if transfer.gap == 0.0:
+        return RadiusChangePlan(
+            **report(transfer, estimate, []),
+            revolutions=0.0,
+            burns=[],
+            residual=0.0,
+            trajectory=None if request.samples is None else empty_trajectory(transfer.units),
+        )
+    try:
+        flight = _outward_flight(transfer, estimate, atlas, effort)
+    except NotConvergedError as error:
+        if isinstance(error, TimeLimitError) or transfer.mass_spent(estimate) < _THIRSTY:
+            raise
+        raise NotConvergedError(
+            "Refinement lost the optimum, most likely because at this spacecraft.isp_s it burns "
+            "nearly all of the spacecraft's mass. Raise isp_s, or slow the transfer down.",
+            field="spacecraft.isp_s",
+        ) from error
+    _refuse_impact(transfer, flight)
+    trajectory, warnings = _trajectory(transfer, flight)
+    fields = report(transfer, _cost(transfer, flight), warnings)
+    burn = Burn(
+        start_s=0.0, duration_s=fields["time_of_flight_s"], delta_v_m_s=fields["delta_v_m_s"]
+    )
+    return RadiusChangePlan(
+        **fields,
+        revolutions=flight.delta_l / math.tau,
+        burns=[burn],
+        residual=flight.residual,
+        trajectory=trajectory,
+    )
+
+
+@functools.cache
+def _compile_kernels() -> None:
+    """Solve a small problem, so that compiling does not count against a time limit."""
+    solve_raise(Engine(1e-4), 1e-2, 50.0, lambda chi: long_solution(0.5 * chi), Effort())
+
+
+def _outward_flight(transfer: Transfer, estimate: Cost, atlas: Atlas, effort: Effort) -> Extremal:
+    """The optimal raise, or the mirror image of the optimal lowering."""
+    mass_loss = -transfer.mass_loss if transfer.is_lowering else transfer.mass_loss
+    chi_range = atlas.info.ranges["radius_change/chi"]
+
+    def look_up(chi: float) -> LinearSolution:
+        found = atlas.radius_change(chi=min(max(chi, chi_range.min), chi_range.max))
+        return LinearSolution(found.chi, found.delta_tau, found.amplitude)
+
+    def fly(a_max: float) -> Extremal:
+        engine = Engine(a_max, mass_loss)
+        return solve_raise(engine, transfer.gap, estimate.time_of_flight, look_up, effort)
+
+    # A mirror image starts with the final mass, which is not known in advance.
+    inner_a_max = estimate.a_max * math.exp(max(-mass_loss, 0.0) * estimate.delta_v)
+    if transfer.deadline:
+        return match_thrust(fly, lambda each: transfer.deadline / each.time_of_flight, inner_a_max)
+    if mass_loss >= 0.0:
+        return fly(transfer.a_max)
+    return match_thrust(fly, lambda each: _cost(transfer, each).a_max / transfer.a_max, inner_a_max)
+
+
+def _refuse_impact(transfer: Transfer, flight: Extremal) -> None:
+    body, inner_km = transfer.request.orbit.central_body, transfer.units.length_km
+    if body is None or inner_km * (1.0 - _DEEPEST_DIP) > body.radius_km:
+        return
+    altitude_km = lowest_radius(flight) * inner_km - body.radius_km
+    if altitude_km < 0.0:
+        (field,) = transfer.request.pace
+        raise ImpactError(
+            f"With this {field} the transfer would dip {-altitude_km:.4g} km below the surface of "
+            f"{body.title}. Slow it down, or raise the lower orbit.",
+            field=field,
+            lowest_altitude_km=altitude_km,
+        )
+
+
+def _cost(transfer: Transfer, flight: Extremal) -> Cost:
+    a_max = flight.problem.engine.a_max
+    if transfer.is_lowering:
+        a_max /= 1.0 + transfer.mass_loss * flight.impulse
+    return Cost(a_max, flight.time_of_flight, flight.delta_v)
+
+
+def _trajectory(
+    transfer: Transfer, flight: Extremal
+) -> tuple[Trajectory | None, list[PlanWarning]]:
+    if transfer.request.samples is None:
+        return None, []
+    samples, miss = flyable_samples(flight, transfer.request.samples)
+    if transfer.is_lowering:
+        samples = mirrored(samples, transfer.gap)
+    return unscale_samples(samples, miss, transfer.units)
