@@ -15,7 +15,7 @@ ENV PATH=/opt/rephase/bin:$PATH \
 USER 10001
 
 # Kernels are compiled for this processor. On another model they are compiled again at start-up.
-RUN python -c "from rephase.atlas import Atlas; from rephase.planning.refine import warm_up; warm_up(Atlas.load())"
+RUN python -m rephase.planning.warm_up
 
 EXPOSE 8000
 HEALTHCHECK --start-period=5m --timeout=5s \

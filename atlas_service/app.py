@@ -12,7 +12,19 @@ from fastapi.responses import RedirectResponse
 from fastapi_offline import FastAPIOffline
 
 from atlas_service import handlers, openapi
-from atlas_service.routes import export, health, rephasing, scaled
+from atlas_service.routes import (
+    batch,
+    elements,
+    export,
+    fleet,
+    health,
+    out_of_plane,
+    radius_change,
+    relative,
+    rephasing,
+    scaled,
+    trade,
+)
 from atlas_service.solvers import Solvers
 from rephase.atlas import Atlas
 
@@ -46,7 +58,8 @@ def create_app(atlas_path: str | PathLike[str] | None = None) -> FastAPI:
         static_url="/docs/assets",
         swagger_ui_parameters={"tryItOutEnabled": True, "validatorUrl": None},
     )
-    for area in (rephasing, export, scaled, health):
+    moves = (rephasing, export, trade, batch, elements, fleet)
+    for area in (*moves, radius_change, relative, out_of_plane, scaled, health):
         app.include_router(area.router)
     app.add_api_route("/", _to_docs, include_in_schema=False)
     openapi.complete(app)

@@ -22,6 +22,11 @@ RFC 9457 problem documents with a stable `code`.
 
 TAGS = [
     {"name": "Rephasing", "description": "A spacecraft and its orbit, in physical units."},
+    {"name": "Element sets", "description": "Real satellites, from TLE and OMM files."},
+    {"name": "Fleets", "description": "Many satellites and their slots in one plane."},
+    {"name": "Radius change", "description": "The fastest transfer to another circular orbit."},
+    {"name": "Relative transfer", "description": "Finite thrust near a target, in its frame."},
+    {"name": "Out of plane", "description": "Impulsive rendezvous on an elliptic orbit."},
     {"name": "Atlas", "description": "Scaled variables: orbit radius 1, μ = 1, a revolution 2π."},
     {"name": "Health", "description": "Probes for a supervisor or a load balancer."},
 ]

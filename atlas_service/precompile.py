@@ -5,7 +5,7 @@ import sys
 import threading
 
 from rephase.atlas import Atlas
-from rephase.planning.refine import warm_up
+from rephase.planning.warm_up import warm_up
 
 
 def _exit_with_parent() -> None:

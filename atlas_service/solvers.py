@@ -12,7 +12,7 @@ import anyio
 from anyio import to_thread
 
 from rephase.atlas import Atlas
-from rephase.planning.refine import warm_up
+from rephase.planning.warm_up import warm_up
 
 Request = TypeVar("Request")
 Result = TypeVar("Result")

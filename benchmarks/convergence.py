@@ -10,7 +10,7 @@ import numpy as np
 import rephase
 from benchmarks.missions import Mission, mission
 from rephase.atlas import default_atlas
-from rephase.planning.refine import warm_up
+from rephase.planning.warm_up import warm_up
 
 
 class Run(NamedTuple):

@@ -32,7 +32,24 @@ if TYPE_CHECKING:
         solve_out_of_plane,
     )
     from rephase.planning.plan import Plan
+    from rephase.planning.radius_change import (
+        RadiusChangeEstimate,
+        RadiusChangePlan,
+        RadiusChangeRequest,
+        estimate_radius_change,
+        refine_radius_change,
+    )
     from rephase.planning.refine import refine
+    from rephase.planning.relative import (
+        EllipseTransferPlan,
+        EllipseTransferRequest,
+        RelativeEllipse,
+        RelativePlan,
+        RelativeRequest,
+        RelativeState,
+        solve_ellipse_transfer,
+        solve_relative,
+    )
     from rephase.planning.rephasing import Estimate, RephasingRequest
 
     __version__: str
@@ -40,6 +57,8 @@ if TYPE_CHECKING:
 __all__ = [
     "Atlas",
     "AtlasFileError",
+    "EllipseTransferPlan",
+    "EllipseTransferRequest",
     "Estimate",
     "ExportRequest",
     "ExportedFile",
@@ -54,18 +73,31 @@ __all__ = [
     "OutOfRangeError",
     "Plan",
     "PlanWarning",
+    "RadiusChangeEstimate",
+    "RadiusChangePlan",
+    "RadiusChangeRequest",
+    "RelativeEllipse",
+    "RelativePlan",
+    "RelativeRequest",
+    "RelativeState",
     "RephaseError",
     "RephasingRequest",
     "Spacecraft",
     "__version__",
     "estimate",
+    "estimate_radius_change",
     "export",
     "refine",
+    "refine_radius_change",
+    "solve_ellipse_transfer",
     "solve_out_of_plane",
+    "solve_relative",
 ]
 
 _HOMES = {
     "Atlas": "rephase.atlas",
+    "EllipseTransferPlan": "rephase.planning.relative",
+    "EllipseTransferRequest": "rephase.planning.relative",
     "Estimate": "rephase.planning.rephasing",
     "ExportRequest": "rephase.planning.exports.request",
     "ExportedFile": "rephase.planning.exports.request",
@@ -75,12 +107,23 @@ _HOMES = {
     "OutOfPlaneState": "rephase.planning.out_of_plane",
     "Plan": "rephase.planning.plan",
     "PlanWarning": "rephase.planning.base",
+    "RadiusChangeEstimate": "rephase.planning.radius_change",
+    "RadiusChangePlan": "rephase.planning.radius_change",
+    "RadiusChangeRequest": "rephase.planning.radius_change",
+    "RelativeEllipse": "rephase.planning.relative",
+    "RelativePlan": "rephase.planning.relative",
+    "RelativeRequest": "rephase.planning.relative",
+    "RelativeState": "rephase.planning.relative",
     "RephasingRequest": "rephase.planning.rephasing",
     "Spacecraft": "rephase.planning.inputs",
     "estimate": "rephase.planning.estimate",
+    "estimate_radius_change": "rephase.planning.radius_change",
     "export": "rephase.planning.exports.export",
     "refine": "rephase.planning.refine",
+    "refine_radius_change": "rephase.planning.radius_change",
+    "solve_ellipse_transfer": "rephase.planning.relative",
     "solve_out_of_plane": "rephase.planning.out_of_plane",
+    "solve_relative": "rephase.planning.relative",
 }
 
 if not TYPE_CHECKING:  # Hidden from type checkers, which would otherwise accept any name.

@@ -1,4 +1,4 @@
-"""The examples in the README and the API reference are run, and their answers are the real ones."""
+"""The examples in the README and the docs are run, and their answers are the real ones."""
 
 import json
 import re
@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-PAGES = ["README.md", "docs/api.md", "docs/export.md"]
+PAGES = ["README.md", *sorted(f"docs/{path.name}" for path in ROOT.glob("docs/*.md"))]
 
 
 def examples(language, answer_language):
@@ -76,9 +76,7 @@ def test_the_reference_lists_every_route(service):
             assert f"`{method.upper()} {path}`" in text("docs/api.md")
 
 
-@pytest.mark.parametrize(
-    "page", ["README.md", *sorted(f"docs/{path.name}" for path in ROOT.glob("docs/*.md"))]
-)
+@pytest.mark.parametrize("page", PAGES)
 def test_links_between_pages_lead_somewhere(page):
     for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", text(page)):
         assert (ROOT / page).parent.joinpath(target).exists(), target

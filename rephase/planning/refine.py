@@ -1,7 +1,6 @@
 """Refinement in physical units. Importing this module does not load Numba; calling it does."""
 
 from rephase.atlas import Atlas, default_atlas
-from rephase.planning.inputs import Orbit, Spacecraft
 from rephase.planning.plan import Plan
 from rephase.planning.rephasing import RephasingRequest
 
@@ -19,17 +18,3 @@ def refine(
     from rephase.planning import solution
 
     return solution.solve(request, atlas or default_atlas(), time_limit_s).plan
-
-
-def warm_up(atlas: Atlas) -> None:
-    """Compile every kernel, or load it from the cache."""
-    atlas.min_time(chi=10.0, exact=True)
-    atlas.min_propellant(8.0, eta=0.6, exact=True)
-    request = RephasingRequest(
-        orbit=Orbit(radius_km=42164.17),
-        spacecraft=Spacecraft(acceleration_m_s2=1e-4),
-        phase_deg=10.0,
-        time_of_flight_days=10.0,
-        samples=20,
-    )
-    refine(request, atlas)

@@ -20,7 +20,7 @@ from rephase.solvers.nonlinear.dynamics import Engine
 from rephase.solvers.nonlinear.sampling import Samples, flyable_samples
 from rephase.solvers.nonlinear.survey import Edge, survey
 
-_FLYABLE_MISS = 1e-4
+FLYABLE_MISS = 1e-4
 """The share of the move by which flying the samples may miss without a warning."""
 
 
@@ -121,12 +121,12 @@ def unscale_samples(
         acceleration_radial_m_s2=(samples.radial_acceleration * acceleration).tolist(),
         acceleration_transverse_m_s2=(samples.transverse_acceleration * acceleration).tolist(),
     )
-    if miss <= _FLYABLE_MISS:
+    if miss <= FLYABLE_MISS:
         return trajectory, []
-    enough = math.ceil(1.5 * len(samples.time) * math.sqrt(miss / _FLYABLE_MISS))
+    enough = math.ceil(1.5 * len(samples.time) * math.sqrt(miss / FLYABLE_MISS))
     message = (
         f"Flying these {len(samples.time)} samples could miss by {miss:.1e} of the move. "
-        f"To come within {_FLYABLE_MISS:.0e}, ask for about {enough} samples."
+        f"To come within {FLYABLE_MISS:.0e}, ask for about {enough} samples."
     )
     return trajectory, [PlanWarning(code="coarse_trajectory", message=message)]
 

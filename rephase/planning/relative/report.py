@@ -11,9 +11,9 @@ from rephase.planning.base import PlanWarning
 from rephase.planning.plan import Burn
 from rephase.planning.relative.requests import RelativeState, TransferRequest
 from rephase.planning.relative.results import RelativePlan, RelativeTrajectory
-from rephase.planning.rephasing import MAX_SAMPLES, RephasingRequest
-from rephase.planning.report import _propellant_kg
-from rephase.planning.solution import _FLYABLE_MISS
+from rephase.planning.rephasing import MAX_SAMPLES
+from rephase.planning.report import propellant_kg
+from rephase.planning.solution import FLYABLE_MISS
 from rephase.planning.units import ScaledSpacecraft, Units
 from rephase.solvers.elementwise import Array
 from rephase.solvers.relative.burns import Flight
@@ -79,7 +79,9 @@ def report(request: TransferRequest, flight: Flight, initial: Array) -> Relative
         objective=request.objective,
         time_of_flight_s=request.deadline_s or flight.duration * scales.time_s,
         delta_v_m_s=delta_v_m_s,
-        propellant_kg=_propellant(request, delta_v_m_s),
+        propellant_kg=propellant_kg(
+            request.spacecraft, delta_v_m_s, f"Allow a longer {request.deadline_field}"
+        ),
         burns=[
             Burn(
                 start_s=(start + 0.5 * flight.duration) * scales.time_s,
@@ -95,12 +97,6 @@ def report(request: TransferRequest, flight: Flight, initial: Array) -> Relative
         warnings=warnings,
         trajectory=trajectory,
     )
-
-
-def _propellant(request: TransferRequest, delta_v_m_s: float) -> float | None:
-    """The tank is judged as rephasing judges it, which reads only the spacecraft and the limit."""
-    shared = {name: getattr(request, name) for name in TransferRequest.model_fields}
-    return _propellant_kg(RephasingRequest(phase_deg=0.0, **shared), delta_v_m_s)
 
 
 def _refuse_impact(request: TransferRequest, lowest_radius_km: float) -> None:
@@ -145,10 +141,10 @@ def _trajectory(
         velocity_m_s=(samples.state[:, 3:] * scales.speed_m_s).tolist(),
         acceleration_m_s2=(samples.thrust * scales.acceleration_m_s2).tolist(),
     )
-    if miss <= _FLYABLE_MISS:
+    if miss <= FLYABLE_MISS:
         return trajectory, []
-    enough = math.ceil(2.0 * len(samples.time) * math.sqrt(miss / _FLYABLE_MISS))
-    remedy = f"To come within {_FLYABLE_MISS:.0e}, ask for about {enough} samples."
+    enough = math.ceil(2.0 * len(samples.time) * math.sqrt(miss / FLYABLE_MISS))
+    remedy = f"To come within {FLYABLE_MISS:.0e}, ask for about {enough} samples."
     if enough > MAX_SAMPLES or len(samples.time) < count:
         remedy = "Take the burns' lengths from `burns`, and plan again on the way."
     message = f"Flying these {len(samples.time)} samples misses by {miss:.1e} of the move. {remedy}"

@@ -1,0 +1,5 @@
+"""Element sets."""
+
+from atlas_service.routing import api_router
+
+router = api_router("/v1/elements", "Element sets")

@@ -1,0 +1,5 @@
+"""Fleets."""
+
+from atlas_service.routing import api_router
+
+router = api_router("/v1/fleet", "Fleets")
