@@ -1,5 +1,9 @@
-"""Fleets: what each satellite would pay for each slot, and who should go where."""
+"""Fleets: what each satellite would pay for each slot, and who should go where.
 
+The numerics are imported on first use, because SciPy takes longer to load than an estimate may.
+"""
+
+from rephase.atlas import Atlas, default_atlas
 from rephase.planning.fleet.requests import FleetElements, FleetRequest, FleetSatellite, Slot
 from rephase.planning.fleet.results import Assignment, CostMatrix, FleetMove
 
@@ -11,4 +15,30 @@ __all__ = [
     "FleetRequest",
     "FleetSatellite",
     "Slot",
+    "assign",
+    "cost_matrix",
 ]
+
+_TIME_LIMIT_S = 120.0
+
+
+def cost_matrix(
+    request: FleetRequest, atlas: Atlas | None = None, *, time_limit_s: float = _TIME_LIMIT_S
+) -> CostMatrix:
+    """The estimate for every satellite and slot: by the deadline, or else the fastest."""
+    from rephase.planning.fleet import problem, report
+
+    return report.report_matrix(problem.Problem(request, atlas or default_atlas(), time_limit_s))
+
+
+def assign(
+    request: FleetRequest, atlas: Atlas | None = None, *, time_limit_s: float = _TIME_LIMIT_S
+) -> Assignment:
+    """Fill as many slots as can be: for the least total ΔV by the deadline, or else soonest.
+
+    Raises `InfeasibleError`, naming the satellites or slots at fault, if that cannot be done.
+    """
+    from rephase.planning.fleet import problem, report
+
+    atlas = atlas or default_atlas()
+    return report.report_assignment(problem.Problem(request, atlas, time_limit_s), atlas)

@@ -1,0 +1,155 @@
+"""What moves cost the members of a fleet, in scaled units and on arrays.
+
+With a deadline a move's cost is its ΔV, and without one it is the least time in which it can be
+flown. A move that cannot be flown costs infinity.
+"""
+
+import math
+import time
+from collections.abc import Sequence
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from rephase.atlas import MAX_DELTA_L, Atlas
+from rephase.errors import NotConvergedError
+from rephase.planning import equivalent
+from rephase.planning.equivalent import Move, Status
+from rephase.planning.inputs import Orbit, Spacecraft
+from rephase.planning.units import ScaledSpacecraft, Units
+from rephase.solvers.averaged import farthest_radius
+from rephase.solvers.elementwise import Array, Real
+
+_NO_MOVE_DEG = 1e-11  # Covers the rounding in a difference of phases.
+_CHUNK = 16384  # Moves solved at once: their arrays stay in the cache.
+_RESOLUTION = 1e-4  # Of the search for a time that clears the surface or spares the tank.
+
+
+class Obstacle(IntEnum):
+    NONE = 0
+    TOO_SOON = 1
+    IMPACT = 2
+    PROPELLANT = 3
+    OUT_OF_RANGE = 4
+
+
+class Costs(NamedTuple):
+    phase_deg: Array
+    cost: Array
+    delta_v: Array
+    obstacle: Array
+
+
+def short_way(phase_deg: Real) -> Array:
+    """The same move within ±180°, and exactly zero if only rounding tells it from none."""
+    wrapped = phase_deg - 360.0 * np.round(phase_deg / 360.0)
+    return np.where(abs(wrapped) < _NO_MOVE_DEG, 0.0, wrapped)
+
+
+def long_way(short_deg: Array) -> Array:
+    return np.asarray(short_deg - np.copysign(360.0, short_deg))
+
+
+class Movers:
+    """The spacecraft of a fleet. `who` indexes them, and has the shape of `phase_deg`."""
+
+    def __init__(
+        self, atlas: Atlas, orbit: Orbit, crafts: Sequence[Spacecraft], time_limit_s: float
+    ) -> None:
+        self.atlas, self.units = atlas, Units.of(orbit)
+        body = orbit.central_body
+        self._surface = 0.0 if body is None else body.radius_km / self.units.length_km
+        self.traits = np.array([_traits(craft, self.units) for craft in crafts])
+        """A row for each spacecraft: `a_max`, `mass_loss` and the ΔV in its tank."""
+        self._time_limit_s, self._started_s = time_limit_s, time.monotonic()
+
+    def costs(self, who: Real, phase_deg: Array, deadline: float | None) -> Costs:
+        """The cost of each move, the way round that `phase_deg` says."""
+        figures = np.zeros((3, phase_deg.size))
+        who, phases = who.ravel(), phase_deg.ravel()
+        moving = np.flatnonzero(phases)
+        for start in range(0, moving.size, _CHUNK):
+            part = moving[start : start + _CHUNK]
+            traits, delta_t_f = self.traits[who[part]].T, -np.radians(phases[part])
+            if deadline is None:
+                cost, delta_v, obstacle = self._fastest_flyable(traits, delta_t_f)
+            else:
+                delta_v, obstacle = self._by(traits, delta_t_f, np.full(part.size, deadline))
+                cost = delta_v
+            figures[:, part] = np.where(obstacle, np.inf, cost), delta_v, obstacle
+        return Costs(phase_deg, *figures.reshape(3, *phase_deg.shape))
+
+    def check_time(self) -> None:
+        if not time.monotonic() - self._started_s <= self._time_limit_s:
+            raise NotConvergedError(
+                f"The fleet was not planned within the time limit of {self._time_limit_s:g} s. "
+                "Give the slots, plan fewer satellites at once, or raise time_limit_s."
+            )
+
+    def _by(self, traits: Array, delta_t_f: Array, deadline: Array) -> tuple[Array, Array]:
+        """The ΔV of each move by its deadline, and its obstacle."""
+        self.check_time()
+        a_max, mass_loss, tank = traits
+        move = equivalent.by_deadline(self.atlas, a_max, delta_t_f, deadline, mass_loss)
+        return move.delta_v, self._obstacle(move, tank)
+
+    def _obstacle(self, move: Move, tank: Array) -> Array:
+        """What `estimate` would refuse each move for."""
+        radius = farthest_radius(move.delta_l, move.burn_fraction, move.drift_speed)
+        causes = {
+            Obstacle.TOO_SOON: move.status == Status.TOO_SOON,
+            Obstacle.OUT_OF_RANGE: move.status != Status.OK,
+            Obstacle.IMPACT: radius < self._surface,
+            Obstacle.PROPELLANT: move.delta_v > tank,
+        }
+        return np.select(list(causes.values()), list(causes), Obstacle.NONE)
+
+    def _fastest_flyable(self, traits: Array, delta_t_f: Array) -> tuple[Array, Array, Array]:
+        """Time, ΔV and obstacle. Where the fastest move is ruled out, a slower one may not be."""
+        self.check_time()
+        a_max, mass_loss, tank = traits
+        move = equivalent.fastest(self.atlas, a_max, delta_t_f, mass_loss)
+        duration, delta_v, obstacle = move.time_of_flight, move.delta_v, self._obstacle(move, tank)
+        blocked = np.flatnonzero(obstacle)
+        if blocked.size:
+            slowest = MAX_DELTA_L + delta_t_f[blocked]
+            least_delta_v, lasting = self._by(traits[:, blocked], delta_t_f[blocked], slowest)
+            delta_v[blocked], obstacle[blocked] = least_delta_v, lasting
+            curable = blocked[lasting == Obstacle.NONE]
+            if curable.size:
+                duration[curable], delta_v[curable] = self._slowed(
+                    traits[:, curable], delta_t_f[curable], duration[curable], delta_v[curable]
+                )
+        return duration, delta_v, obstacle
+
+    def _slowed(
+        self, traits: Array, delta_t_f: Array, refused: Array, delta_v: Array
+    ) -> tuple[Array, Array]:
+        """Bisect between a time that is `refused` and the longest, which costs `delta_v`."""
+        a_max, mass_loss, tank = traits
+        flown = MAX_DELTA_L + delta_t_f
+
+        def attempt(which: Real, times: Array) -> None:
+            cost, obstacle = self._by(traits[:, which], delta_t_f[which], times)
+            refused[which] = np.where(obstacle, times, refused[which])
+            flown[which] = np.where(obstacle, flown[which], times)
+            delta_v[which] = np.where(obstacle, delta_v[which], cost)
+
+        # If the tank is the obstacle, the move that empties it all but settles the search.
+        if (some := np.flatnonzero(tank < np.inf)).size:
+            emptying = equivalent.within_budget(
+                self.atlas, a_max[some], delta_t_f[some], tank[some], mass_loss[some]
+            ).time_of_flight
+            for margin in (0.45 * _RESOLUTION, -0.45 * _RESOLUTION):
+                attempt(some, np.clip(emptying * (1.0 + margin), refused[some], flown[some]))
+        while (some := np.flatnonzero(flown > refused * (1.0 + _RESOLUTION))).size:
+            attempt(some, np.minimum(np.sqrt(flown * refused), 4.0 * refused)[some])
+        return flown, delta_v
+
+
+def _traits(craft: Spacecraft, units: Units) -> tuple[float, float, float]:
+    a_max, mass_loss = ScaledSpacecraft.of(craft, units)
+    if craft.mass_kg is None or craft.dry_mass_kg is None:
+        return a_max, mass_loss, math.inf
+    return a_max, mass_loss, math.log(craft.mass_kg / craft.dry_mass_kg) / mass_loss

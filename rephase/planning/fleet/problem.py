@@ -1,0 +1,171 @@
+"""A fleet request in scaled units: its slots, its earliest finish and its best matching."""
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from rephase.atlas import MAX_DELTA_L, Atlas
+from rephase.errors import InfeasibleError, OutOfRangeError
+from rephase.planning.fleet.costs import Costs, Movers
+from rephase.planning.fleet.members import members_of
+from rephase.planning.fleet.prices import Prices
+from rephase.planning.fleet.requests import FleetRequest, Slot
+from rephase.planning.fleet.spacing import Ring, best_rings, even_slots, good_matching
+from rephase.planning.units import SECONDS_PER_DAY
+from rephase.solvers.assignment import Indices, Matching, bottleneck, crowded, least_sum
+from rephase.solvers.elementwise import Array
+
+_MARGINS = (1e-8, 1e-4, 1e-3, 1e-2, 1e-1)
+"""Added to the earliest finish in turn. The first covers the error of the minimum time. Others
+are for moves that skim the surface, whose lowest point does not rise steadily with time."""
+_NAMED = 8  # Satellites or slots that a message lists.
+
+
+class Solution(NamedTuple):
+    slots_deg: Array
+    time_s: float
+    moves: dict[int, tuple[int, float]]
+    """Slot and phase in degrees, for each satellite that gets a slot."""
+
+
+class Problem:
+    def __init__(self, request: FleetRequest, atlas: Atlas, time_limit_s: float) -> None:
+        self.request = request
+        self.orbit, self.satellites, self.warnings = members_of(request)
+        self.crafts = [satellite.flown_as(request.spacecraft) for satellite in self.satellites]
+        self._movers = Movers(atlas, self.orbit, self.crafts, time_limit_s)
+        self.units = self._movers.units
+        self._phases_deg = np.array([satellite.phase_deg for satellite in self.satellites])
+        self._count = request.slot_count or len(self.satellites)
+        in_days = request.time_of_flight_days is not None
+        self._field = "time_of_flight_days" if in_days else "time_of_flight_s"
+        longest_s = (MAX_DELTA_L - math.tau) * self.units.time_s
+        if request.deadline_s is not None and request.deadline_s > longest_s:
+            most = longest_s / (SECONDS_PER_DAY if in_days else 1.0)
+            raise OutOfRangeError(
+                f"{self._field} reaches beyond the atlas: give at most {most:.4g}.",
+                field=self._field,
+                valid_max=most,
+            )
+
+    @cached_property
+    def prices(self) -> Prices:
+        """The costs that the request asks about."""
+        deadline_s = self.request.deadline_s
+        return self._times if deadline_s is None else self._by(deadline_s)
+
+    @cached_property
+    def slots_deg(self) -> Array:
+        """The slots as given, or at the best offset: the quickest, if none meets the deadline."""
+        if self.request.slots is None and self.request.deadline_s is not None:
+            rings = best_rings(self.prices, self._phases_deg, self._count)
+            if not rings or self._is_tight(even_slots(self._count, rings[0].offset_deg)):
+                # The offsets that meet a tight deadline can all fall between those sampled.
+                hints = [ring.offset_deg for ring in self._quickest_rings]
+                rings = best_rings(self.prices, self._phases_deg, self._count, hints)
+            if rings:
+                return even_slots(self._count, rings[0].offset_deg)
+        return self._quickest_slots_deg
+
+    def slots(self, slots_deg: Array) -> list[Slot]:
+        return self.request.slots or [Slot(phase_deg=phase) for phase in slots_deg.tolist()]
+
+    def matrix(self, prices: Prices, slots_deg: Array, ceiling: float | None = None) -> Costs:
+        who = np.arange(self._phases_deg.size)[:, None]
+        return prices.exact(who, slots_deg - self._phases_deg[:, None], ceiling)
+
+    def solve(self) -> Solution:
+        """The best assignment. Raises `InfeasibleError`, with the cause, if there is none."""
+        deadline_s = self.request.deadline_s
+        if deadline_s is None:
+            solution = self._earliest()
+        else:
+            solution = self._cheapest(self.prices, self.slots_deg, deadline_s)
+        if solution is None:
+            raise self._impossible()
+        return solution
+
+    def _by(self, deadline_s: float) -> Prices:
+        return Prices(self._movers, deadline_s / self.units.time_s)
+
+    @cached_property
+    def _times(self) -> Prices:
+        return Prices(self._movers, None)
+
+    @cached_property
+    def _quickest_rings(self) -> list[Ring]:
+        return best_rings(self._times, self._phases_deg, self._count)
+
+    @cached_property
+    def _quickest_slots_deg(self) -> Array:
+        if self.request.slots is not None:
+            return np.array([slot.phase_deg for slot in self.request.slots])
+        rings = self._quickest_rings
+        return even_slots(self._count, rings[0].offset_deg if rings else 0.0)
+
+    def _is_tight(self, slots_deg: Array) -> bool:
+        """Whether some satellite cannot move by a whole spacing in the time allowed."""
+        who = np.arange(self._phases_deg.size)[:, None]
+        hop_deg = min(360.0 / slots_deg.size, 179.0) * np.array([-1.0, 1.0])
+        return bool(np.isinf(self.prices.exact(who, hop_deg).cost).any())
+
+    def _cheapest(self, prices: Prices, slots_deg: Array, time_s: float) -> Solution | None:
+        costs = self.matrix(prices, slots_deg, math.inf)
+        if (matching := least_sum(costs.cost)) is None:
+            return None
+        moves = zip(matching.columns.tolist(), costs.phase_deg[matching].tolist(), strict=True)
+        return Solution(slots_deg, time_s, dict(zip(matching.rows.tolist(), moves, strict=True)))
+
+    def _earliest(self) -> Solution | None:
+        """The earliest finish, and of all the ways to finish then the one of least total ΔV."""
+        slots_deg, ceiling = self._quickest_slots_deg, math.inf
+        if (good := good_matching(self._times, self._phases_deg, slots_deg)) is not None:
+            gap_deg = slots_deg[good.columns] - self._phases_deg[good.rows]
+            ceiling = self._times.exact(good.rows, gap_deg).cost.max()
+        finish = bottleneck(self.matrix(self._times, slots_deg, ceiling).cost)
+        if finish == 0.0:
+            return self._cheapest(self._times, slots_deg, 0.0)
+        for margin in _MARGINS if finish < math.inf else ():
+            time_s = finish * (1.0 + margin) * self.units.time_s
+            if solution := self._cheapest(self._by(time_s), slots_deg, time_s):
+                return solution
+        return None
+
+    def _impossible(self) -> InfeasibleError:
+        cause = self._crowding(np.isfinite(self.matrix(self.prices, self.slots_deg, math.inf).cost))
+        earliest = None if self.request.deadline_s is None else self._earliest()
+        if earliest is None:
+            return InfeasibleError(
+                f"The fleet cannot be assigned: {cause}. No deadline within the atlas's range "
+                "would do. Give them more propellant or thrust, or other slots.",
+                field="satellites" if self.request.elements is None else "spacecraft",
+            )
+        return InfeasibleError(
+            f"{self._field} is too short for the fleet: {cause}. The earliest finish takes about "
+            f"{earliest.time_s:.7g} s ({earliest.time_s / SECONDS_PER_DAY:.6g} days). Allow at "
+            "least min_time_of_flight_s.",
+            field=self._field,
+            min_time_of_flight_s=earliest.time_s,
+        )
+
+    def _crowding(self, allowed: Array) -> str:
+        """In words, a group on the smaller side that has too few partners within reach."""
+        names = [satellite.name for satellite in self.satellites]
+        places = [slot.name or f"{slot.phase_deg:.6g}°" for slot in self.slots(self.slots_deg)]
+        if len(names) <= len(places):
+            group: Matching = crowded(allowed)
+            who, where = _listed("satellite", names, group.rows), group.columns
+            return f"{who} can reach {_listed('slot', places, where, 'only ')}"
+        group = crowded(allowed.T)
+        which = _listed("slot", places, group.rows)
+        return f"{which} can be reached by {_listed('satellite', names, group.columns, 'only ')}"
+
+
+def _listed(noun: str, names: list[str], which: Indices, prefix: str = "") -> str:
+    if not which.size:
+        return f"no {noun}"
+    shown = ", ".join(names[index] for index in which[:_NAMED])
+    more = ", …" if which.size > _NAMED else ""
+    return f"{prefix}{which.size} {noun}{'s' * (which.size > 1)} ({shown}{more})"

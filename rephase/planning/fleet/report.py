@@ -1,0 +1,95 @@
+"""From a fleet's scaled costs to its results."""
+
+from typing import Any
+
+import numpy as np
+
+from rephase.atlas import Atlas
+from rephase.planning.base import PlanWarning
+from rephase.planning.estimate import estimate
+from rephase.planning.fleet.costs import Obstacle
+from rephase.planning.fleet.problem import Problem, Solution
+from rephase.planning.fleet.results import Assignment, CostMatrix, FleetMove
+from rephase.planning.rephasing import RephasingRequest
+from rephase.solvers.elementwise import Array, Real
+
+_REASONS = np.array([each.name.lower() if each else None for each in Obstacle], dtype=object)
+
+
+def report_matrix(problem: Problem) -> CostMatrix:
+    costs = problem.matrix(problem.prices, problem.slots_deg)
+    deadline_s = problem.request.deadline_s
+    if deadline_s is None:
+        times_s = costs.cost * problem.units.time_s
+    else:
+        times_s = np.where(costs.phase_deg == 0.0, 0.0, deadline_s)
+
+    def rows(figures: Real) -> Any:
+        return np.where(costs.obstacle, np.array(None), figures).tolist()
+
+    return CostMatrix(
+        **_shared(problem, problem.slots_deg),
+        warnings=problem.warnings,
+        satellites=[satellite.name for satellite in problem.satellites],
+        phase_deg=rows(costs.phase_deg),
+        delta_v_m_s=rows(costs.delta_v * problem.units.speed_m_s),
+        time_of_flight_s=rows(times_s),
+        unreachable=_REASONS[costs.obstacle.astype(int)].tolist(),
+    )
+
+
+def report_assignment(problem: Problem, atlas: Atlas) -> Assignment:
+    solution = problem.solve()
+    moves = [_move(problem, solution, index, atlas) for index in range(len(problem.satellites))]
+    propellants = [move.propellant_kg for move in moves if move.propellant_kg is not None]
+    return Assignment(
+        **_shared(problem, solution.slots_deg),
+        warnings=problem.warnings + _summary(moves),
+        time_of_flight_s=max(move.time_of_flight_s for move in moves),
+        total_delta_v_m_s=sum(move.delta_v_m_s for move in moves),
+        total_propellant_kg=sum(propellants) if len(propellants) == len(moves) else None,
+        moves=moves,
+        empty_slots=sorted(set(range(solution.slots_deg.size)) - {move.slot for move in moves}),
+    )
+
+
+def _shared(problem: Problem, slots_deg: Array) -> dict[str, Any]:
+    request = problem.request
+    return {
+        "objective": "earliest_finish" if request.deadline_s is None else "min_total_delta_v",
+        "orbit": problem.orbit,
+        "slots": problem.slots(slots_deg),
+        "slot_offset_deg": float(slots_deg[0]) if request.slots is None else None,
+    }
+
+
+def _move(problem: Problem, solution: Solution, index: int, atlas: Atlas) -> FleetMove:
+    satellite = problem.satellites[index]
+    slot, phase_deg = solution.moves.get(index, (None, 0.0))
+    request = RephasingRequest(
+        orbit=problem.orbit,
+        spacecraft=problem.crafts[index],
+        phase_deg=phase_deg,
+        time_of_flight_s=solution.time_s if phase_deg else None,
+    )
+    move = estimate(request, atlas)
+    end_deg = satellite.phase_deg if slot is None else float(solution.slots_deg[slot])
+    return FleetMove(
+        satellite=satellite.name,
+        slot=slot,
+        from_phase_deg=satellite.phase_deg % 360.0,
+        to_phase_deg=end_deg % 360.0,
+        phase_deg=phase_deg,
+        time_of_flight_s=move.time_of_flight_s,
+        delta_v_m_s=move.delta_v_m_s,
+        propellant_kg=move.propellant_kg,
+        # The other way round has been priced, and is no better.
+        warnings=[warning for warning in move.warnings if warning.code != "long_way_round"],
+    )
+
+
+def _summary(moves: list[FleetMove]) -> list[PlanWarning]:
+    codes = sorted({warning.code for move in moves for warning in move.warnings})
+    count = sum(bool(move.warnings) for move in moves)
+    message = f"There are warnings on {count} of the {len(moves)} moves: {', '.join(codes)}."
+    return [PlanWarning(code="move_warnings", message=message)] if codes else []

@@ -1,0 +1,64 @@
+"""Assignments of rows to columns. An infinite cost forbids a pair.
+
+A matching is complete when it leaves nothing out on the smaller side.
+"""
+
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import linear_sum_assignment
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import maximum_bipartite_matching
+
+from rephase.solvers.elementwise import Array
+
+Indices: TypeAlias = NDArray[np.intp]
+Mask: TypeAlias = NDArray[np.bool_]
+
+
+class Matching(NamedTuple):
+    rows: Indices
+    columns: Indices
+
+
+def least_sum(cost: Array) -> Matching | None:
+    """The complete matching of least total cost, if there is one."""
+    try:
+        return Matching(*linear_sum_assignment(cost))
+    except ValueError:  # SciPy's word for "infeasible".
+        return None
+
+
+def bottleneck(cost: Array) -> float:
+    """The least that the largest cost in a complete matching can be: infinite if there is none."""
+    lower_bound = cost.min(axis=int(cost.shape[0] <= cost.shape[1])).max()
+    levels = np.append(np.sort(cost[(cost >= lower_bound) & (cost < np.inf)]), np.inf)
+    low, high, step = 0, levels.size - 1, 1
+    while low < high:  # Gallop up from the bound, where the graph is sparse, and then bisect.
+        middle = min(low + step, (low + high) // 2)
+        if np.count_nonzero(_partners(cost <= levels[middle]) >= 0) == min(cost.shape):
+            high = middle
+        else:
+            low, step = middle + 1, 4 * step
+    return float(levels[low])
+
+
+def crowded(allowed: Mask) -> Matching:
+    """Rows that outnumber all the columns open to them, and those columns (Hall's theorem).
+
+    They are what alternating paths reach from the rows that a largest matching leaves out.
+    """
+    partners = _partners(allowed)
+    rows = frontier = partners < 0
+    columns = np.zeros(allowed.shape[1], dtype=bool)
+    while frontier.any():
+        columns |= allowed[frontier].any(axis=0)
+        frontier = ~rows & columns[partners]
+        rows = rows | frontier
+    return Matching(np.flatnonzero(rows), np.flatnonzero(columns))
+
+
+def _partners(allowed: Mask) -> Indices:
+    """Each row's column in a largest matching, or −1."""
+    return np.asarray(maximum_bipartite_matching(csr_array(allowed), perm_type="column"))
