@@ -1,5 +1,86 @@
-"""Element sets."""
+"""Element sets. No kernel runs here, so these routes do not wait for the solvers' warm-up."""
 
-from atlas_service.routing import api_router
+from typing import Annotated, Any
+
+from fastapi import Body, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+
+from atlas_service.openapi import body_examples
+from atlas_service.routing import JSON_BODY, api_router
+from atlas_service.state import atlas_of
+from rephase.planning.satellites import (
+    Catalog,
+    ElementsMove,
+    ResolvedMove,
+    read_elements,
+    resolve_move,
+)
+from rephase.planning.satellites.planes import PLANE_TOLERANCE_DEG
 
 router = api_router("/v1/elements", "Element sets")
+
+_OMM = {
+    "OBJECT_NAME": "DEMO 101",
+    "NORAD_CAT_ID": 90101,
+    "EPOCH": "2027-03-01T12:00:00",
+    "MEAN_MOTION": 14.342,
+    "ECCENTRICITY": 0.0002,
+    "INCLINATION": 86.4,
+    "RA_OF_ASC_NODE": 40,
+    "ARG_OF_PERICENTER": 90,
+    "MEAN_ANOMALY": 270,
+    "BSTAR": 2e-5,
+}
+_FILE: dict[str, Any] = {
+    "description": "The file as it is. Its contents tell the format, whatever the Content-Type.",
+    "required": True,
+    "content": {
+        "application/json": {"schema": {}, "examples": {"An OMM": {"value": [_OMM]}}},
+        "text/plain": {"schema": {"type": "string"}},
+        "application/octet-stream": {"schema": {"type": "string", "format": "binary"}},
+    },
+}
+_Epoch = Annotated[
+    str | None, Query(description="In ISO 8601. By default the newest epoch in the file.")
+]
+_PlaneTolerance = Annotated[
+    float, Query(description="The greatest angle between a member's orbit and its plane's centre.")
+]
+_RadiusTolerance = Annotated[
+    float | None, Query(description="The same for the radius. By default 0.1% of it.")
+]
+_EXAMPLES = body_examples(ElementsMove, lambda move: f"Move {move.satellite}")
+_Move = Annotated[ElementsMove, Body(openapi_examples=_EXAMPLES)]
+
+
+@router.post(
+    "/parse",
+    summary="Read a file of element sets",
+    response_model=Catalog,
+    openapi_extra={"requestBody": _FILE},
+)
+async def parse_elements(
+    http: Request,
+    epoch: _Epoch = None,
+    plane_tolerance_deg: _PlaneTolerance = PLANE_TOLERANCE_DEG,
+    radius_tolerance_km: _RadiusTolerance = None,
+) -> Response:
+    """The satellites of a TLE, 3LE or OMM (JSON, CSV, XML, KVN) file at one epoch, in planes."""
+    data = await http.body()
+
+    def answer() -> str:  # A whole catalogue is too much to serialise on the event loop.
+        return read_elements(
+            data,
+            epoch=epoch,
+            plane_tolerance_deg=plane_tolerance_deg,
+            radius_tolerance_km=radius_tolerance_km,
+        ).model_dump_json()
+
+    return Response(await run_in_threadpool(answer), media_type="application/json")
+
+
+@router.post("/move", summary="Move a satellite by name", responses=JSON_BODY)
+async def move_satellite(move: _Move, http: Request) -> ResolvedMove:
+    """The orbit, phase and estimate of a move, and its `request` for refinement or export."""
+    catalog = await run_in_threadpool(read_elements, move.elements, epoch=move.epoch)
+    return await run_in_threadpool(resolve_move, catalog, move, atlas_of(http))

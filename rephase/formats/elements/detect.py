@@ -1,0 +1,69 @@
+"""Tell the format of a file of element sets from its contents, and read it."""
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from rephase.errors import InvalidRequestError, OutOfRangeError
+from rephase.formats.elements import encodings, omm, tle
+from rephase.formats.elements.record import ElementSet
+from rephase.formats.text import decode
+
+MAX_SETS = 100_000
+"""Over three times the objects now tracked in orbit."""
+
+MAX_BYTES = 64 * 2**20
+"""Those objects fit in Space-Track's JSON, with its many extra keys."""
+
+_MAX_LINES = 40 * MAX_SETS
+_HEAD = 50_000
+"""The characters in which a file must show its format."""
+
+_LINE_END = re.compile(r"\r\n?|\n")
+_JSON = re.compile(r'\{|\[\s*[\[\]{"0-9]')
+_KVN = re.compile(r"\s*(CCSDS_OMM_VERS|OBJECT_NAME|EPOCH|MEAN_MOTION)\s*=", re.IGNORECASE)
+_CSV = re.compile(r"MEAN[_ -]?(MOTION|ANOMALY)|NORAD[_ -]CAT|OBJECT[_ -]NAME", re.IGNORECASE)
+
+
+def read_sets(data: bytes | str) -> list[ElementSet]:
+    """Every element set of a file, in order. A damaged one refuses the file, naming its place."""
+    _check_size(len(data), MAX_BYTES, "bytes")
+    text = decode(data) if isinstance(data, bytes) else data
+    # Files that were joined keep a byte-order mark each.
+    text = text.replace("\ufeff", "")
+    sets = [each.checked() for each in islice(_read(text), MAX_SETS + 1)]
+    _check_size(len(sets), MAX_SETS, "element sets")
+    if not sets:
+        raise InvalidRequestError(
+            "elements holds no element set: give the contents of a TLE or 3LE file, or of an "
+            "OMM in JSON, CSV, XML or KVN.",
+            field="elements",
+        )
+    return sets
+
+
+def _read(text: str) -> Iterator[ElementSet]:
+    _check_size(max(text.count("\n"), text.count("\r")), _MAX_LINES, "lines")
+    head = text.lstrip()[:_HEAD]
+    first_lines = _LINE_END.split(head.replace("\xa0", " "))
+    if any(tle.DATA_LINE.match(line.strip()) for line in first_lines):
+        return tle.read_tle(_LINE_END.split(text))
+    messages: Iterator[omm.Message] = iter(())
+    if head.startswith("<"):
+        messages = encodings.xml_messages(text)
+    elif _JSON.match(head):
+        messages = encodings.json_messages(text)
+    elif any(map(_KVN.match, first_lines)):
+        messages = encodings.kvn_messages(_LINE_END.split(text))
+    elif _CSV.search(head):
+        messages = encodings.csv_messages(text, MAX_SETS)
+    return map(omm.element_set, messages)
+
+
+def _check_size(size: int, limit: int, unit: str) -> None:
+    if size > limit:
+        raise OutOfRangeError(
+            f"elements has more than {limit:,} {unit}: keep only the satellites that you need.",
+            field="elements",
+            valid_max=limit,
+        )

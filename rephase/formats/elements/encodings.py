@@ -1,0 +1,138 @@
+"""Split a file of OMMs into messages: JSON, XML, KVN or CSV."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import NoReturn
+from xml.parsers import expat
+
+from rephase.formats.elements.omm import KEYWORDS, NUMBERS, Message, keyword
+from rephase.formats.elements.record import fault, quoted
+from rephase.formats.table import read_table
+
+_MAX_XML_DEPTH = 32
+"""A message is seven elements deep."""
+
+_SPACE = re.compile(r"[\s,]*")
+_AGAIN = "download the file again"
+
+
+class _Object(list[tuple[str, object]]):
+    """A JSON object as its pairs, so that a repeated key is seen."""
+
+
+def json_messages(text: str) -> Iterator[Message]:
+    """An array of objects, one object, or one object after another (JSON Lines)."""
+    for count, record in enumerate(_json_records(text), 1):
+        place = f"record {count}"
+        if not isinstance(record, _Object):
+            raise fault(place, "it is not a JSON object", "give an array of OMM objects")
+        pairs = [(keyword(key), value) for key, value in record if value is not None]
+        for key, value in pairs:
+            if key in KEYWORDS and not isinstance(value, str):
+                raise fault(place, f"{key} is neither a number nor text", "give one value")
+        yield Message(place, [(key, value) for key, value in pairs if isinstance(value, str)])
+
+
+def _json_records(text: str) -> Iterator[object]:
+    decoder = json.JSONDecoder(
+        object_pairs_hook=_Object, parse_float=str, parse_int=str, parse_constant=str
+    )
+    position = 0
+    while (gap := _SPACE.match(text, position)) and gap.end() < len(text):
+        try:
+            value, position = decoder.raw_decode(text, gap.end())
+        except json.JSONDecodeError as error:
+            place = f"line {error.lineno}, column {error.colno}"
+            raise fault(place, f"the JSON is broken ({error.msg})", _AGAIN) from None
+        except RecursionError:
+            raise fault("JSON", "it is nested too deeply", "give an array of objects") from None
+        yield from value if type(value) is list and value else [value]
+
+
+def xml_messages(text: str) -> Iterator[Message]:
+    """Each `<omm>`, at the root or inside an `<ndm>`, in any namespace."""
+    reader = _XmlReader()
+    piece = 1 << 20  # Messages are handed on piece by piece, so that too many are refused early.
+    text = text.lstrip()
+    for start in range(0, len(text), piece):
+        try:
+            reader.parser.Parse(text[start : start + piece], start + piece >= len(text))
+        except (expat.ExpatError, UnicodeError) as error:
+            raise fault(reader.place, f"the XML is broken ({error})", _AGAIN) from None
+        yield from reader.finished
+        reader.finished.clear()
+
+
+class _XmlReader:
+    def __init__(self) -> None:
+        self.finished: list[Message] = []
+        self._pairs: list[tuple[str, str]] = []
+        self._text: list[str] = []
+        self._first_place = ""
+        self._unit: str | None = None
+        self._depth = 0
+        self.parser = expat.ParserCreate()
+        self.parser.StartDoctypeDeclHandler = self._refuse_doctype
+        self.parser.StartElementHandler = self._start
+        self.parser.EndElementHandler = self._end
+        self.parser.CharacterDataHandler = self._text.append
+
+    @property
+    def place(self) -> str:
+        return f"line {self.parser.CurrentLineNumber}"
+
+    def _refuse_doctype(self, *_: object) -> NoReturn:
+        """Entities can be declared only in a DTD, so none is ever expanded."""
+        raise fault(self.place, "XML with a DTD or entities is not read", "remove the <!DOCTYPE>")
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        self._depth += 1
+        if self._depth > _MAX_XML_DEPTH:
+            raise fault(self.place, "the XML is nested too deeply", "give an <ndm> or an <omm>")
+        self._text.clear()
+        self._unit = attributes.get("units")
+        if _local_name(tag) == "OMM":
+            self._pairs, self._first_place = [], self.place
+
+    def _end(self, tag: str) -> None:
+        self._depth -= 1
+        if (name := _local_name(tag)) == "OMM":
+            self.finished.append(Message(self._first_place, self._pairs))
+        elif name in KEYWORDS:
+            unit = f" [{self._unit}]" if self._unit else ""
+            self._pairs.append((name, "".join(self._text) + unit))
+
+
+def _local_name(tag: str) -> str:
+    return tag.rpartition(":")[2].upper()
+
+
+def kvn_messages(lines: list[str]) -> Iterator[Message]:
+    """A message ends where a keyword comes round again, or at the next `CCSDS_OMM_VERS`."""
+    values: dict[str, str] = {}
+    first = 0
+    for number, line in enumerate(map(str.strip, lines), 1):
+        if not line or line.upper().startswith(("COMMENT", "#")):
+            continue
+        left, equals, value = line.partition("=")
+        if not equals and first:
+            raise fault(f"line {number}", f"{quoted(line)} has no =", "write KEYWORD = value")
+        key = keyword(left)
+        if values and (key in values or key == "CCSDS_OMM_VERS"):
+            yield Message(f"the set from line {first}", values.items())
+            values = {}
+        if key in KEYWORDS:
+            first = first if values else number
+            values[key] = value
+    if values:
+        yield Message(f"the set from line {first}", values.items())
+
+
+def csv_messages(text: str, max_rows: int) -> Iterator[Message]:
+    """One message to a row, under a header of keywords."""
+    table = read_table(text, sorted(KEYWORDS), max_rows=max_rows)
+    for line, row in zip(table.lines, table.rows(), strict=True):
+        # No element reaches a thousand, so a comma in one can only be a decimal mark.
+        figures = {key: row[key].replace(",", ".") for key in NUMBERS if key in row}
+        yield Message(f"line {line}", (row | figures).items())

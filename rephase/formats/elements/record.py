@@ -1,0 +1,85 @@
+"""One element set, whichever format it came in."""
+
+import re
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from rephase.errors import InvalidRequestError
+from rephase.formats import utc
+
+_MAX_TEXT = 200
+"""The longest name or identifier that an export takes."""
+
+_MAX_QUOTED = 40
+
+_ALPHA_5 = "ABCDEFGHJKLMNPQRSTUVWXYZ"
+"""The letters that stand for 10 to 33 in a five-character catalogue number: no I and no O."""
+
+_CATALOG_NUMBER = re.compile(rf"([0-9]{{1,9}})|([{_ALPHA_5}])([0-9]{{4}})")
+
+_RANGES = {
+    "mean_motion_rev_day": (1e-3, 20.0),
+    "eccentricity": (0.0, 0.9999999),
+    "inclination_deg": (0.0, 180.0),
+    "raan_deg": (-360.0, 360.0),
+    "argument_of_perigee_deg": (-360.0, 360.0),
+    "mean_anomaly_deg": (-360.0, 360.0),
+    "bstar": (-1e9, 1e9),
+}
+
+
+class ElementSet(NamedTuple):
+    """The inputs of SGP4. `place` says where the set stands in its file, as in "line 7"."""
+
+    place: str
+    name: str | None
+    catalog_number: int | None
+    object_id: str | None
+    epoch: datetime
+    mean_motion_rev_day: float
+    eccentricity: float
+    inclination_deg: float
+    raan_deg: float
+    argument_of_perigee_deg: float
+    mean_anomaly_deg: float
+    bstar: float
+
+    def checked(self) -> "ElementSet":
+        """The same set, unless it holds what no satellite of Earth has."""
+        for field, (least, most) in _RANGES.items():
+            if not least <= (value := getattr(self, field)) <= most:
+                cause = f"{field} is {value:.10g}, outside {least:.7g} to {most:.7g}"
+                raise fault(self.place, cause, "correct it")
+        for text in filter(None, (self.name, self.object_id)):
+            if len(text) > _MAX_TEXT or not text.isprintable():
+                cause = f"{quoted(text)} is too long, or has an unprintable character"
+                raise fault(self.place, cause, f"use up to {_MAX_TEXT} printable characters")
+        return self
+
+
+def fault(place: str, cause: str, remedy: str) -> InvalidRequestError:
+    """The refusal of a file for what stands at `place`."""
+    return InvalidRequestError(f"elements, {place}: {cause}: {remedy}.", field="elements")
+
+
+def quoted(text: str) -> str:
+    """Enough of the user's text to recognise it, with anything unprintable escaped."""
+    return repr(text if len(text) <= _MAX_QUOTED else text[:_MAX_QUOTED] + "…")
+
+
+def parse_catalog_number(text: str) -> int | None:
+    """The number that digits or Alpha-5 (T0288 is 270288) stand for. None for other text."""
+    match = _CATALOG_NUMBER.fullmatch(text.strip().upper())
+    if match is None:
+        return None
+    digits, letter, tail = match.groups()
+    return int(digits) if digits else (10 + _ALPHA_5.index(letter)) * 10_000 + int(tail)
+
+
+def parse_epoch(text: str) -> datetime:
+    """An ISO 8601 date on SGP4's clock: UTC, with every day 86400 s long.
+
+    Raises `ValueError`, with the reason as a clause.
+    """
+    minute, _, second = utc.label(utc.parse(text)).rpartition(":")
+    return datetime.fromisoformat(minute) + timedelta(seconds=float(second))

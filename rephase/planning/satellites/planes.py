@@ -1,0 +1,91 @@
+"""Group satellites into planes."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rephase.planning.satellites.catalog import Plane
+from rephase.planning.satellites.geometry import Axes, phases_deg
+from rephase.planning.satellites.propagation import MeanElements
+from rephase.solvers.elementwise import Array
+
+PLANE_TOLERANCE_DEG = 0.5
+"""Above the scatter of a kept plane's nodes, and under the spacing of the densest shells."""
+
+RADIUS_TOLERANCE = 1e-3
+"""As a share of the radius: 7 km in low orbit, which parts a shell from its parked spares."""
+
+MAX_ECCENTRICITY = 0.03
+"""Navigation constellations stay under it. An orbit above it is no ring, and stands alone."""
+
+
+def group_planes(
+    orbits: Sequence[MeanElements],
+    names: Sequence[str],
+    plane_tolerance_deg: float,
+    radius_tolerance_km: float | None,
+) -> list[Plane]:
+    """The planes, the fullest first."""
+    axes = Axes.of(orbits)
+    directions = axes.towards([orbit.argument_of_latitude_deg for orbit in orbits])
+    radii = np.array([orbit.semi_major_axis_km for orbit in orbits])
+    chord = 2 * math.sin(math.radians(plane_tolerance_deg) / 2)
+    size = radii / radius_tolerance_km if radius_tolerance_km else np.log(radii) / RADIUS_TOLERANCE
+    circular = np.array([orbit.eccentricity <= MAX_ECCENTRICITY for orbit in orbits])
+    groups = [
+        *_clusters(np.column_stack([axes.normal / chord, size]), circular),
+        *np.flatnonzero(~circular)[:, None],
+    ]
+    groups.sort(key=lambda members: (-len(members), members[0]))
+
+    planes = []
+    for number, members in enumerate(groups, 1):
+        normal = axes.normal[members].mean(axis=0)
+        x, y, z = normal = normal / np.linalg.norm(normal)
+        alone = len(members) == 1
+        phases = (
+            np.zeros(1) if alone else phases_deg(directions[members], axes.normal[members], normal)
+        )
+        order = np.argsort(phases, kind="stable")
+        planes.append(
+            Plane(
+                id=number,
+                radius_km=float(radii[members].mean()),
+                inclination_deg=math.degrees(math.atan2(math.hypot(x, y), z)),
+                raan_deg=math.degrees(math.atan2(x, -y)) % 360,
+                members=members[order].tolist(),
+                names=[names[member] for member in members[order]],
+                phases_deg=phases[order].tolist(),
+            )
+        )
+    return planes
+
+
+def _clusters(points: Array, eligible: NDArray[np.bool_]) -> Iterator[NDArray[np.intp]]:
+    """Groups of points (normal, size), scaled so that each tolerance is 1.
+
+    A group is all that lies within the tolerances of a centre, and the centres are taken from
+    the most crowded places first. Linking neighbours instead would chain the inclined GEO
+    satellites, or a cloud of debris, into one wide "plane".
+    """
+    from scipy.spatial import KDTree  # Slow to import, and estimates do not need it.
+
+    tree = KDTree(points)
+    free = eligible.copy()
+
+    def around(centre: Array) -> NDArray[np.intp]:
+        box = np.array(tree.query_ball_point(centre, 1.0, p=np.inf, return_sorted=True), np.intp)
+        return box[free[box] & (np.linalg.norm(points[box, :3] - centre[:3], axis=1) <= 1)]
+
+    _, cell, crowd = np.unique(np.round(points), axis=0, return_inverse=True, return_counts=True)
+    for seed in np.argsort(-crowd[cell.ravel()], kind="stable"):
+        if not free[seed]:
+            continue
+        members = around(points[seed])
+        if len(members) > 1:
+            centred = around(np.median(points[members], axis=0))
+            members = centred if seed in centred else members
+        free[members] = False
+        yield members

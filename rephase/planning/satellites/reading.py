@@ -1,0 +1,136 @@
+"""From a file of element sets to a catalogue."""
+
+from datetime import date, datetime
+
+from rephase.errors import InvalidRequestError, OutOfRangeError
+from rephase.formats.elements import ElementSet, parse_epoch, read_sets
+from rephase.planning.base import PlanWarning
+from rephase.planning.satellites.catalog import (
+    Catalog,
+    CatalogObject,
+    Satellite,
+    SetAside,
+    listing,
+    stale_warnings,
+)
+from rephase.planning.satellites.planes import PLANE_TOLERANCE_DEG, group_planes
+from rephase.planning.satellites.propagation import (
+    DAY,
+    MeanElements,
+    PropagationError,
+    mean_elements,
+)
+
+_MAX_TOTAL_DAYS = 2e7
+"""SGP4 steps a resonant orbit half a day at a time. This many days take it some seconds."""
+
+
+def read_elements(
+    data: bytes | str,
+    *,
+    epoch: str | date | None = None,
+    plane_tolerance_deg: float = PLANE_TOLERANCE_DEG,
+    radius_tolerance_km: float | None = None,
+) -> Catalog:
+    """The satellites of a TLE, 3LE or OMM file, at `epoch` or else at the file's newest one.
+
+    `data` is the file's contents. A plane holds the satellites that are within the tolerances of
+    its centre; that of the radius is 0.1% of it by default.
+    """
+    _check_tolerance("plane_tolerance_deg", plane_tolerance_deg, 1e-6, 30.0)
+    if radius_tolerance_km is not None:
+        _check_tolerance("radius_tolerance_km", radius_tolerance_km, 1e-6, 1e6)
+    sets = read_sets(data)
+    when = _common_epoch(sets, epoch)
+    orbits, set_aside = _propagate(sets, when)
+    objects = [_identity(each) for each in orbits]
+    names = [each.name for each in objects]
+    planes = group_planes(list(orbits.values()), names, plane_tolerance_deg, radius_tolerance_km)
+    plane_of = {member: plane.id for plane in planes for member in plane.members}
+    satellites = [
+        Satellite(
+            **objects[index].model_dump(),
+            **orbit._asdict(),
+            element_age_days=(when - elements.epoch) / DAY,
+            plane=plane_of[index],
+        )
+        for index, (elements, orbit) in enumerate(orbits.items())
+    ]
+    warnings = stale_warnings(satellites)
+    if set_aside:
+        message = f"Element sets of {listing(set_aside)} are not used: set_aside says why."
+        warnings.append(PlanWarning(code="elements_set_aside", message=message))
+    return Catalog(
+        epoch=_label(when),
+        satellites=satellites,
+        planes=planes,
+        set_aside=set_aside,
+        warnings=warnings,
+    )
+
+
+def _check_tolerance(field: str, value: float, least: float, most: float) -> None:
+    if not least <= value <= most:
+        detail = f"{field} is {value:g}: give a value from {least:g} to {most:g}."
+        raise OutOfRangeError(detail, field=field, valid_min=least, valid_max=most)
+
+
+def _common_epoch(sets: list[ElementSet], epoch: str | date | None) -> datetime:
+    wanted = max(each.epoch for each in sets) if epoch is None else epoch
+    try:
+        when = parse_epoch(wanted.isoformat() if isinstance(wanted, date) else wanted)
+    except (ValueError, OverflowError) as reason:
+        detail = f"epoch cannot be used: {reason}. Give one like 2027-03-01T12:00:00Z."
+        raise InvalidRequestError(detail, field="epoch") from None
+    if sum(abs(when - each.epoch) / DAY for each in sets) > _MAX_TOTAL_DAYS:
+        raise OutOfRangeError(
+            f"epoch {_label(when)} is too far from the epochs of so many element sets: give a "
+            "nearer one, or fewer sets.",
+            field="epoch",
+        )
+    return when
+
+
+def _propagate(
+    sets: list[ElementSet], when: datetime
+) -> tuple[dict[ElementSet, MeanElements], list[SetAside]]:
+    """The orbit of each satellite from its set nearest to `when`, and the sets left over."""
+    keys = [
+        index if each.catalog_number is None else (each.catalog_number, each.name)
+        for index, each in enumerate(sets)
+    ]
+    nearest_last = sorted(range(len(sets)), key=lambda k: (-abs(when - sets[k].epoch), -k))
+    chosen = {keys[index]: index for index in nearest_last}
+    orbits, set_aside = {}, []
+    for index, (key, elements) in enumerate(zip(keys, sets, strict=True)):
+        cause = f"gives way to the same satellite's at {sets[chosen[key]].place}"
+        if chosen[key] == index:
+            try:
+                orbits[elements] = mean_elements(elements, when)
+                continue
+            except PropagationError as error:
+                cause = f"cannot be propagated to {_label(when)}: {error}"
+        reason = f"The set at {elements.place} {cause}."
+        set_aside.append(SetAside(**_identity(elements).model_dump(), reason=reason))
+    if not orbits:
+        raise InvalidRequestError(
+            f"No satellite is left at the epoch. {set_aside[0].reason} Give an epoch nearer to "
+            f"the set's own, {set_aside[0].element_epoch}, or newer elements.",
+            field="epoch",
+        )
+    return orbits, set_aside
+
+
+def _identity(elements: ElementSet) -> CatalogObject:
+    number = elements.catalog_number
+    unnamed = elements.object_id or "UNNAMED" if number is None else str(number)
+    return CatalogObject(
+        name=elements.name or unnamed,
+        catalog_number=number,
+        object_id=elements.object_id,
+        element_epoch=_label(elements.epoch),
+    )
+
+
+def _label(epoch: datetime) -> str:
+    return epoch.isoformat(timespec="microseconds") + "Z"

@@ -1,0 +1,139 @@
+"""A move by name, and the move in numbers that it resolves to."""
+
+from copy import copy
+from typing import Any, Literal, Self
+
+from pydantic import ConfigDict, Field, field_validator, model_validator
+
+from rephase.formats.angles import parse_longitude
+from rephase.planning.base import Model, PlanWarning
+from rephase.planning.exports.request import ExportRequest
+from rephase.planning.inputs import Orbit, Spacecraft
+from rephase.planning.rephasing import Estimate, RephasingRequest
+from rephase.planning.satellites.catalog import Satellite
+from rephase.planning.satellites.differences import Difference
+
+LIMITS = ("time_of_flight_s", "time_of_flight_days", "delta_v_budget_m_s")
+
+_EXAMPLE_TLE = """\
+DEMOSAT 1
+1 91001U 24911A   27060.50000000  .00000000  00000+0  00000+0 0  9996
+2 91001   0.0200 239.6002 0001200 151.4851 206.9828  1.00270000 12340
+"""
+
+_MAX_NAME = 200
+_EXAMPLES: list[Any] = [
+    {
+        "elements": _EXAMPLE_TLE,
+        "satellite": "DEMOSAT 1",
+        "to_longitude_deg": "137 W",
+        "spacecraft": {"mass_kg": 2000, "thrust_n": 0.25, "isp_s": 1800},
+        "time_of_flight_days": 30,
+    }
+]
+
+
+def _as_in_rephasing(name: str) -> Any:
+    return copy(RephasingRequest.model_fields[name])
+
+
+class SatelliteMove(Model):
+    """Move a satellite to another, to a GEO longitude, to an offset from either, or by one."""
+
+    satellite: str | int = Field(description="The one that moves: a name, number or designator.")
+    to_satellite: str | int | None = Field(default=None, description="The one to move to.")
+    to_longitude_deg: float | str | None = Field(
+        default=None, description="In GEO, the longitude to move to: degrees east, or `137 W`."
+    )
+    offset_deg: float | None = Field(
+        default=None,
+        ge=-360,
+        le=360,
+        description="End this far ahead of the goal or, with no goal, of the satellite's own slot.",
+    )
+    direction: Literal["short", "ahead", "behind", "east", "west"] | None = Field(
+        default=None,
+        description="Which way round. By default a goal is reached the short way, and an offset "
+        "alone is flown as given.",
+    )
+    spacecraft: Spacecraft | None = Field(
+        default=None, description="Without it there is an orbit and a phase, but no estimate."
+    )
+    time_of_flight_s: float | None = _as_in_rephasing("time_of_flight_s")
+    time_of_flight_days: float | None = _as_in_rephasing("time_of_flight_days")
+    delta_v_budget_m_s: float | None = _as_in_rephasing("delta_v_budget_m_s")
+    altitude_floor_km: float | None = _as_in_rephasing("altitude_floor_km")
+    max_plane_difference_deg: float = Field(
+        default=1.0, gt=0, le=30, description="A goal in a plane farther off is refused."
+    )
+    max_radius_difference_km: float | None = Field(
+        default=None,
+        gt=0,
+        le=1e6,
+        description="A goal farther above or below is refused. By default 0.5% of the radius.",
+    )
+    max_eccentricity: float = Field(
+        default=0.01, gt=0, le=0.1, description="A more eccentric satellite or goal is refused."
+    )
+
+    @field_validator("satellite", "to_satellite", mode="before")
+    @classmethod
+    def _check_name(cls, name: object) -> object:
+        is_text = isinstance(name, str) and len(name) <= _MAX_NAME
+        if not (name is None or is_text or (type(name) is int and 0 <= name < 10**9)):
+            raise ValueError(f"give a catalogue number, or a name of up to {_MAX_NAME} characters.")
+        return name
+
+    @field_validator("to_longitude_deg", mode="before")
+    @classmethod
+    def _read_longitude(cls, given: object) -> object:
+        longitude = parse_longitude(given) if isinstance(given, str) else given
+        if not (
+            longitude is None or (isinstance(longitude, int | float) and abs(longitude) <= 360)
+        ):
+            raise ValueError("give degrees east from -360 to 360, or text such as 137 W.")
+        return longitude
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for names, what in ((("to_satellite", "to_longitude_deg"), "goal"), (LIMITS, "limit")):
+            if len(given := [name for name in names if getattr(self, name) is not None]) > 1:
+                raise ValueError(f"{' and '.join(given)} each set the {what}: give only one.")
+        if given and self.spacecraft is None:
+            raise ValueError(f"{given[0]} limits an estimate, which needs a spacecraft: add one.")
+        if (self.to_satellite, self.to_longitude_deg, self.offset_deg) == (None, None, None):
+            raise ValueError(
+                "The move has no goal: give to_satellite, to_longitude_deg or offset_deg."
+            )
+        return self
+
+
+class ElementsMove(SatelliteMove):
+    """A move by name, with the element sets that it refers to."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": _EXAMPLES})
+
+    elements: str = Field(repr=False, description="The text of a TLE, 3LE or OMM file.")
+    epoch: str | None = Field(
+        default=None,
+        max_length=_MAX_NAME,
+        description="The start of the move in ISO 8601. By default the file's newest epoch.",
+    )
+
+
+class ResolvedMove(Model):
+    """A move by name, in numbers."""
+
+    epoch: str = Field(description="The start of the move, in UTC.")
+    satellite: Satellite = Field(description="The one that moves.")
+    to_satellite: Satellite | None = Field(description="The one that it moves to, if any.")
+    orbit: Orbit = Field(description="The circle of its mean semi-major axis and inclination.")
+    phase_deg: float = Field(description="How far it moves. Positive is ahead (east in GEO).")
+    differences: list[Difference] = Field(description="What remains between it and its goal.")
+    request: ExportRequest | None = Field(
+        description="The move, ready to estimate, refine or export. Null without a spacecraft."
+    )
+    estimate: Estimate | None = Field(description="Its estimate. Null without a spacecraft.")
+    warnings: list[PlanWarning] = Field(
+        description="Those of the elements and the differences. The estimate has its own."
+    )

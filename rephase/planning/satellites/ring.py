@@ -1,0 +1,68 @@
+"""One plane of a catalogue as a circular orbit with satellites round it."""
+
+from pydantic import Field
+
+from rephase.errors import InvalidRequestError
+from rephase.planning.base import Model, PlanWarning
+from rephase.planning.inputs import Orbit
+from rephase.planning.satellites import differences
+from rephase.planning.satellites.catalog import Catalog, stale_warnings
+from rephase.planning.satellites.planes import MAX_ECCENTRICITY
+
+
+class RingMember(Model):
+    """A satellite's place on the ring."""
+
+    name: str = Field(description="Its name.")
+    catalog_number: int | None = Field(description="Its NORAD number.")
+    phase_deg: float = Field(description="How far it is ahead of the first member: 0 to 360.")
+    longitude_deg: float | None = Field(description="Mean longitude east. Null unless near GEO.")
+
+
+class Ring(Model):
+    """A plane, as a fleet is planned in it."""
+
+    plane: int = Field(description="The plane's `id`.")
+    epoch: str = Field(description="When the phases hold, in UTC.")
+    orbit: Orbit = Field(description="The mean radius and inclination.")
+    members: list[RingMember] = Field(description="In order of phase.")
+    warnings: list[PlanWarning] = Field(description="Stale members, and the largest differences.")
+
+
+def plane_ring(catalog: Catalog, plane: int | str) -> Ring:
+    """The plane with this `id` (an integer), or that of the satellite with this name or number."""
+    number = catalog.find(plane, field="plane").plane if isinstance(plane, str) else plane
+    if not 1 <= number <= len(catalog.planes):
+        raise InvalidRequestError(
+            f"plane {number} is not in the file: give 1 to {len(catalog.planes)}, or a member's "
+            "name or catalogue number as text.",
+            field="plane",
+        )
+    mean = catalog.planes[number - 1]
+    satellites = [catalog.satellites[index] for index in mean.members]
+    if satellites[0].eccentricity > MAX_ECCENTRICITY:
+        raise InvalidRequestError(
+            f"plane {number} is the orbit of {satellites[0].label}, whose eccentricity of "
+            f"{satellites[0].eccentricity:.3g} makes it no ring: choose a circular one.",
+            field="plane",
+        )
+    warnings = stale_warnings(satellites)
+    for kind in (
+        [differences.plane_difference(each, mean) for each in satellites],
+        [differences.radius_difference(each, mean.radius_km) for each in satellites],
+        [differences.eccentricity_difference(each, None) for each in satellites],
+    ):
+        worst, owner = max(zip(kind, satellites, strict=True), key=lambda p: p[0].delta_v_m_s)
+        between = f"the ring and its farthest member, {owner.label}"
+        warnings += differences.difference_warning(worst, between)
+    members = [
+        RingMember(
+            name=each.name,
+            catalog_number=each.catalog_number,
+            phase_deg=phase,
+            longitude_deg=each.longitude_deg,
+        )
+        for each, phase in zip(satellites, mean.phases_deg, strict=True)
+    ]
+    orbit = Orbit(radius_km=mean.radius_km, inclination_deg=mean.inclination_deg)
+    return Ring(plane=number, epoch=catalog.epoch, orbit=orbit, members=members, warnings=warnings)
