@@ -1,5 +1,111 @@
-"""Rephasing."""
+"""Many estimates in one request."""
 
+from typing import Annotated, Any, Literal
+
+from anyio import to_thread
+from fastapi import Query, Request, Response
+from fastapi.exceptions import RequestValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from atlas_service import validation
 from atlas_service.routing import api_router
+from atlas_service.state import atlas_of
+from rephase.atlas import Atlas
+from rephase.errors import InvalidRequestError
+from rephase.planning.batch import MAX_ROWS, estimate_batch
+from rephase.planning.batch.from_csv import HEADINGS
+from rephase.planning.rephasing import Estimate, RephasingRequest
 
 router = api_router("/v1/rephasing", "Rephasing")
+
+_TIME_LIMIT_S = 60.0  # Only a large batch of rows that mostly fail comes near it.
+
+
+class BatchError(BaseModel):
+    """Why a row has no result. Further members are figures to act on, as in a problem document."""
+
+    model_config = ConfigDict(extra="allow")
+
+    code: str = Field(description="The code that a single estimate gives.")
+    detail: str = Field(description="The field, the cause and the remedy.")
+    field: str | None = Field(description="The first input at fault, if there is one.")
+
+
+class BatchAnswer(BaseModel):
+    """The answer to one request: exactly one of `result` and `error` is null."""
+
+    name: str | None = Field(description="The request's `name`, if it had one.")
+    result: Estimate | None
+    error: BatchError | None
+
+
+class BatchAnswers(BaseModel):
+    """The answers to a batch."""
+
+    count: int = Field(description="Rows in the batch.")
+    failed: int = Field(description="Rows that have an error.")
+    results: list[BatchAnswer] = Field(description="One for each request, in order.")
+
+
+_ROWS = {
+    "type": "array",
+    "maxItems": MAX_ROWS,
+    "items": {
+        "anyOf": [
+            {"$ref": f"#/components/schemas/{RephasingRequest.__name__}"},
+            {"description": "The same with a `name`. Anything else gets an error in its row."},
+        ]
+    },
+}
+_WRAPPED_ROWS = {
+    "type": "object",
+    "properties": {"requests": _ROWS},
+    "required": ["requests"],
+    "additionalProperties": False,
+}
+_BODIES: dict[str, Any] = {
+    "application/json": {
+        "schema": {"anyOf": [_ROWS, _WRAPPED_ROWS]},
+        "example": {"requests": RephasingRequest.model_json_schema()["examples"]},
+    },
+    "text/csv": {
+        "schema": {"type": "string", "description": f"Columns from: {', '.join(HEADINGS)}."},
+        "example": "name,from_longitude,to_longitude,mass_kg,thrust_n,time_of_flight_days\n"
+        "Relay 1,105 W,137 W,2000,0.25,30\n",
+    },
+}
+
+
+@router.post(
+    "/batch",
+    summary="Estimate many moves",
+    response_model=BatchAnswers,
+    responses={200: {"content": {"text/csv": {"schema": {"type": "string"}}}}},
+    openapi_extra={"requestBody": {"required": True, "content": _BODIES}},
+)
+async def estimate_rephasing_batch(
+    http: Request,
+    format: Annotated[
+        Literal["json", "csv"] | None,
+        Query(description="Of the results. JSON, unless the Accept header starts with text/csv."),
+    ] = None,
+) -> Response:
+    """Up to 100,000 estimates, from JSON or CSV. A bad row gets an error, and spoils no other."""
+    accepts_csv = http.headers.get("accept", "").lower().startswith("text/csv")
+    as_csv = accepts_csv if format is None else format == "csv"
+    return await to_thread.run_sync(_answer, await http.body(), atlas_of(http), as_csv)
+
+
+def _answer(body: bytes, atlas: Atlas, as_csv: bool) -> Response:
+    batch = estimate_batch(body, atlas, time_limit_s=_TIME_LIMIT_S, explain=_explain)
+    if as_csv:
+        return Response(batch.to_csv(), media_type="text/csv")
+    return Response(batch.to_json(), media_type="application/json")
+
+
+def _explain(error: ValidationError) -> InvalidRequestError:
+    """An invalid row's error, in the words of the single route."""
+    faults = [{**fault, "loc": ("body", *fault["loc"])} for fault in error.errors()]
+    problem = validation.explain(RequestValidationError(faults), RephasingRequest).problem
+    field = problem.errors[0].field if problem.errors else None
+    return InvalidRequestError(problem.detail, field=field)

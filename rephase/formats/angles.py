@@ -4,6 +4,7 @@ import re
 
 from rephase.errors import InvalidRequestError
 from rephase.formats.text import clip
+from rephase.solvers.elementwise import Real
 
 _NUMBER = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?"
 _LONGITUDE = re.compile(
@@ -30,7 +31,7 @@ def parse_longitude(text: str) -> float:
     return 0.0 - size if negative or side.startswith("w") else size
 
 
-def short_way_deg(from_deg: float, to_deg: float) -> float:
+def short_way_deg(from_deg: Real, to_deg: Real) -> Real:
     """The angle from one longitude to another, over −180 and up to 180. East is positive."""
     difference = to_deg - from_deg
     return difference + 360.0 * ((180.0 - difference) // 360.0)

@@ -13,7 +13,8 @@ _PLAIN = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019'", "--     ")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 is a fraction, or a thousand.
 _WRITTEN_WITH: dict[DecimalMark, re.Pattern[str]] = {
     mark: re.compile(
-        rf"[+-]?(?=[{mark}]?\d)(\d*|[1-9]\d{{0,2}}([ {group}]\d{{3}})+)([{mark}]\d*)?([eE][+-]?\d+)?"
+        rf"[+-]?(?=[{mark}]?\d)(\d*|[1-9]\d{{0,2}}([ {group}]\d{{3}})+)"
+        rf"([{mark}]\d*)?([eE][+-]?\d+)?"
     )
     for mark, group in zip((".", ","), ",.", strict=True)
 }

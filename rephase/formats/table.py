@@ -17,6 +17,9 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 
 _DELIMITERS = ",;\t|"
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
+_NOT_PLAIN = re.compile(r"[^0-9.,eE+\n-]")
+_THREE_DECIMALS = {mark: re.compile(rf"\{mark}\d{{3}}$", re.MULTILINE) for mark in ".,"}
+_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 _MAX_TITLE_LINES = 100
 _MAX_COLUMNS = 256  # Far above real use. Short rows are padded, so width costs memory.
 
@@ -44,14 +47,28 @@ class Table:
         """The number in a cell. Raises `InvalidRequestError` if there is none, or two readings."""
         return parse_number(cell, self.decimal_mark if "." in cell or "," in cell else ".")
 
+    def plain_numbers(self, name: str) -> list[float] | None:
+        """A column's numbers at speed, with NaN for empty cells. None if any needs `number`."""
+        cells = self.columns[name]
+        text = "\n".join(cells)
+        if _NOT_PLAIN.search(text) or text.count("\n") != len(cells) - 1:
+            return None
+        for mark in ".,":
+            if mark in text and _THREE_DECIMALS[mark].search(text) and self.decimal_mark != mark:
+                return None
+        try:
+            return [float(cell or "nan") for cell in text.replace(",", ".").split("\n")]
+        except ValueError:
+            return None
+
     @cached_property
     def decimal_mark(self) -> DecimalMark | None:
         """What the file's unambiguous numbers show, if they agree."""
-        figures = (cells for name, cells in self.columns.items() if "name" not in name.lower())
+        figures = [cells for name, cells in self.columns.items() if "name" not in name.lower()]
         marks = decimal_marks(itertools.chain.from_iterable(figures))
         if marks:
             return marks.pop() if len(marks) == 1 else None
-        has_commas = any("," in cell for cells in self.columns.values() for cell in cells)
+        has_commas = any("," in cell for cells in figures for cell in cells)
         return "." if self.delimiter == "," and not has_commas else None
 
 
@@ -82,7 +99,7 @@ def read_table(data: bytes | str, known: Collection[str], *, max_rows: int | Non
             if not "".join(row).strip() or row == headings:
                 continue
             if end > line and any(cell.count(delimiter) >= max(width - 1, 1) for cell in row):
-                raise csv.Error("a quoted cell runs on into the next rows")
+                raise _open_quote(line, "a quoted cell runs on into the next rows")
             if len(rows) == max_rows:
                 raise InvalidRequestError(f"The file has over {max_rows:,} rows: split it.")
             if len(row) != width or unnamed:
@@ -96,10 +113,7 @@ def read_table(data: bytes | str, known: Collection[str], *, max_rows: int | Non
             rows.append(row)
             lines.append(line)
     except csv.Error as error:
-        raise InvalidRequestError(
-            f"Line {end + 1 if not rows else lines[-1] + 1} cannot be read as CSV ({error}): "
-            "look for a quotation mark that is not closed."
-        ) from None
+        raise _open_quote(end + 1, str(error)) from None
     columns = {name: [row[at].strip() for row in rows] for at, name in enumerate(header) if name}
     return Table(columns, lines, faults, delimiter)
 
@@ -130,12 +144,24 @@ def _find_header(file: io.StringIO, names: Mapping[str, str]) -> tuple[int, str,
     return header
 
 
+def _open_quote(line: int, cause: str) -> InvalidRequestError:
+    return InvalidRequestError(
+        f"Line {line} cannot be read as CSV ({cause}): look for a quotation mark left open."
+    )
+
+
 def write_csv(columns: Mapping[str, Sequence[float | str | None]]) -> str:
     """RFC 4180, with a header row. Numbers read back exactly, and text is never a formula."""
     file = io.StringIO()
     rows = [tuple(columns), *zip(*columns.values(), strict=True)]
     csv.writer(file).writerows(map(_cell, row) for row in rows)
     return file.getvalue()
+
+
+def text_cell(text: str) -> str:
+    """Text as it stands in a line of CSV: quoted if need be, and never a formula."""
+    safe = str(_cell(text))
+    return '"' + safe.replace('"', '""') + '"' if _NEEDS_QUOTES.search(safe) else safe
 
 
 def _cell(value: object) -> object:

@@ -13,6 +13,7 @@ from rephase.planning.rephasing import Estimate, InitialCostates, RephasingReque
 from rephase.planning.report import Figures, report, report_no_move
 from rephase.planning.units import ScaledSpacecraft, Units
 from rephase.solvers.averaged import farthest_radius, peak_drift
+from rephase.solvers.elementwise import Real, namespace
 
 
 def estimate(request: RephasingRequest, atlas: Atlas | None = None) -> Estimate:
@@ -34,8 +35,7 @@ def estimate(request: RephasingRequest, atlas: Atlas | None = None) -> Estimate:
         raise range_error(request, units, craft, move, atlas)
 
     delta_t_f = -math.radians(request.phase_deg)
-    # A budget with ΔV to spare leaves the minimum-time problem.
-    problem = "min_time" if move.load == 1.0 and request.deadline_s is None else request.objective
+    problem = "min_time" if is_fastest(request, move) else request.objective
     costates = equivalent.initial_costates(atlas, move, delta_t_f, min_time=problem == "min_time")
     scaled = Scaled(
         a_max=craft.a_max,
@@ -46,7 +46,7 @@ def estimate(request: RephasingRequest, atlas: Atlas | None = None) -> Estimate:
         costates=InitialCostates(p=costates.p, f=costates.f, g=costates.g, t=costates.t),
     )
     warnings = accuracy_warnings(move, scaled, craft.mass_loss, problem)
-    return Estimate(**report(request, units, _figures(move, delta_t_f), scaled, warnings))
+    return Estimate(**report(request, units, figures_of(move, delta_t_f), scaled, warnings))
 
 
 def scaled_move(
@@ -55,7 +55,14 @@ def scaled_move(
     """The scaled estimate of a request whose phase is not zero. Check its `status`."""
     if abs(request.phase_deg) < MIN_PHASE_DEG:
         raise phase_too_small(request)
-    a_max, delta_t_f = craft.a_max, -math.radians(request.phase_deg)
+    return solve(request, units, craft, -math.radians(request.phase_deg), atlas)
+
+
+def solve(
+    request: RephasingRequest, units: Units, craft: ScaledSpacecraft, delta_t_f: Real, atlas: Atlas
+) -> Move:
+    """The move that meets the request's objective, for floats or arrays."""
+    a_max = craft.a_max
     if (deadline_s := request.deadline_s) is not None:
         deadline = deadline_s / units.time_s
         return equivalent.by_deadline(atlas, a_max, delta_t_f, deadline, craft.mass_loss)
@@ -65,10 +72,18 @@ def scaled_move(
     return equivalent.fastest(atlas, a_max, delta_t_f, craft.mass_loss)
 
 
-def _figures(move: Move, delta_t_f: float) -> Figures:
+def is_fastest(request: RephasingRequest, move: Move) -> Real:
+    """Whether `move` solves the minimum-time problem, as a budget with ΔV to spare does."""
+    return (move.load == 1.0) & (request.deadline_s is None)
+
+
+def figures_of(move: Move, delta_t_f: Real) -> Figures:
+    """What an estimated move takes and where it goes, for floats or arrays."""
+    xp = namespace(delta_t_f)
     radius = farthest_radius(move.delta_l, move.burn_fraction, move.drift_speed)
     drift = peak_drift(delta_t_f, move.delta_l, move.burn_fraction, move.delta_v)
-    return Figures(move.time_of_flight, move.delta_v, min(radius, 1.0), max(radius, 1.0), drift)
+    lowest, highest = xp.minimum(radius, 1.0), xp.maximum(radius, 1.0)
+    return Figures(move.time_of_flight, move.delta_v, lowest, highest, drift)
 
 
 def _deadline_error(

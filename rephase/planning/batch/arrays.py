@@ -1,0 +1,147 @@
+"""`estimate` on arrays: the same steps and rules, for the rows of one group at once."""
+
+import itertools
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rephase.atlas import Atlas
+from rephase.errors import InfeasibleError
+from rephase.planning import equivalent, report
+from rephase.planning.accuracy import accuracy_cautions
+from rephase.planning.batch.columns import Columns, Rows
+from rephase.planning.batch.results import Answers
+from rephase.planning.cautions import Caution
+from rephase.planning.deadline import NO_DEADLINE, too_soon
+from rephase.planning.equivalent import Move, Status
+from rephase.planning.estimate import figures_of, is_fastest, solve
+from rephase.planning.limits import MIN_PHASE_DEG
+from rephase.planning.rephasing import InitialCostates, Objective, RephasingRequest, Scaled
+from rephase.planning.units import ScaledSpacecraft, Units
+from rephase.solvers.elementwise import Array
+
+
+class _Stack(NamedTuple):
+    """Some rows of a group, scaled."""
+
+    request: RephasingRequest
+    units: Units
+    craft: ScaledSpacecraft
+    delta_t_f: Array
+
+
+class Group(NamedTuple):
+    """Valid requests that fill the same fields as `first`."""
+
+    columns: Columns
+    first: RephasingRequest
+    atlas: Atlas
+    answers: Answers
+
+    def answer(self, rows: Rows) -> Rows:
+        """Answer `rows`, and return the rare ones whose refusal takes a search of its own."""
+        size = abs(self.columns.numbers["phase_deg"][rows])
+        left = [rows[(size > 0.0) & (size < MIN_PHASE_DEG)]]
+        if len(still := rows[size == 0.0]):
+            self._stay(still)
+        if len(moving := rows[size >= MIN_PHASE_DEG]):
+            left += self._move(moving)
+        return np.concatenate(left)
+
+    def _stay(self, rows: Rows) -> None:
+        request, units, craft, _ = self._stack(rows)
+        none, one = np.zeros(len(rows)), np.ones(len(rows))
+        fields = report.unscale(request, units, report.Figures(none, none, one, one, none))
+        scaled = _unchecked(Scaled)(
+            a_max=craft.a_max, delta_t_f=0.0, chi=0.0, delta_l=0.0, eta=0.0, costates=None
+        )
+        self.answers.put(rows, request.objective, fields, scaled)
+
+    def _move(self, rows: Rows) -> list[Rows]:
+        stack = self._stack(rows)
+        move = solve(*stack, self.atlas)
+        solved, late = move.status == Status.OK, move.status == Status.TOO_SOON
+        fastest = is_fastest(stack.request, move)
+        problems: list[tuple[Objective, Any]] = [
+            ("min_time", solved & fastest),
+            (self.first.objective, solved & ~fastest),
+        ]
+        for problem, chosen in problems:
+            if chosen.any():
+                self._report(rows[chosen], Move(*(part[chosen] for part in move)), problem)
+        left = [rows[~solved & ~late]]
+        if late.any():
+            left.append(self._refuse_deadlines(rows[late]))
+        return left
+
+    def _report(self, rows: Rows, move: Move, problem: Objective) -> None:
+        request, units, craft, delta_t_f = self._stack(rows)
+        min_time = problem == "min_time"
+        costates = equivalent.initial_costates(self.atlas, move, delta_t_f, min_time=min_time)
+        scaled = _unchecked(Scaled)(
+            a_max=craft.a_max,
+            delta_t_f=delta_t_f,
+            chi=abs(delta_t_f) / craft.a_max,
+            delta_l=move.delta_l,
+            eta=move.eta,
+            costates=_unchecked(InitialCostates)(**costates._asdict()),
+        )
+        fields = report.unscale(request, units, figures_of(move, delta_t_f))
+        self.answers.put(rows, request.objective, fields, scaled)
+        self._warn(rows, accuracy_cautions(move, scaled, craft.mass_loss, problem))
+        self._warn(rows, report.cautions(request, fields))
+        for at in np.flatnonzero(report.refused(request, fields)):
+            own = {name: None if each is None else float(each[at]) for name, each in fields.items()}
+            try:
+                report.refuse(self._request(rows[at]), own)
+            except InfeasibleError as error:
+                self.answers.fail(int(rows[at]), error)
+
+    def _warn(self, rows: Rows, cautions: Iterable[Caution]) -> None:
+        for applies, code, message, figures in cautions:
+            columns = (np.broadcast_to(each, len(rows))[applies].tolist() for each in figures)
+            messages = itertools.starmap(message.format, zip(*columns, strict=True))
+            for row, text in zip(rows[applies].tolist(), messages, strict=True):
+                self.answers.warn(row, code, text)
+
+    def _refuse_deadlines(self, rows: Rows) -> Rows:
+        """Refuse the rows whose fastest move can be flown, and return the others."""
+        request, units, craft, delta_t_f = self._stack(rows)
+        quickest = equivalent.fastest(self.atlas, craft.a_max, delta_t_f, craft.mass_loss)
+        shortest = {"time_of_flight_s": quickest.time_of_flight * units.time_s}
+        request = request.model_copy(update=NO_DEADLINE | shortest)
+        move = solve(request, units, craft, delta_t_f, self.atlas)
+        fields = report.unscale(request, units, figures_of(move, delta_t_f))
+        flyable = (quickest.status == Status.OK) & (move.status == Status.OK)
+        flyable &= np.logical_not(report.refused(request, fields))
+        times = quickest.time_of_flight[flyable].tolist()
+        for row, time in zip(rows[flyable].tolist(), times, strict=True):
+            own = self._request(row)
+            self.answers.fail(row, too_soon(own, Units.of(own.orbit), time, lambda _: None))
+        return rows[~flyable]
+
+    def _request(self, row: int) -> RephasingRequest:
+        return RephasingRequest.model_validate(self.columns.body_of(row))
+
+    def _stack(self, rows: Rows) -> _Stack:
+        request = self.columns.stacked(self.first, rows)
+        units = _units(request)
+        craft = ScaledSpacecraft.of(request.spacecraft, units)
+        return _Stack(request, units, craft, -np.radians(request.phase_deg))
+
+
+def _units(request: RephasingRequest) -> Units:
+    """`Units.of`, for arrays."""
+    orbit, body = request.orbit, request.orbit.central_body
+    mu: Any = orbit.mu_km3_s2 if body is None else body.mu_km3_s2
+    radius: Any = orbit.radius_km
+    if body is not None and orbit.altitude_km is not None:
+        radius = body.radius_km + orbit.altitude_km
+    speed = np.sqrt(mu / radius)
+    return Units(radius, radius / speed, 1e3 * speed, 1e3 * speed * speed / radius)
+
+
+def _unchecked(model: type[Scaled | InitialCostates]) -> Callable[..., Any]:
+    """A constructor of `model` that takes arrays for its numbers."""
+    return model.model_construct

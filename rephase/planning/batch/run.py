@@ -1,0 +1,126 @@
+"""Read a batch, estimate its regular rows as arrays, and take the rest one by one."""
+
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from pydantic import ValidationError
+
+from rephase.atlas import Atlas, default_atlas
+from rephase.errors import InvalidRequestError, OutOfRangeError, RephaseError
+from rephase.formats.text import clip, decode
+from rephase.planning.batch.arrays import Group
+from rephase.planning.batch.columns import Columns, Rows
+from rephase.planning.batch.from_csv import read_csv
+from rephase.planning.batch.from_json import read_bodies, read_json
+from rephase.planning.batch.results import Answers, Batch
+from rephase.planning.estimate import estimate
+from rephase.planning.rephasing import RephasingRequest
+
+_CHUNK = 8192  # The arrays of this many rows stay in cache, so time is linear in the rows.
+_SMALLEST_GROUP = 16  # Under this, NumPy's cost per call outweighs what arrays save.
+_MAX_FAULTS = 20
+
+
+def estimate_batch(
+    requests: bytes | str | Iterable[RephasingRequest | Mapping[str, Any]],
+    atlas: Atlas | None = None,
+    *,
+    progress: Callable[[int, int], object] | None = None,
+    time_limit_s: float | None = None,
+    explain: Callable[[ValidationError], RephaseError] | None = None,
+) -> Batch:
+    """Estimate up to `MAX_ROWS` moves: the contents of a JSON or CSV file, or the requests.
+
+    A bad row gets an error and spoils no other. `progress` is called with the rows done and
+    their total, and `explain` words the error of a row that is not a valid request.
+
+    Raises `InvalidRequestError` if the batch as a whole cannot be read, and `OutOfRangeError`
+    once `time_limit_s` has passed.
+    """
+    start, columns = time.monotonic(), _read(requests)
+    count, done = len(columns.names), 0
+    answers = Answers(count)
+    for finished in _work(columns, atlas or default_atlas(), answers, explain or _explain):
+        done += finished
+        if progress is not None:
+            progress(done, count)
+        if time_limit_s is not None and done < count and time.monotonic() - start > time_limit_s:
+            raise OutOfRangeError(
+                f"The batch was stopped at its time limit of {time_limit_s:g} s, after {done:,} "
+                f"of {count:,} rows. Rows that fail take the longest: mend them, or split it.",
+                field="requests",
+            )
+    return Batch(columns.names, answers)
+
+
+def _read(requests: bytes | str | Iterable[Any]) -> Columns:
+    if isinstance(requests, bytes | str):
+        text = decode(requests) if isinstance(requests, bytes) else requests.removeprefix("\ufeff")
+        if not text.strip():
+            raise InvalidRequestError("The batch is empty: give requests as JSON or CSV.")
+        if not text.lstrip().startswith(("[", "{")):
+            return read_csv(text)
+        try:
+            return read_json(text)
+        except InvalidRequestError as not_json:
+            try:  # A table's title may start with a bracket too.
+                return read_csv(text)
+            except InvalidRequestError:
+                raise not_json from None
+    return read_bodies([_as_body(request) for request in requests])
+
+
+def _as_body(request: object) -> object:
+    if isinstance(request, RephasingRequest):
+        return request.model_dump(exclude_none=True)
+    return dict(request) if isinstance(request, Mapping) else request
+
+
+def _work(
+    columns: Columns,
+    atlas: Atlas,
+    answers: Answers,
+    explain: Callable[[ValidationError], RephaseError],
+) -> Iterator[int]:
+    """Fill `answers` in, and yield how many rows each step has finished."""
+    doubtful = columns.doubtful()
+    singles = [np.flatnonzero(doubtful)]
+    for rows in columns.groups(np.flatnonzero(~doubtful)):
+        first = _valid_first(columns, rows) if len(rows) >= _SMALLEST_GROUP else None
+        if first is None:
+            singles.append(rows)
+            continue
+        for chunk in np.array_split(rows, -(-len(rows) // _CHUNK)):
+            singles.append(Group(columns, first, atlas, answers).answer(chunk))
+            yield len(chunk) - len(singles[-1])
+    for row in np.concatenate(singles).tolist():
+        try:
+            result = estimate(RephasingRequest.model_validate(columns.body_of(row)), atlas)
+        except ValidationError as error:
+            answers.fail(row, explain(error))
+        except RephaseError as error:
+            answers.fail(row, error)
+        else:
+            answers.put(row, result.objective, vars(result), result.scaled)
+            for warning in result.warnings:
+                answers.warn(row, warning.code, warning.message)
+        yield 1
+
+
+def _valid_first(columns: Columns, rows: Rows) -> RephasingRequest | None:
+    """A group's first request, if it is valid. Its fields then go together in every row."""
+    try:
+        return RephasingRequest.model_validate(columns.body_of(int(rows[0])))
+    except (ValidationError, InvalidRequestError):
+        return None
+
+
+def _explain(error: ValidationError) -> RephaseError:
+    faults = [
+        (clip(".".join(map(str, each["loc"]))), each["msg"].removeprefix("Value error, "))
+        for each in error.errors()[:_MAX_FAULTS]
+    ]
+    detail = " ".join(f"{field or 'request'}: {cause.rstrip('.')}." for field, cause in faults)
+    return InvalidRequestError(detail, field=faults[0][0] or None)
