@@ -21,9 +21,20 @@ from rephase.errors import (
 if TYPE_CHECKING:
     from rephase.atlas import Atlas
     from rephase.planning.base import PlanWarning
+    from rephase.planning.batch import Batch, estimate_batch
     from rephase.planning.estimate import estimate
     from rephase.planning.exports.export import export
     from rephase.planning.exports.request import ExportedFile, ExportRequest
+    from rephase.planning.fleet import (
+        Assignment,
+        CostMatrix,
+        FleetElements,
+        FleetRequest,
+        FleetSatellite,
+        Slot,
+        assign,
+        cost_matrix,
+    )
     from rephase.planning.inputs import Orbit, Spacecraft
     from rephase.planning.out_of_plane import (
         OutOfPlanePlan,
@@ -51,17 +62,32 @@ if TYPE_CHECKING:
         solve_relative,
     )
     from rephase.planning.rephasing import Estimate, RephasingRequest
+    from rephase.planning.satellites import (
+        Catalog,
+        ResolvedMove,
+        SatelliteMove,
+        read_elements,
+        resolve_move,
+    )
+    from rephase.planning.trade import TradeCurve, TradeRequest, trade
 
     __version__: str
 
 __all__ = [
+    "Assignment",
     "Atlas",
     "AtlasFileError",
+    "Batch",
+    "Catalog",
+    "CostMatrix",
     "EllipseTransferPlan",
     "EllipseTransferRequest",
     "Estimate",
     "ExportRequest",
     "ExportedFile",
+    "FleetElements",
+    "FleetRequest",
+    "FleetSatellite",
     "ImpactError",
     "InfeasibleError",
     "InvalidRequestError",
@@ -82,25 +108,43 @@ __all__ = [
     "RelativeState",
     "RephaseError",
     "RephasingRequest",
+    "ResolvedMove",
+    "SatelliteMove",
+    "Slot",
     "Spacecraft",
+    "TradeCurve",
+    "TradeRequest",
     "__version__",
+    "assign",
+    "cost_matrix",
     "estimate",
+    "estimate_batch",
     "estimate_radius_change",
     "export",
+    "read_elements",
     "refine",
     "refine_radius_change",
+    "resolve_move",
     "solve_ellipse_transfer",
     "solve_out_of_plane",
     "solve_relative",
+    "trade",
 ]
 
 _HOMES = {
+    "Assignment": "rephase.planning.fleet",
     "Atlas": "rephase.atlas",
+    "Batch": "rephase.planning.batch",
+    "Catalog": "rephase.planning.satellites",
+    "CostMatrix": "rephase.planning.fleet",
     "EllipseTransferPlan": "rephase.planning.relative",
     "EllipseTransferRequest": "rephase.planning.relative",
     "Estimate": "rephase.planning.rephasing",
     "ExportRequest": "rephase.planning.exports.request",
     "ExportedFile": "rephase.planning.exports.request",
+    "FleetElements": "rephase.planning.fleet",
+    "FleetRequest": "rephase.planning.fleet",
+    "FleetSatellite": "rephase.planning.fleet",
     "Orbit": "rephase.planning.inputs",
     "OutOfPlanePlan": "rephase.planning.out_of_plane",
     "OutOfPlaneRequest": "rephase.planning.out_of_plane",
@@ -115,15 +159,26 @@ _HOMES = {
     "RelativeRequest": "rephase.planning.relative",
     "RelativeState": "rephase.planning.relative",
     "RephasingRequest": "rephase.planning.rephasing",
+    "ResolvedMove": "rephase.planning.satellites",
+    "SatelliteMove": "rephase.planning.satellites",
+    "Slot": "rephase.planning.fleet",
     "Spacecraft": "rephase.planning.inputs",
+    "TradeCurve": "rephase.planning.trade",
+    "TradeRequest": "rephase.planning.trade",
+    "assign": "rephase.planning.fleet",
+    "cost_matrix": "rephase.planning.fleet",
     "estimate": "rephase.planning.estimate",
+    "estimate_batch": "rephase.planning.batch",
     "estimate_radius_change": "rephase.planning.radius_change",
     "export": "rephase.planning.exports.export",
+    "read_elements": "rephase.planning.satellites",
     "refine": "rephase.planning.refine",
     "refine_radius_change": "rephase.planning.radius_change",
+    "resolve_move": "rephase.planning.satellites",
     "solve_ellipse_transfer": "rephase.planning.relative",
     "solve_out_of_plane": "rephase.planning.out_of_plane",
     "solve_relative": "rephase.planning.relative",
+    "trade": "rephase.planning.trade",
 }
 
 if not TYPE_CHECKING:  # Hidden from type checkers, which would otherwise accept any name.

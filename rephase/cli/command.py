@@ -1,0 +1,97 @@
+"""The `rephase` command. Each subcommand imports what it needs only when it runs."""
+
+import io
+import json
+import sys
+from collections.abc import Sequence
+
+import typer
+
+from rephase.cli import batch, companions, elements, fleet, quantities, rephasing
+from rephase.cli.faults import Wording
+from rephase.cli.options import with_groups
+from rephase.cli.terminal import note
+from rephase.errors import InvalidRequestError, RephaseError
+
+REFUSED, MISUSED = 1, 2
+"""Exit statuses: a request that has no answer, and a command line that makes no request."""
+
+app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
+
+for _command in (
+    rephasing.estimate,
+    rephasing.refine,
+    rephasing.trade,
+    rephasing.export,
+    elements.elements,
+    batch.batch,
+    fleet.fleet,
+    companions.radius_change,
+    companions.relative,
+    companions.out_of_plane,
+):
+    app.command(epilog=quantities.HELP)(with_groups(_command))
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from rephase import __version__
+
+        print(f"rephase {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: bool = typer.Option(False, "--version", callback=_print_version, help="Print it."),
+) -> None:
+    """Plan optimal low-thrust moves. For example:
+
+    rephase estimate --orbit geo --mass 2t --thrust 250mN --phase 30 --within 14d
+    """
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command line, and return its exit status."""
+    from pydantic import ValidationError
+
+    typed = {argument.partition("=")[0] for argument in arguments}
+    wording = Wording(typed)
+    error: RephaseError
+    try:
+        command = typer.main.get_command(app)
+        status = command.main(
+            arguments or ["--help"], "rephase", standalone_mode=False, obj=wording
+        )
+        return int(status or 0)
+    except typer.TyperException as misuse:
+        error = InvalidRequestError(misuse.format_message())
+    except ValidationError as invalid:
+        error = wording.invalid(invalid)
+    except RephaseError as refusal:
+        error = wording.refusal(refusal)
+    except OSError as failure:
+        print(f"rephase: {failure}.", file=sys.stderr)
+        return REFUSED
+    except Exception as failure:
+        error = RephaseError(
+            f"A fault in Rephase, not in your input: {failure!r}. Please report it."
+        )
+    _report(error, as_json="--json" in typed)
+    return MISUSED if isinstance(error, InvalidRequestError) else REFUSED
+
+
+def main() -> None:
+    """Run the command."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # Not every console has Δ.
+    sys.exit(run(sys.argv[1:]))
+
+
+def _report(error: RephaseError, *, as_json: bool) -> None:
+    note(f"rephase: {error.detail}")
+    if as_json:
+        errors = [{"field": error.field, "detail": error.detail}] if error.field else []
+        problem = {"title": error.title, "code": error.code, "detail": error.detail}
+        print(json.dumps(problem | {"errors": errors} | error.facts))

@@ -1,0 +1,155 @@
+"""Errors and warnings in the words of the command line: flags, in place of a request's fields."""
+
+import re
+from collections.abc import Collection, Mapping
+from typing import TYPE_CHECKING, Any
+
+from rephase.errors import InvalidRequestError, RephaseError
+
+if TYPE_CHECKING:
+    from pydantic import ValidationError
+
+_FLAGS = {
+    "acceleration_m_s2": "--acceleration",
+    "altitude_floor_km": "--altitude-floor",
+    "altitude_km": "--altitude",
+    "argument_of_latitude_deg": "--argument-of-latitude",
+    "body": "--body",
+    "center_name": "--center-name",
+    "delta_v_budget_m_s": "--budget",
+    "direction": "--direction",
+    "dry_mass_kg": "--dry-mass",
+    "duty_cycle": "--duty-cycle",
+    "eccentricity": "--eccentricity",
+    "epoch": "--epoch",
+    "final_altitude_km": "--to-altitude",
+    "final_anomaly_rad": "--to-anomaly",
+    "final_ellipse.semi_major_axis_m": "--to-ellipse",
+    "final_radius_km": "--to-radius",
+    "final_state": "--to-position",
+    "final_state.position_m": "--to-position",
+    "final_state.velocity_m_s": "--to-velocity",
+    "frame": "--frame",
+    "inclination_deg": "--inclination",
+    "initial_anomaly_rad": "--anomaly",
+    "initial_ellipse.semi_major_axis_m": "--ellipse",
+    "initial_state": "--position",
+    "initial_state.position_m": "--position",
+    "initial_state.velocity_m_s": "--velocity",
+    "isp_s": "--isp",
+    "mass_kg": "--mass",
+    "max_eccentricity": "--max-eccentricity",
+    "max_impulse_m_s": "--max-impulse",
+    "max_plane_difference_deg": "--max-plane-difference",
+    "max_radius_difference_km": "--max-radius-difference",
+    "max_time_of_flight_s": "--within",
+    "mu_km3_s2": "--mu",
+    "object_id": "--object-id",
+    "object_name": "--object-name",
+    "offset_deg": "--offset",
+    "phase_deg": "--phase --to --offset",
+    "plane_of": "--plane-of",
+    "plane_tolerance_deg": "--plane-tolerance",
+    "points": "--points",
+    "raan_deg": "--raan",
+    "radius_km": "--radius --orbit",
+    "radius_tolerance_km": "--radius-tolerance",
+    "samples": "--samples",
+    "satellite": "--satellite",
+    "semi_major_axis_km": "--semi-major-axis",
+    "slot_count": "--slot-count",
+    "thrust_n": "--thrust",
+    "time_limit_s": "--time-limit",
+    "time_of_flight_days": "--within",
+    "time_of_flight_s": "--within",
+    "to_longitude_deg": "--to",
+    "to_satellite": "--to",
+    "without": "--without",
+}
+"""The flags that can fill each field. The first is named unless another was typed."""
+
+_UNITS = {
+    "_m_s2": "m/s²",
+    "_km3_s2": "km³/s²",
+    "_m_s": "m/s",
+    "_km": "km",
+    "_kg": "kg",
+    "_deg": "deg",
+    "_rad": "rad",
+    "_m": "m",
+    "_n": "N",
+    "_s": "s",
+}
+
+# A field, perhaps with its value. Quoted text and file names are the user's, and are left alone.
+_MENTION = re.compile(
+    r"""(?<!\w)(?:'[^']*'|"[^"]*")"""
+    r"|(?<![\w./-])(?P<path>[a-z]\w*(?:\.[a-z]\w*)*)"
+    r"(?P<value>(?: is | \()-?\d[\d.]*(?:e[-+]?\d+)?(?=[,):]))?"
+)
+
+
+class Wording:
+    """Rewrites the library's messages for the flags that were `typed`."""
+
+    def __init__(self, typed: Collection[str]) -> None:
+        self._typed = typed
+        self._flags = _FLAGS
+
+    def leave_fields(self) -> None:
+        """From now on the fields are what the user wrote, in a file, and keep their names."""
+        self._flags = {"time_limit_s": _FLAGS["time_limit_s"]}
+
+    def flag(self, path: str) -> str | None:
+        steps = [step for step in path.split(".") if not step.isdigit()]
+        for start in range(len(steps)):
+            if flags := self._flags.get(".".join(steps[start:]), "").split():
+                return next((flag for flag in flags if flag in self._typed), flags[0])
+        return None
+
+    def reword(self, message: str, field: str | None = None) -> str:
+        def replace(match: re.Match[str]) -> str:
+            path = match["path"] or ""
+            # A plain word such as "body" is a field only where it opens the message about it.
+            is_field = "_" in path or "." in path or (match.start() == 0 and field is not None)
+            if not (is_field and (flag := self.flag(path))):
+                return match[0]
+            return flag + (match["value"] + _unit(path) if match["value"] else "")
+
+        return _MENTION.sub(replace, message)
+
+    def refusal(self, error: RephaseError) -> RephaseError:
+        field = error.field and (self.flag(error.field) or error.field)
+        detail = self.reword(error.detail, error.field)
+        if "min_time_of_flight_s" in error.facts:
+            detail = detail.replace("min_time_of_flight_s", "that long")
+        if field and field in self._typed and field not in detail:
+            detail = f"{field}: {detail}"
+        return type(error)(detail, field=field, **error.facts)
+
+    def invalid(self, error: "ValidationError") -> RephaseError:
+        faults = [self._fault(each) for each in error.errors()]
+        field = next((flag for flag, _ in faults if flag), None)
+        details = dict.fromkeys(detail for _, detail in faults)
+        return InvalidRequestError(" ".join(details), field=field)
+
+    def _fault(self, error: Mapping[str, Any]) -> tuple[str | None, str]:
+        path = ".".join(map(str, error["loc"]))
+        flag = self.flag(path)
+        if error["type"] == "value_error":
+            return flag, self.reword(str(error["ctx"]["error"]), path)
+        if error["type"] == "missing":
+            return flag, f"{flag or path} is missing: add it."
+        requirement = re.sub(r"^\w+ (?=should)", "", error["msg"])
+        value = error["input"]
+        if isinstance(value, float):
+            unit = _unit(path)
+            for bound in error.get("ctx", {}).values():
+                requirement = re.sub(r"-?[\d.]+$", f"{bound:g}{unit}", requirement)
+            return flag, f"{flag or path} {requirement}, not {value:.10g}{unit}."
+        return flag, f"{flag or path} {requirement}, not {value!r:.60}."
+
+
+def _unit(path: str) -> str:
+    field = path.rstrip("0123456789").removesuffix(".") if path[-2:-1] == "." else path
+    return next((f" {unit}" for suffix, unit in _UNITS.items() if field.endswith(suffix)), "")

@@ -1,0 +1,181 @@
+"""The commands for one move along an orbit: estimate, refine, trade and export."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+import rephase
+from rephase.cli import files, plots, reports
+from rephase.cli import quantities as q
+from rephase.cli.moves import Move, MoveOptions
+from rephase.cli.options import (
+    OUTPUT,
+    AsJson,
+    LimitOptions,
+    PlotFile,
+    Samples,
+    SpacecraftOptions,
+    TimeLimit,
+    given,
+    measure,
+    option,
+    refuse_flags,
+    time_limit_of,
+)
+from rephase.cli.terminal import note, print_json, solving, warn
+from rephase.errors import InvalidRequestError
+
+_FILE = "Exported file"
+
+
+def estimate(
+    context: typer.Context,
+    move: MoveOptions,
+    spacecraft: SpacecraftOptions,
+    limit: LimitOptions,
+    as_json: AsJson = False,
+    plot: PlotFile = None,
+) -> None:
+    """Estimate the optimal move at once. With no --within or --budget, the fastest."""
+    figure, chosen = plots.FigureFile.of(plot, move.elements), move.resolve()
+    unlimited = chosen.fields | {"spacecraft": spacecraft.request()}
+    result = rephase.estimate(rephase.RephasingRequest.model_validate(unlimited | limit.request()))
+    if figure:
+        figure.save(plots.trade, _curve_round(result, unlimited), result)
+    _show(context, chosen, result, reports.move, as_json)
+
+
+def refine(
+    context: typer.Context,
+    move: MoveOptions,
+    spacecraft: SpacecraftOptions,
+    limit: LimitOptions,
+    samples: Samples = None,
+    time_limit: TimeLimit = None,
+    as_json: AsJson = False,
+    plot: PlotFile = None,
+) -> None:
+    """Solve the move under the full dynamics, and list its burns."""
+    figure, chosen = plots.FigureFile.of(plot, move.elements), move.resolve()
+    rest = given(spacecraft=spacecraft.request(), samples=plots.samples_for(figure, samples))
+    request = rephase.RephasingRequest.model_validate(chosen.fields | limit.request() | rest)
+    with solving():
+        plan = rephase.refine(request, **time_limit_of(time_limit))
+    if figure:
+        figure.save(plots.flight, plan)
+    _show(context, chosen, plan, reports.move, as_json)
+
+
+def trade(
+    context: typer.Context,
+    move: MoveOptions,
+    spacecraft: SpacecraftOptions,
+    within: Annotated[float | None, measure(q.DURATION_S, "Where the curve ends.")] = None,
+    points: Annotated[
+        int | None, option("On the curve. Default: 15 in a table alone, or else 60.", OUTPUT)
+    ] = None,
+    as_json: AsJson = False,
+    plot: PlotFile = None,
+) -> None:
+    """Tabulate ΔV against time of flight, beside two-impulse phasing."""
+    figure, chosen = plots.FigureFile.of(plot, move.elements), move.resolve()
+    if points is None and not (figure or as_json):
+        points = reports.TRADE_ROWS
+    rest = given(spacecraft=spacecraft.request(), max_time_of_flight_s=within, points=points)
+    curve = rephase.trade(rephase.TradeRequest.model_validate(chosen.fields | rest))
+    if figure:
+        figure.save(plots.trade, curve)
+    _show(context, chosen, curve, reports.trade, as_json)
+
+
+def export(
+    context: typer.Context,
+    move: MoveOptions,
+    spacecraft: SpacecraftOptions,
+    limit: LimitOptions,
+    output: files.OutputOption = None,
+    format: Annotated[
+        Literal["oem", "opm", "csv"] | None,
+        option("Default: the ending of --output, or else oem.", _FILE, case_sensitive=False),
+    ] = None,
+    raan: Annotated[float | None, measure(q.ANGLE_DEG, "The ascending node.", _FILE)] = None,
+    argument_of_latitude: Annotated[
+        float | None, measure(q.ANGLE_DEG, "From the node, at --epoch.", _FILE)
+    ] = None,
+    frame: Annotated[str | None, option("About Earth, EME2000 by default.", _FILE)] = None,
+    center_name: Annotated[str | None, option("Of a body given by --mu.", _FILE)] = None,
+    object_name: Annotated[str | None, option("The spacecraft's name.", _FILE)] = None,
+    object_id: Annotated[str | None, option("Its designator, as in 2026-001A.", _FILE)] = None,
+    samples: Annotated[int | None, option("Rows of a CSV file.", _FILE)] = None,
+    time_limit: TimeLimit = None,
+    as_json: AsJson = False,
+) -> None:
+    """Refine the move, and write it as a CCSDS OEM or OPM, or as CSV."""
+    file = output and files.OutputFile(output, "--output", [move.elements])
+    if move.elements is not None:
+        refuse_flags(
+            "does not go with --elements, which places the orbit: leave it out",
+            raan=raan,
+            argument_of_latitude=argument_of_latitude,
+            frame=frame,
+        )
+    elif move.start is not None:
+        raise InvalidRequestError(
+            "--from does not place an exported orbit: use --elements, or --phase with "
+            "--argument-of-latitude.",
+            field="--from",
+        )
+    pace = {"spacecraft": spacecraft.request()} | limit.request()
+    chosen = move.resolve(export=pace)
+    labels = given(
+        raan_deg=raan,
+        argument_of_latitude_deg=argument_of_latitude,
+        frame=frame and frame.upper(),
+        center_name=center_name,
+        object_name=object_name,
+        object_id=object_id,
+        samples=samples,
+    )
+    request = rephase.ExportRequest.model_validate(chosen.fields | pace | labels)
+    with solving():
+        exported = rephase.export(
+            request, format or _format_of(output), **time_limit_of(time_limit)
+        )
+
+    def report(*_: object) -> None:
+        if file is None:
+            files.print_text(exported.text)
+
+    if file:
+        file.write(exported.text.encode())
+        note(f"Wrote {output}")
+    _show(context, chosen, exported, report, as_json)
+
+
+def _format_of(output: Path | None) -> Any:
+    suffix = "" if output is None else output.suffix.lower()
+    return suffix[1:] if suffix in (".opm", ".csv") else "oem"
+
+
+def _curve_round(result: "rephase.Estimate", unlimited: dict[str, Any]) -> "rephase.TradeCurve":
+    """The trade curve of the move: the usual one, or a longer one if the move lies beyond it."""
+    curve = rephase.trade(rephase.TradeRequest.model_validate(unlimited))
+    if result.time_of_flight_s <= curve.points[-1].time_of_flight_s:
+        return curve
+    end = {"max_time_of_flight_s": result.time_of_flight_s}
+    return rephase.trade(rephase.TradeRequest.model_validate(unlimited | end))
+
+
+def _show(
+    context: typer.Context, move: Move, result: Any, report: Callable[..., None], as_json: bool
+) -> None:
+    """Print a result, with the warnings of the element sets among its own."""
+    resolved = move.resolved
+    if resolved is not None:
+        result = result.model_copy(update={"warnings": resolved.warnings + result.warnings})
+    if as_json:
+        return print_json(result, **given(move=resolved))
+    report(result, move)
+    warn(result.warnings, context.obj)

@@ -1,0 +1,173 @@
+"""Results as tables for people to read."""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import rephase
+from rephase.cli.terminal import print_facts, print_table
+
+if TYPE_CHECKING:
+    from rephase.cli.moves import Move
+    from rephase.planning.plan import Burn
+
+TRADE_ROWS = 15
+"""Few enough to take in at a glance."""
+
+_DIGITS = 4
+"""An estimate is good to about three, and --json has them all."""
+
+_TITLES = {
+    "min_time": "Fastest move",
+    "min_propellant": "Least propellant by the deadline",
+    "min_time_within_budget": "Fastest move within the budget",
+    "min_thrust": "Least thrust by the deadline",
+}
+
+
+def number(value: float | None, unit: str = "") -> str | None:
+    if value is None:
+        return None
+    if not 1e-3 <= abs(value) < 1e9:
+        return f"{value + 0.0:.{_DIGITS}g} {unit}".rstrip()
+    decimals = max(0, _DIGITS - 1 - math.floor(math.log10(abs(value))))
+    return f"{value:.{decimals}f} {unit}".rstrip()
+
+
+def time_unit(span_s: float) -> tuple[str, float]:
+    """The name, and the length in seconds, of the largest unit that fits twice in `span_s`."""
+    units = (("d", 86400.0), ("h", 3600.0), ("min", 60.0))
+    return next((unit for unit in units if span_s >= 2 * unit[1]), ("s", 1.0))
+
+
+def duration(time_s: float) -> str | None:
+    unit, unit_s = time_unit(time_s)
+    return number(time_s / unit_s, unit)
+
+
+def costs(time_s: float, delta_v_m_s: float, propellant_kg: float | None) -> dict[str, str | None]:
+    return {
+        "Time of flight": duration(time_s),
+        "ΔV": number(delta_v_m_s, "m/s"),
+        "Propellant": number(propellant_kg, "kg"),
+    }
+
+
+def move(result: "rephase.Estimate", chosen: "Move") -> None:
+    if result.lowest_altitude_km is None:
+        extent = {"Radius": f"{result.lowest_radius_km:.1f} to {result.highest_radius_km:.1f} km"}
+    else:
+        extent = {
+            "Altitude": f"{result.lowest_altitude_km:.1f} to {result.highest_altitude_km:.1f} km"
+        }
+    facts = {
+        **_identity(chosen),
+        **costs(result.time_of_flight_s, result.delta_v_m_s, result.propellant_kg),
+        **extent,
+        "Peak drift": number(result.peak_drift_deg_day, "deg/d"),
+        "Node shift (J2)": number(result.node_shift_deg, "deg"),
+        "Further ΔV to undo it": number(result.node_correction_delta_v_m_s, "m/s"),
+    }
+    print_facts(_TITLES[result.objective], facts)
+    _burns(getattr(result, "burns", []), result.time_of_flight_s)
+    _differences(chosen)
+
+
+def trade(curve: "rephase.TradeCurve", chosen: "Move") -> None:
+    points = curve.points
+    unit, unit_s = time_unit(points[-1].time_of_flight_s)
+    print_facts("ΔV against time of flight", _identity(chosen))
+    print_table(
+        {
+            f"Time ({unit})": [number(each.time_of_flight_s / unit_s) for each in points],
+            "ΔV (m/s)": [number(each.delta_v_m_s) for each in points],
+            "Propellant (kg)": [number(each.propellant_kg) for each in points],
+            "Warnings": [codes(each.warnings) for each in points],
+        },
+        left=["Warnings"],
+    )
+    impulsive = curve.impulsive
+    print_table(
+        {
+            f"Time ({unit})": [number(each.time_of_flight_s / unit_s) for each in impulsive],
+            "ΔV with two impulses (m/s)": [number(each.delta_v_m_s) for each in impulsive],
+            "Revolutions": [str(each.revolutions) for each in impulsive],
+        }
+    )
+    _differences(chosen)
+
+
+def radius_change(result: "rephase.RadiusChangeEstimate") -> None:
+    facts = costs(result.time_of_flight_s, result.delta_v_m_s, result.propellant_kg) | {
+        "Thrust": number(result.thrust_n, "N"),
+        "Acceleration": number(result.acceleration_m_s2, "m/s²"),
+        "Revolutions": number(getattr(result, "revolutions", None)),
+        "Regime": result.regime,
+    }
+    print_facts(_TITLES[result.objective], facts)
+
+
+def relative(plan: "rephase.RelativePlan") -> None:
+    facts = costs(plan.time_of_flight_s, plan.delta_v_m_s, plan.propellant_kg) | {
+        "Departure phase": number(getattr(plan, "departure_phase_deg", None), "deg"),
+        "Peak separation": number(plan.peak_separation_m, "m"),
+        "Linearisation error": number(plan.linearisation_error_m, "m"),
+    }
+    print_facts(_TITLES[plan.objective], facts)
+    _burns(plan.burns, plan.time_of_flight_s)
+
+
+def out_of_plane(plan: "rephase.OutOfPlanePlan") -> None:
+    facts = costs(plan.time_of_flight_s, plan.delta_v_m_s, None) | {
+        "With an impulse at each end": number(plan.two_impulse_delta_v_m_s, "m/s")
+    }
+    print_facts(f"Cheapest impulses (case {plan.case})", facts)
+    print_table(
+        {
+            "Impulse": ordinals(plan.impulses),
+            "Time (s)": [f"{each.time_s:.1f}" for each in plan.impulses],
+            "Anomaly (deg)": [f"{math.degrees(each.anomaly_rad):.3f}" for each in plan.impulses],
+            "ΔV (m/s)": [number(each.delta_v_m_s) for each in plan.impulses],
+        }
+    )
+
+
+def codes(warnings: Sequence["rephase.PlanWarning"]) -> str | None:
+    return ", ".join(warning.code for warning in warnings) or None
+
+
+def _identity(chosen: "Move") -> dict[str, str | None]:
+    phase: dict[str, str | None] = {"Phase": f"{chosen.fields['phase_deg']:+.6g} deg"}
+    if (resolved := chosen.resolved) is None:
+        return phase
+    goal = None if resolved.to_satellite is None else resolved.to_satellite.label
+    return {"Satellite": resolved.satellite.label, "To": goal, "Epoch": resolved.epoch} | phase
+
+
+def _differences(chosen: "Move") -> None:
+    remaining = [] if chosen.resolved is None else chosen.resolved.differences
+    print_table(
+        {
+            "Difference that remains": [each.kind for each in remaining],
+            "Size": [number(each.size, each.unit) for each in remaining],
+            "ΔV to remove (m/s)": [f"{each.delta_v_m_s:.2f}" for each in remaining],
+        },
+        left=["Difference that remains", "Size"],
+    )
+
+
+def ordinals(items: Sequence[object]) -> list[str]:
+    return [str(index + 1) for index in range(len(items))]
+
+
+def _burns(burns: Sequence["Burn"], time_of_flight_s: float) -> None:
+    start, start_s = time_unit(time_of_flight_s)
+    length, length_s = time_unit(max((burn.duration_s for burn in burns), default=0.0))
+    print_table(
+        {
+            "Burn": ordinals(burns),
+            f"Start ({start})": [f"{burn.start_s / start_s:.4f}" for burn in burns],
+            f"Duration ({length})": [number(burn.duration_s / length_s) for burn in burns],
+            "ΔV (m/s)": [number(burn.delta_v_m_s) for burn in burns],
+        }
+    )

@@ -1,0 +1,107 @@
+"""Results on standard output; warnings and progress on standard error. All of it is plain text."""
+
+import json
+import sys
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from pydantic import BaseModel
+
+    from rephase.cli.faults import Wording
+    from rephase.planning.base import PlanWarning
+
+_UNSAFE = frozenset({"Cc", "Cf", "Cs", "Zl", "Zp"})
+"""Unicode's control and format characters, which could move the cursor or reorder a line."""
+
+
+def plain(text: str) -> str:
+    """`text` on one line, with whatever a terminal would act on spelt out."""
+    if text.isprintable():
+        return text
+    return "".join(ascii(c)[1:-1] if unicodedata.category(c) in _UNSAFE else c for c in text)
+
+
+def note(text: str) -> None:
+    sys.stdout.flush()
+    print(plain(text), file=sys.stderr, flush=True)
+
+
+def warn(warnings: Iterable["PlanWarning"], wording: "Wording") -> None:
+    for warning in warnings:
+        note(f"warning ({warning.code}): {wording.reword(warning.message)}")
+
+
+def print_json(result: "BaseModel", **further: "BaseModel") -> None:
+    """In ASCII, which survives any console's encoding and holds no control character."""
+    members = {name: each.model_dump(mode="json") for name, each in further.items()}
+    print(json.dumps(result.model_dump(mode="json") | members))
+
+
+def print_facts(title: str, facts: Mapping[str, str | None]) -> None:
+    """A title over labelled values, leaving out those that are unknown."""
+    known = {label: value for label, value in facts.items() if value is not None}
+    width = max(map(len, known), default=0)
+    print(plain(title))
+    for label, value in known.items():
+        print(f"  {label:<{width}}  {plain(value)}")
+
+
+def print_table(columns: Mapping[str, Sequence[str | None]], *, left: Sequence[str] = ()) -> None:
+    """Columns aligned right, but for those named in `left`. Empty ones are left out.
+
+    No cell is wrapped or cut to fit the terminal, so that no digit or name is lost.
+    """
+    from rich.cells import cell_len
+
+    aligned = []
+    for heading, values in columns.items():
+        if any(value is not None for value in values):
+            cells = [plain(heading), *("-" if value is None else plain(value) for value in values)]
+            width = max(map(cell_len, cells))
+            pads = [" " * (width - cell_len(cell)) for cell in cells]
+            pairs = zip(cells, pads, strict=True)
+            aligned.append([cell + pad if heading in left else pad + cell for cell, pad in pairs])
+    if aligned:
+        print()
+    for row in zip(*aligned, strict=True):
+        print(("  " + "  ".join(row)).rstrip())
+
+
+@contextmanager
+def progress(activity: str) -> Iterator[Callable[[int, int], None]]:
+    """A bar and a clock, on a terminal only. The work may report what is done, and of how much."""
+    if not sys.stderr.isatty():
+        yield lambda done, total: None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TimeElapsedColumn
+
+    columns = (activity, BarColumn(), TimeElapsedColumn())
+    console = Console(stderr=True, soft_wrap=True)
+    with Progress(*columns, console=console, transient=True, redirect_stdout=False) as display:
+        task = display.add_task(activity, total=None)
+        yield lambda done, total: display.update(task, completed=done, total=total)
+
+
+@contextmanager
+def solving() -> Iterator[None]:
+    """`progress` for work that runs kernels. It says so, once, if they have to be compiled."""
+    with progress("Solving"):
+        from numba.core import event
+
+        class Announcer(event.Listener):  # type: ignore[misc]
+            announced = False
+
+            def on_start(self, _: Any) -> None:
+                if not self.announced:
+                    self.announced = True
+                    note("Compiling the solver on first use: a minute or two, and then cached.")
+
+            def on_end(self, _: Any) -> None:
+                """Numba requires this method, and there is nothing to add."""
+
+        with event.install_listener("numba:compile", Announcer()):
+            yield
