@@ -1,5 +1,6 @@
 """Tell the format of a file of element sets from its contents, and read it."""
 
+import contextlib
 import re
 from collections.abc import Iterator
 from itertools import islice
@@ -15,11 +16,20 @@ MAX_SETS = 100_000
 MAX_BYTES = 64 * 2**20
 """Those objects fit in Space-Track's JSON, with its many extra keys."""
 
-_MAX_LINES = 40 * MAX_SETS
+_MAX_VALUES = 40 * MAX_SETS
+"""Lines, tags or values. Counting them first bounds what the parsers hold in memory."""
+
 _HEAD = 50_000
 """The characters in which a file must show its format."""
 
 _LINE_END = re.compile(r"\r\n?|\n")
+_WRAPPING = re.compile(r"^(?:```|//)[^\r\n]*", re.MULTILINE)
+"""The fences and comment lines that come with pasted text."""
+
+_DECLARED_CODE_PAGE = re.compile(
+    rb"<\?xml[^>]{0,100}encoding=.((?:windows|cp|iso|gb|shift|euc|big5|koi8)[\w-]{0,12})",
+    re.IGNORECASE,
+)
 _JSON = re.compile(r'\{|\[\s*[\[\]{"0-9]')
 _KVN = re.compile(r"\s*(CCSDS_OMM_VERS|OBJECT_NAME|EPOCH|MEAN_MOTION)\s*=", re.IGNORECASE)
 _CSV = re.compile(r"MEAN[_ -]?(MOTION|ANOMALY)|NORAD[_ -]CAT|OBJECT[_ -]NAME", re.IGNORECASE)
@@ -28,9 +38,8 @@ _CSV = re.compile(r"MEAN[_ -]?(MOTION|ANOMALY)|NORAD[_ -]CAT|OBJECT[_ -]NAME", r
 def read_sets(data: bytes | str) -> list[ElementSet]:
     """Every element set of a file, in order. A damaged one refuses the file, naming its place."""
     _check_size(len(data), MAX_BYTES, "bytes")
-    text = decode(data) if isinstance(data, bytes) else data
-    # Files that were joined keep a byte-order mark each.
-    text = text.replace("\ufeff", "")
+    text = data if isinstance(data, str) else _decode(data)
+    text = _WRAPPING.sub("", text.replace("\ufeff", ""))
     sets = [each.checked() for each in islice(_read(text), MAX_SETS + 1)]
     _check_size(len(sets), MAX_SETS, "element sets")
     if not sets:
@@ -42,8 +51,16 @@ def read_sets(data: bytes | str) -> list[ElementSet]:
     return sets
 
 
+def _decode(data: bytes) -> str:
+    """XML may name its code page."""
+    if declared := _DECLARED_CODE_PAGE.match(data):
+        with contextlib.suppress(LookupError, UnicodeError):
+            return data.decode(declared[1].decode())
+    return decode(data)
+
+
 def _read(text: str) -> Iterator[ElementSet]:
-    _check_size(max(text.count("\n"), text.count("\r")), _MAX_LINES, "lines")
+    _check_size(max(map(text.count, "\n\r<[{,")), _MAX_VALUES, "lines or values")
     head = text.lstrip()[:_HEAD]
     first_lines = _LINE_END.split(head.replace("\xa0", " "))
     if any(tle.DATA_LINE.match(line.strip()) for line in first_lines):

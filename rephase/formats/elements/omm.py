@@ -55,13 +55,13 @@ def element_set(message: Message) -> ElementSet:
     """The set that a message holds."""
     place, values = message.place, _values(message)
     for key, allowed in _SETTINGS.items():
-        if values.get(key, allowed[0]).upper() not in allowed:
+        if values.get(key, allowed[0]).upper().removesuffix(".0") not in allowed:
             cause = f"{key} is {quoted(values[key])}"
             raise fault(place, cause, f"use a set made for SGP4, which has {allowed[0]}")
     if missing := [key for key in ("EPOCH", *NUMBERS) if key not in values]:
         raise fault(place, f"the set has no {', '.join(missing)}", "give a whole SGP4 element set")
     try:
-        epoch = parse_epoch(values["EPOCH"])
+        epoch = parse_epoch(values["EPOCH"].replace("/", "-"))
     except (ValueError, OverflowError) as reason:
         cause = f"EPOCH {quoted(values['EPOCH'])} cannot be read, as {reason}"
         raise fault(place, cause, "write it like 2027-03-01T12:00:00.000") from None
@@ -78,9 +78,9 @@ def element_set(message: Message) -> ElementSet:
 def _values(message: Message) -> dict[str, str]:
     values: dict[str, str] = {}
     for key, text in message.pairs:
-        if key in KEYWORDS and (value := " ".join(text.split())):
-            if values.setdefault(key, value) != value:
-                raise fault(message.place, f"{key} has two values", "give it once in each set")
+        value = " ".join(text.split())
+        if key in KEYWORDS and value and values.setdefault(key, value) != value:
+            raise fault(message.place, f"{key} has two values", "give it once in each set")
     return values
 
 

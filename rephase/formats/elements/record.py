@@ -1,6 +1,7 @@
 """One element set, whichever format it came in."""
 
 import re
+import unicodedata
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
@@ -11,6 +12,11 @@ _MAX_TEXT = 200
 """The longest name or identifier that an export takes."""
 
 _MAX_QUOTED = 40
+
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+
+_PLAIN_EPOCH = re.compile(r"20\d\d-\d\d-\d\dT[0-2]\d:\d\d:[0-5]\d(\.\d{1,6})?", re.ASCII)
+"""How catalogues write every epoch. It needs no table of leap seconds, which is slow to consult."""
 
 _ALPHA_5 = "ABCDEFGHJKLMNPQRSTUVWXYZ"
 """The letters that stand for 10 to 33 in a five-character catalogue number: no I and no O."""
@@ -45,16 +51,16 @@ class ElementSet(NamedTuple):
     bstar: float
 
     def checked(self) -> "ElementSet":
-        """The same set, unless it holds what no satellite of Earth has."""
+        """The set with its accents composed, unless it holds what no satellite of Earth has."""
         for field, (least, most) in _RANGES.items():
             if not least <= (value := getattr(self, field)) <= most:
                 cause = f"{field} is {value:.10g}, outside {least:.7g} to {most:.7g}"
                 raise fault(self.place, cause, "correct it")
         for text in filter(None, (self.name, self.object_id)):
-            if len(text) > _MAX_TEXT or not text.isprintable():
+            if len(text) > _MAX_TEXT or _UNPRINTABLE.search(text):
                 cause = f"{quoted(text)} is too long, or has an unprintable character"
                 raise fault(self.place, cause, f"use up to {_MAX_TEXT} printable characters")
-        return self
+        return self._replace(name=self.name and unicodedata.normalize("NFC", self.name))
 
 
 def fault(place: str, cause: str, remedy: str) -> InvalidRequestError:
@@ -81,5 +87,7 @@ def parse_epoch(text: str) -> datetime:
 
     Raises `ValueError`, with the reason as a clause.
     """
+    if _PLAIN_EPOCH.fullmatch(text):
+        return datetime.fromisoformat(text)
     minute, _, second = utc.label(utc.parse(text)).rpartition(":")
     return datetime.fromisoformat(minute) + timedelta(seconds=float(second))

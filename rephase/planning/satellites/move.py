@@ -80,7 +80,7 @@ def resolve_move(catalog: Catalog, move: SatelliteMove, atlas: Atlas | None = No
 
 
 def _phase_deg(move: SatelliteMove, start: Satellite, goal: Satellite | None) -> float:
-    phase = move.offset_deg or 0.0
+    phase: float = move.offset_deg or 0.0
     if goal is not None:
         axes = Axes.of([start, goal])
         directions = axes.towards([start.argument_of_latitude_deg, goal.argument_of_latitude_deg])

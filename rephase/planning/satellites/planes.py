@@ -42,22 +42,26 @@ def group_planes(
 
     planes = []
     for number, members in enumerate(groups, 1):
-        normal = axes.normal[members].mean(axis=0)
-        x, y, z = normal = normal / np.linalg.norm(normal)
-        alone = len(members) == 1
-        phases = (
-            np.zeros(1) if alone else phases_deg(directions[members], axes.normal[members], normal)
-        )
-        order = np.argsort(phases, kind="stable")
+        first = orbits[members[0]]
+        radius, inclination, raan = first.semi_major_axis_km, first.inclination_deg, first.raan_deg
+        phases = np.zeros(1)
+        if len(members) > 1:
+            normal = axes.normal[members].mean(axis=0)
+            x, y, z = normal = normal / np.linalg.norm(normal)
+            radius = float(radii[members].mean())
+            inclination = math.degrees(math.atan2(math.hypot(x, y), z))
+            raan = math.degrees(math.atan2(x, -y)) % 360
+            phases = phases_deg(directions[members], axes.normal[members], normal)
+        ring = sorted(zip(phases.tolist(), members.tolist(), strict=True))
         planes.append(
             Plane(
                 id=number,
-                radius_km=float(radii[members].mean()),
-                inclination_deg=math.degrees(math.atan2(math.hypot(x, y), z)),
-                raan_deg=math.degrees(math.atan2(x, -y)) % 360,
-                members=members[order].tolist(),
-                names=[names[member] for member in members[order]],
-                phases_deg=phases[order].tolist(),
+                radius_km=radius,
+                inclination_deg=inclination,
+                raan_deg=raan,
+                members=[member for _, member in ring],
+                names=[names[member] for _, member in ring],
+                phases_deg=[phase for phase, _ in ring],
             )
         )
     return planes
@@ -73,14 +77,20 @@ def _clusters(points: Array, eligible: NDArray[np.bool_]) -> Iterator[NDArray[np
     from scipy.spatial import KDTree  # Slow to import, and estimates do not need it.
 
     tree = KDTree(points)
-    free = eligible.copy()
+    # Most of a whole catalogue has no neighbour, which one search finds for all.
+    _, cell, crowd = np.unique(np.round(points), axis=0, return_inverse=True, return_counts=True)
+    crowding = crowd[cell.ravel()]
+    lonely = eligible & (crowding == 1)
+    lonely[lonely] = tree.query_ball_point(points[lonely], 1.0, p=np.inf, return_length=True) == 1
+    yield from np.flatnonzero(lonely)[:, None]
+    free = eligible & ~lonely
 
     def around(centre: Array) -> NDArray[np.intp]:
         box = np.array(tree.query_ball_point(centre, 1.0, p=np.inf, return_sorted=True), np.intp)
-        return box[free[box] & (np.linalg.norm(points[box, :3] - centre[:3], axis=1) <= 1)]
+        in_cone = np.linalg.norm(points[box, :3] - centre[:3], axis=1) <= 1
+        return np.compress(free[box] & in_cone, box)
 
-    _, cell, crowd = np.unique(np.round(points), axis=0, return_inverse=True, return_counts=True)
-    for seed in np.argsort(-crowd[cell.ravel()], kind="stable"):
+    for seed in np.argsort(-crowding, kind="stable"):
         if not free[seed]:
             continue
         members = around(points[seed])

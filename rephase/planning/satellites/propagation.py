@@ -21,6 +21,9 @@ SYNCHRONOUS_KM = _KEPLER_GEO_KM * (1 + 2 * EARTH.j2 * (EARTH.radius_km / _KEPLER
 _GEO_BAND_KM = 1000.0
 """A longitude is given this far from it, which takes in the graveyard orbits."""
 
+_ESCAPE_KM = 1e7
+"""Well outside Earth's sphere of influence."""
+
 _ORIGIN = datetime(1949, 12, 31)
 _ORIGIN_JULIAN_DATE = 2433281.5
 _MINUTES_PER_DAY = 1440
@@ -51,10 +54,9 @@ def mean_elements(elements: ElementSet, epoch: datetime) -> MeanElements:
             raise PropagationError(SGP4_ERRORS[error])
     a_km = model.am * model.radiusearthkm
     i, node, perigee, anomaly = map(math.degrees, (model.im, model.Om, model.om, model.mm))
-    if not (
-        EARTH.radius_km < a_km < 1e8 and math.isfinite(model.em + i + node + perigee + anomaly)
-    ):
-        raise PropagationError("the orbit has decayed")
+    is_finite = math.isfinite(model.em + i + node + perigee + anomaly)
+    if not (is_finite and EARTH.radius_km < a_km < _ESCAPE_KM):
+        raise PropagationError("the orbit has decayed or escaped")
     if (
         i := short_way_deg(0.0, i)
     ) < 0:  # The Sun and Moon carry an equatorial orbit through i = 0.

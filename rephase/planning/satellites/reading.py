@@ -43,18 +43,18 @@ def read_elements(
     sets = read_sets(data)
     when = _common_epoch(sets, epoch)
     orbits, set_aside = _propagate(sets, when)
-    objects = [_identity(each) for each in orbits]
+    objects = [_identity(sets[index]) for index in orbits]
     names = [each.name for each in objects]
     planes = group_planes(list(orbits.values()), names, plane_tolerance_deg, radius_tolerance_km)
     plane_of = {member: plane.id for plane in planes for member in plane.members}
     satellites = [
         Satellite(
-            **objects[index].model_dump(),
+            **objects[member].model_dump(),
             **orbit._asdict(),
-            element_age_days=(when - elements.epoch) / DAY,
-            plane=plane_of[index],
+            element_age_days=(when - sets[index].epoch) / DAY,
+            plane=plane_of[member],
         )
-        for index, (elements, orbit) in enumerate(orbits.items())
+        for member, (index, orbit) in enumerate(orbits.items())
     ]
     warnings = stale_warnings(satellites)
     if set_aside:
@@ -93,8 +93,8 @@ def _common_epoch(sets: list[ElementSet], epoch: str | date | None) -> datetime:
 
 def _propagate(
     sets: list[ElementSet], when: datetime
-) -> tuple[dict[ElementSet, MeanElements], list[SetAside]]:
-    """The orbit of each satellite from its set nearest to `when`, and the sets left over."""
+) -> tuple[dict[int, MeanElements], list[SetAside]]:
+    """Each satellite's orbit, by the index of its set nearest to `when`; and the other sets."""
     keys = [
         index if each.catalog_number is None else (each.catalog_number, each.name)
         for index, each in enumerate(sets)
@@ -106,7 +106,7 @@ def _propagate(
         cause = f"gives way to the same satellite's at {sets[chosen[key]].place}"
         if chosen[key] == index:
             try:
-                orbits[elements] = mean_elements(elements, when)
+                orbits[index] = mean_elements(elements, when)
                 continue
             except PropagationError as error:
                 cause = f"cannot be propagated to {_label(when)}: {error}"

@@ -88,9 +88,8 @@ class SatelliteMove(Model):
     @classmethod
     def _read_longitude(cls, given: object) -> object:
         longitude = parse_longitude(given) if isinstance(given, str) else given
-        if not (
-            longitude is None or (isinstance(longitude, int | float) and abs(longitude) <= 360)
-        ):
+        in_range = isinstance(longitude, int | float) and abs(longitude) <= 360
+        if longitude is not None and (isinstance(longitude, bool) or not in_range):
             raise ValueError("give degrees east from -360 to 360, or text such as 137 W.")
         return longitude
 
