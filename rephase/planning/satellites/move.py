@@ -90,7 +90,7 @@ def _phase_deg(move: SatelliteMove, start: Satellite, goal: Satellite | None) ->
     elif move.direction is None:
         return phase
     if move.direction in (None, "short"):
-        return short_way_deg(0.0, phase)
+        return float(short_way_deg(0.0, phase))
     ahead = move.direction == "ahead"
     if move.direction in ("east", "west"):
         ahead = (move.direction == "east") == (start.inclination_deg <= 90)
