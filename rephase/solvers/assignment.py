@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import maximum_bipartite_matching
+from scipy.sparse.csgraph import maximum_flow
 
 from rephase.solvers.elementwise import Array
 
@@ -60,5 +60,17 @@ def crowded(allowed: Mask) -> Matching:
 
 
 def _partners(allowed: Mask) -> Indices:
-    """Each row's column in a largest matching, or −1."""
-    return np.asarray(maximum_bipartite_matching(csr_array(allowed), perm_type="column"))
+    """Each row's column in a largest matching, or −1.
+
+    Found as a flow, since SciPy's own bipartite matching can take minutes on a ring's banded graph.
+    """
+    height, width = allowed.shape
+    rows, columns = np.nonzero(allowed)
+    source, sink = height + width, height + width + 1
+    tails = np.concatenate([np.full(height, source), rows, height + np.arange(width)])
+    heads = np.concatenate([np.arange(height), height + columns, np.full(width, sink)])
+    pipes = csr_array((np.ones(tails.size, np.int32), (tails, heads)), shape=(sink + 1, sink + 1))
+    rows, columns = (maximum_flow(pipes, source, sink).flow[:height, height:source] > 0).nonzero()
+    partners = np.full(height, -1)
+    partners[rows] = columns
+    return partners

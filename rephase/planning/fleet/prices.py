@@ -49,7 +49,8 @@ class Prices:
     def rough(self, who: Real, gap_deg: Array) -> Array:
         """The cost of the cheaper way, interpolated in the table."""
         short_deg = short_way(gap_deg)
-        return np.fmin(self._between(who, short_deg), self._between(who, long_way(short_deg)))
+        cost = np.fmin(self._between(who, short_deg), self._between(who, long_way(short_deg)))
+        return np.where(short_deg == 0.0, 0.0, cost)
 
     def _cell(self, who: Real, phase_deg: Array) -> tuple[Real, Real, Real]:
         """The table's index for the last node that each move passes."""

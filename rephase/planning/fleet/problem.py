@@ -14,7 +14,7 @@ from rephase.planning.fleet.prices import Prices
 from rephase.planning.fleet.requests import FleetRequest, Slot
 from rephase.planning.fleet.spacing import Ring, best_rings, even_slots, good_matching
 from rephase.planning.units import SECONDS_PER_DAY
-from rephase.solvers.assignment import Indices, Matching, bottleneck, crowded, least_sum
+from rephase.solvers.assignment import Indices, Mask, Matching, bottleneck, crowded, least_sum
 from rephase.solvers.elementwise import Array
 
 _MARGINS = (1e-8, 1e-4, 1e-3, 1e-2, 1e-1)
@@ -150,7 +150,7 @@ class Problem:
             min_time_of_flight_s=earliest.time_s,
         )
 
-    def _crowding(self, allowed: Array) -> str:
+    def _crowding(self, allowed: Mask) -> str:
         """In words, a group on the smaller side that has too few partners within reach."""
         names = [satellite.name for satellite in self.satellites]
         places = [slot.name or f"{slot.phase_deg:.6g}°" for slot in self.slots(self.slots_deg)]

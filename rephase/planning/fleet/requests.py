@@ -10,6 +10,7 @@ from rephase.planning.units import SECONDS_PER_DAY
 
 MAX_FLEET = 2000
 """Satellites, and slots: several times the fullest plane in orbit."""
+MAX_NAME = 200
 
 _EXAMPLES: list[Any] = [
     {
@@ -32,7 +33,9 @@ _EXAMPLES: list[Any] = [
 class Slot(Model):
     """A place that moves with the orbit."""
 
-    name: str | None = Field(default=None, min_length=1, max_length=200, description="A label.")
+    name: str | None = Field(
+        default=None, min_length=1, max_length=MAX_NAME, description="A label."
+    )
     phase_deg: float = Field(
         ge=-360, le=360, description="Angle along the orbit, from an origin that all share."
     )
@@ -41,7 +44,7 @@ class Slot(Model):
 class FleetSatellite(Model):
     """A satellite, which flies as the fleet's `spacecraft` except where it says otherwise."""
 
-    name: str = Field(min_length=1, max_length=200, description="A label.")
+    name: str = Field(min_length=1, max_length=MAX_NAME, description="A label.")
     phase_deg: float = Field(
         ge=-360, le=360, description="Where it is now, from the same origin as the slots."
     )
@@ -66,7 +69,7 @@ class FleetSatellite(Model):
 class FleetElements(Model):
     """One plane of an element-set file, as a fleet."""
 
-    text: str = Field(description="The file's text: TLE, 3LE or OMM.")
+    text: str = Field(repr=False, description="The file's text: TLE, 3LE or OMM.")
     plane_of: str | int = Field(description="Name or catalogue number of any member of the plane.")
     without: list[str | int] = Field(
         default=[], max_length=MAX_FLEET, description="Members to leave out: lost ones, or spares."

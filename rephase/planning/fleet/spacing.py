@@ -55,7 +55,10 @@ def best_rings(
     spacing = 360.0 / count
     affordable = max(_SCAN_PAIRS // (count * phases_deg.size), 2)
     scan = np.linspace(0.0, spacing, min(_SCAN, affordable), endpoint=False)
-    staying = np.unique(phases_deg % spacing) if affordable > _SCAN + phases_deg.size else []
+    staying = np.unique(phases_deg % spacing)
+    if affordable < _SCAN + staying.size:  # Then only for satellites that can hardly move.
+        hop = prices.rough(np.arange(phases_deg.size), np.full(phases_deg.size, spacing))
+        staying = (phases_deg[np.isinf(hop)] % spacing)[: scan.size]
     starts: dict[bytes, tuple[Ring, Matching]] = {}
     for offset_deg in (*hints_deg, *staying, *scan):
         slots_deg = even_slots(count, offset_deg)
