@@ -54,10 +54,11 @@ def compare(connection: http.client.HTTPConnection) -> float:
 
 
 def print_memory() -> None:
+    estimate_batch(bodies(100))  # Loads the atlas.
     for size in SIZES:
         payload = json.dumps(bodies(size)).encode()
         tracemalloc.start()
-        estimate_batch(payload).to_json()
+        b"".join(estimate_batch(payload).json_chunks())
         print(
             f"{size:7,} rows: {tracemalloc.get_traced_memory()[1] / size:.0f} bytes a row at peak"
         )

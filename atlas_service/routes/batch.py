@@ -100,7 +100,7 @@ def _answer(body: bytes, atlas: Atlas, as_csv: bool) -> Response:
     batch = estimate_batch(body, atlas, time_limit_s=_TIME_LIMIT_S, explain=_explain)
     if as_csv:
         return Response(batch.to_csv(), media_type="text/csv")
-    return Response(batch.to_json(), media_type="application/json")
+    return Response(b"".join(batch.json_chunks()), media_type="application/json")
 
 
 def _explain(error: ValidationError) -> InvalidRequestError:

@@ -9,6 +9,7 @@ from rephase.formats.text import clip
 
 DecimalMark: TypeAlias = Literal[".", ","]
 
+_GROUP_MARKS: dict[DecimalMark, str] = {".": ",", ",": "."}
 _PLAIN = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019'", "--     ")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 is a fraction, or a thousand.
 _WRITTEN_WITH: dict[DecimalMark, re.Pattern[str]] = {
@@ -16,7 +17,7 @@ _WRITTEN_WITH: dict[DecimalMark, re.Pattern[str]] = {
         rf"[+-]?(?=[{mark}]?\d)(\d*|[1-9]\d{{0,2}}([ {group}]\d{{3}})+)"
         rf"([{mark}]\d*)?([eE][+-]?\d+)?"
     )
-    for mark, group in zip((".", ","), ",.", strict=True)
+    for mark, group in _GROUP_MARKS.items()
 }
 
 
@@ -33,8 +34,7 @@ def parse_number(text: str, decimal_mark: DecimalMark | None = ".") -> float:
             f'"{plain}" is ambiguous, as its mark may be decimal or may group thousands: '
             f"write {whole}{part}, or {plain}0."
         )
-    group = "," if mark == "." else "."
-    return float(plain.replace(group, "").replace(" ", "").replace(",", "."))
+    return float(plain.replace(_GROUP_MARKS[mark], "").replace(" ", "").replace(",", "."))
 
 
 def decimal_marks(cells: Iterable[str]) -> set[DecimalMark]:

@@ -8,16 +8,20 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+import orjson
+
 from rephase.errors import InvalidRequestError
 from rephase.formats.numbers import DecimalMark, decimal_marks, parse_number
 from rephase.formats.text import clip, decode
+from rephase.solvers.elementwise import Array
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
 """A spreadsheet evaluates text that starts with one of these."""
 
 _DELIMITERS = ",;\t|"
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
-_NOT_PLAIN = re.compile(r"[^0-9.,eE+\n-]")
+_PLAIN_BYTES = b"0123456789.,eE+-\n"
 _THREE_DECIMALS = {mark: re.compile(rf"\{mark}\d{{3}}$", re.MULTILINE) for mark in ".,"}
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 _MAX_TITLE_LINES = 100
@@ -47,18 +51,22 @@ class Table:
         """The number in a cell. Raises `InvalidRequestError` if there is none, or two readings."""
         return parse_number(cell, self.decimal_mark if "." in cell or "," in cell else ".")
 
-    def plain_numbers(self, name: str) -> list[float] | None:
+    def plain_numbers(self, name: str) -> Array | None:
         """A column's numbers at speed, with NaN for empty cells. None if any needs `number`."""
         cells = self.columns[name]
         text = "\n".join(cells)
-        if _NOT_PLAIN.search(text) or text.count("\n") != len(cells) - 1:
+        others = text.encode(errors="replace").translate(None, _PLAIN_BYTES)
+        if others or text.count("\n") != len(cells) - 1:
             return None
         for mark in ".,":
             if mark in text and _THREE_DECIMALS[mark].search(text) and self.decimal_mark != mark:
                 return None
+        # As JSON, a column is parsed several times faster than by `float`. Gaps can adjoin.
+        listed = "," + text.replace(",", ".").replace("\n", ",") + ","
+        listed = listed.replace(",,", ",null,").replace(",,", ",null,")
         try:
-            return [float(cell or "nan") for cell in text.replace(",", ".").split("\n")]
-        except ValueError:
+            return np.array(orjson.loads(f"[{listed[1:-1]}]"), dtype=float)
+        except orjson.JSONDecodeError:
             return None
 
     @cached_property
@@ -90,31 +98,33 @@ def read_table(data: bytes | str, known: Collection[str], *, max_rows: int | Non
     file.seek(0)
     body = itertools.islice(file, header_line, None)
     reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True, strict=False)
-    rows, lines, faults = [], [], {}
+    cells: list[str] = []  # Row after row: a list for each would busy the garbage collector.
+    lines: list[int] = []
+    faults = {}
     width, unnamed = len(header), [index for index, name in enumerate(header) if not name]
     end = header_line
     try:
         for row in reader:
             line, end = end + 1, header_line + reader.line_num
-            if not "".join(row).strip() or row == headings:
+            if not any(map(str.strip, row)) or row == headings:
                 continue
             if end > line and any(cell.count(delimiter) >= max(width - 1, 1) for cell in row):
                 raise _open_quote(line, "a quoted cell runs on into the next rows")
-            if len(rows) == max_rows:
+            if len(lines) == max_rows:
                 raise InvalidRequestError(f"The file has over {max_rows:,} rows: split it.")
             if len(row) != width or unnamed:
                 row += [""] * (width - len(row))
                 if "".join(row[width:] + [row[index] for index in unnamed]).strip():
-                    faults[len(rows)] = (
+                    faults[len(lines)] = (
                         f"Line {line} has a cell under no heading: name its column, or put "
                         f"quotes round any cell that contains {delimiter!r}."
                     )
                 del row[width:]
-            rows.append(row)
+            cells += map(str.strip, row)
             lines.append(line)
     except csv.Error as error:
         raise _open_quote(end + 1, str(error)) from None
-    columns = {name: [row[at].strip() for row in rows] for at, name in enumerate(header) if name}
+    columns = {name: cells[at::width] for at, name in enumerate(header) if name}
     return Table(columns, lines, faults, delimiter)
 
 

@@ -15,6 +15,7 @@ _MARKS = (  # The mark of UTF-32 starts with that of UTF-16, so it goes first.
 _SAMPLE_BYTES = 4096
 # Western European words have an accent here and there. Other alphabets fill whole words.
 _NOT_WESTERN = re.compile(rb"[\x80-\x9f\xa1-\xff]{3}")
+_UTF_8_LETTER = re.compile(rb"[\xc2-\xc5][\x80-\xbf]")  # Read as Western, é would turn into Ã©.
 _REMEDY = "Save it as UTF-8 text (in a spreadsheet, as CSV UTF-8)."
 
 
@@ -61,7 +62,7 @@ def _unicode_encoding(data: bytes) -> str | None:
 def _western(data: bytes) -> str:
     if b"\0" in data:
         raise _not_text()
-    if foreign := _NOT_WESTERN.search(data):
+    if foreign := _NOT_WESTERN.search(data) or _UTF_8_LETTER.search(data):
         position = foreign.start()
     else:
         try:
@@ -69,8 +70,8 @@ def _western(data: bytes) -> str:
         except UnicodeDecodeError as error:
             position = error.start
     raise InvalidRequestError(
-        f"The encoding of line {len(data[: position + 1].splitlines())} is ambiguous: it is "
-        f"neither UTF-8 nor Western European, and the file does not name its code page. {_REMEDY}"
+        f"The encoding of line {len(data[: position + 1].splitlines())} is ambiguous: the file "
+        f"is neither all UTF-8 nor all Western European, and names no code page. {_REMEDY}"
     )
 
 

@@ -20,6 +20,7 @@ VARIANTS = {
     "title": "[Draft] Moves, 2027\n\n" + CLEAN,
     "empty rows": CLEAN.replace("\n", "\r,,,,\r\r"),
     "headings": CLEAN.replace("mass_kg", "Mass (kg)").replace("name", " NAME "),
+    "notes": CLEAN.replace("thrust_n", "thrust_n,Notes").replace("0.25", "0.25,spare"),
     "sides": CLEAN.replace("-137", "137 W").replace("170.5", "170° 30' e"),
 }
 
@@ -44,6 +45,7 @@ def test_longitudes_move_the_short_way_in_geo(count):
         ("x,1,2,nan,0.25", "is not a number"),
         ("x,1,-2 W,2000,0.25", "ambiguous"),
         ("x,1,400,2000,0.25", "out of range"),
+        ("Total,1,2,2000,0.25", "looks like a total"),
         ("x,1,,2000,0.25", "to_longitude"),
         ("x,1,2,2000,0,25", "Line 22 has a cell under no heading"),
     ],
@@ -73,9 +75,10 @@ def test_a_fault_of_the_whole_file_is_named(text, cause):
         estimate_batch(text)
 
 
-def test_a_code_page_that_cannot_be_told_is_named():
+@pytest.mark.parametrize("name", ["Экспресс".encode("cp1251"), "Télé".encode() + b" \xe9"])
+def test_a_code_page_that_cannot_be_told_is_named(name):
     with pytest.raises(InvalidRequestError, match="line 2 is ambiguous"):
-        decode("name\nЭкспресс".encode("cp1251"))
+        decode(b"name\n" + name)
 
 
 @pytest.mark.parametrize("text", ["137.5 W", "w137,5", "137°30'W", "−137.5", "137.5 deg west"])

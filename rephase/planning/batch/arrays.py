@@ -51,8 +51,8 @@ class Group(NamedTuple):
 
     def _stay(self, rows: Rows) -> None:
         request, units, craft, _ = self._stack(rows)
-        none, one = np.zeros(len(rows)), np.ones(len(rows))
-        fields = report.unscale(request, units, report.Figures(none, none, one, one, none))
+        figures = report.Figures._make(np.full(len(rows), each) for each in report.Figures())
+        fields = report.unscale(request, units, figures)
         scaled = _unchecked(Scaled)(
             a_max=craft.a_max, delta_t_f=0.0, chi=0.0, delta_l=0.0, eta=0.0, costates=None
         )
@@ -119,7 +119,7 @@ class Group(NamedTuple):
         for row, time in zip(rows[flyable].tolist(), times, strict=True):
             own = self._request(row)
             self.answers.fail(row, too_soon(own, Units.of(own.orbit), time, lambda _: None))
-        return rows[~flyable]
+        return np.compress(~flyable, rows)
 
     def _request(self, row: int) -> RephasingRequest:
         return RephasingRequest.model_validate(self.columns.body_of(row))

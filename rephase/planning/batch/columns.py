@@ -26,7 +26,7 @@ FIELDS = {
 """The request's fields, flattened."""
 
 ABSENT, UNREADABLE = np.nan, np.inf
-BODY_NUMBERS = {name: float(number) for number, name in enumerate(BODIES)}
+BODY_NUMBERS: dict[str, float] = {name: float(number) for number, name in enumerate(BODIES)}
 
 _BOUNDS = {"ge": np.less, "gt": np.less_equal, "le": np.greater, "lt": np.greater_equal}
 """Each kind of bound on a field, with the comparison that breaks it."""

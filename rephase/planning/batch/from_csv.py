@@ -24,12 +24,16 @@ GEO_RADIUS_KM = 42164.17
 
 _LONGITUDES = ("from_longitude", "to_longitude")
 _ORBIT = ("radius_km", "altitude_km", "mu_km3_s2")
+_REMARKS = ("note", "notes", "comment", "comments", "remarks", "description")
+_TOTALS = ("total", "totals", "subtotal", "grand total", "sum")
 HEADINGS = ("name", *FIELDS, *_LONGITUDES)
 
 
 def read_csv(text: str) -> Columns:
     """The columns of a CSV file. A row with longitudes moves the short way, in GEO by default."""
     table = read_table(text, HEADINGS, max_rows=MAX_ROWS)
+    for remark in _REMARKS:
+        table.columns.pop(remark, None)
     for heading in table.columns:
         if heading not in HEADINGS:  # It may be a misspelt limit, so it is never passed over.
             close = difflib.get_close_matches(clip(heading), HEADINGS, n=1)
@@ -40,6 +44,11 @@ def read_csv(text: str) -> Columns:
             )
     count = len(table.lines)
     numbers = {name: _column(table, name) for name in table.columns if name != "name"}
+    names = [name or None for name in table.columns.get("name", [""] * count)]
+    if names and (names[-1] or "").lower().rstrip(":") in _TOTALS:
+        table.faults[count - 1] = (
+            f"Line {table.lines[-1]} looks like a total, not a move: remove or rename it."
+        )
     irregular = [*table.faults, *_apply_longitudes(numbers, count)]
 
     def body_of(index: int) -> dict[str, Any]:
@@ -47,7 +56,6 @@ def read_csv(text: str) -> Columns:
             raise InvalidRequestError(table.faults[index])
         return nest(_fields(table, index))
 
-    names = [name or None for name in table.columns.get("name", [""] * count)]
     return Columns(numbers, names, irregular, body_of)
 
 
@@ -64,8 +72,7 @@ def _value(table: Table, name: str, cell: str) -> Any:
 def _column(table: Table, name: str) -> Array:
     cells = table.columns[name]
     if name not in ("body", "samples") and (plain := table.plain_numbers(name)) is not None:
-        column = np.array(plain)
-        return np.where(abs(column) > 360.0, UNREADABLE, column) if name in _LONGITUDES else column
+        return np.where(abs(plain) > 360.0, UNREADABLE, plain) if name in _LONGITUDES else plain
 
     def number(cell: str) -> float:
         try:

@@ -2,7 +2,8 @@
 
 import json
 import sys
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,14 @@ from rephase.planning.rephasing import RephasingRequest
 from rephase.solvers.elementwise import Array
 
 _FORMS = 'Give a list of estimate bodies, or {"requests": [...]}.'
+_CHUNK = 512  # Rows are visited once for each field, and this many stay in cache meanwhile.
 _NOTHING: dict[str, Any] = {}
+_DEFAULTS = {
+    name: field.default
+    for name, field in FIELDS.items()
+    if not field.is_required() and field.default is not None
+}
+"""Fields for which null is not the same as leaving them out."""
 
 
 def read_json(text: str) -> Columns:
@@ -44,30 +52,41 @@ def read_bodies(bodies: Sequence[Any]) -> Columns:
         )
     # What is not an object reads as an empty one, which is invalid too.
     rows = [body if type(body) is dict else _NOTHING for body in bodies]
-    levels = [(rows, {*RephasingRequest.model_fields, "name"})]
-    for part, model in PARTS.items():
-        objects = [each if type(each := row.get(part)) is dict else _NOTHING for row in rows]
-        levels.append((objects, set(model.model_fields)))
-
-    numbers, irregular = {}, []
-    for objects, known in levels:
-        used = set().union(*objects)
-        if not used <= known:
-            irregular += [at for at, each in enumerate(objects) if not each.keys() <= known]
-        for name in used & known & FIELDS.keys():
-            default = None if FIELDS[name].is_required() else FIELDS[name].default
-            numbers[name] = _column(name, [each.get(name, default) for each in objects])
-    names = [_name(row.get("name")) for row in rows]
-    irregular += [at for at, name in enumerate(names) if name is None and _has_name(rows[at])]
+    numbers: dict[str, Array] = defaultdict(lambda: np.full(len(rows), ABSENT))
+    names: list[str | None] = []
+    irregular = []
+    for start in range(0, len(rows), _CHUNK):
+        chunk = rows[start : start + _CHUNK]
+        for objects, known in _levels(chunk):
+            used = set().union(*objects)
+            if not used <= known:
+                irregular += [at for at, each in enumerate(objects, start) if each.keys() - known]
+            for name in used & known & FIELDS.keys() | known & _DEFAULTS.keys():
+                default = _DEFAULTS.get(name)
+                column = _column(name, [each.get(name, default) for each in objects])
+                numbers[name][start : start + _CHUNK] = column
+        given = [row.get("name") for row in chunk]
+        names += [None if name is None else _name(name) for name in given]
+        irregular += [
+            at for at, name in enumerate(given, start) if name is not None and names[at] is None
+        ]
 
     def body_of(index: int) -> Any:
         if "name" not in rows[index]:
             return bodies[index]
-        if names[index] is None and _has_name(rows[index]):
+        if names[index] is None and rows[index]["name"] is not None:
             raise InvalidRequestError("name should be a string: put it in quotes.", field="name")
         return {key: value for key, value in rows[index].items() if key != "name"}
 
-    return Columns(numbers, names, irregular, body_of)
+    return Columns(dict(numbers), names, irregular, body_of)
+
+
+def _levels(rows: list[dict[str, Any]]) -> Iterator[tuple[list[dict[str, Any]], set[str]]]:
+    """The bodies, their orbits and their spacecraft, each with the keys that they may have."""
+    yield rows, {*RephasingRequest.model_fields, "name"}
+    for part, model in PARTS.items():
+        objects = [each if type(each := row.get(part)) is dict else _NOTHING for row in rows]
+        yield objects, set(model.model_fields)
 
 
 def _parse(text: str) -> Any:
@@ -92,7 +111,8 @@ def _column(name: str, values: list[Any]) -> Array:
         except OverflowError:
             pass
         else:
-            if np.isnan(column).sum() == values.count(None):
+            gaps = np.flatnonzero(np.isnan(column)).tolist()
+            if all(values[at] is None for at in gaps):
                 return column
     return np.array([_number(value, kinds) for value in values])
 
@@ -113,7 +133,3 @@ def _name(value: object) -> str | None:
     if isinstance(value, str):  # JSON can hold half of a surrogate pair, which UTF-8 cannot.
         return value if value.isascii() else value.encode(errors="backslashreplace").decode()
     return None
-
-
-def _has_name(row: dict[str, Any]) -> bool:
-    return row.get("name") is not None

@@ -11,7 +11,7 @@ from rephase.errors import RephaseError
 from rephase.formats.table import text_cell
 from rephase.planning.batch.columns import Rows
 from rephase.planning.rephasing import Estimate, InitialCostates, Scaled
-from rephase.solvers.elementwise import Real
+from rephase.solvers.elementwise import Array, Real
 
 _FIGURES = [
     name for name in Estimate.model_fields if name not in ("objective", "warnings", "scaled")
@@ -19,7 +19,18 @@ _FIGURES = [
 _SCALED = [name for name in Scaled.model_fields if name != "costates"]
 _COSTATES = list(InitialCostates.model_fields)
 _CSV_HEADER = ["name", "objective", *_FIGURES, "warnings", "error_code", "error_detail"]
-_CHUNK = 1024  # Rows written at a time, so that their Python objects never pile up.
+
+
+def _members(names: list[str]) -> str:
+    return ",".join(f'"{name}":%b' for name in names)
+
+
+# Filling a template in is three times faster than building a row's dictionaries to dump them.
+_JSON_ROW = (
+    f'{{"name":%b,"result":{{{_members(["objective", *_FIGURES, "warnings"])},'
+    f'"scaled":{{{_members(_SCALED)},"costates":{{{_members(_COSTATES)}}}}}}},"error":null}}'
+).encode()
+_CHUNK = 512  # Rows written at a time, so that their Python objects never pile up.
 
 
 class BatchRow(NamedTuple):
@@ -87,14 +98,18 @@ class Batch(Sequence[BatchRow]):
             return [self[each] for each in row]
         if error := self._answers.errors.get(row):
             return BatchRow(self._names[row], None, error)
-        numbers = [None if math.isnan(x) else x for x in self._answers.numbers[row].tolist()]
-        return BatchRow(self._names[row], Estimate(**self._result(row, numbers)), None)
+        return BatchRow(self._names[row], Estimate(**self._result(row)), None)
 
     def to_json(self) -> str:
         """`{"count", "failed", "results": [{"name", "result", "error"}, ...]}`."""
-        parts = (orjson.dumps(list(self._documents(rows)))[1:-1] for rows in self._chunks())
-        results = b",".join(parts).decode()
-        return f'{{"count":{len(self)},"failed":{self.failed},"results":[{results}]}}'
+        return b"".join(self.json_chunks()).decode()
+
+    def json_chunks(self) -> Iterator[bytes]:
+        """`to_json` in UTF-8, a piece at a time."""
+        yield b'{"count":%d,"failed":%d,"results":[' % (len(self), self.failed)
+        for rows in self._chunks():
+            yield (b"," if rows.start else b"") + b",".join(self._documents(rows))
+        yield b"]}"
 
     def to_csv(self) -> str:
         """A line for each row, with its warnings' codes and without the scaled variables."""
@@ -104,40 +119,46 @@ class Batch(Sequence[BatchRow]):
     def _chunks(self) -> Iterator[range]:
         return (range(len(self))[start : start + _CHUNK] for start in range(0, len(self), _CHUNK))
 
-    def _result(self, row: int, numbers: list[Any]) -> dict[str, Any]:
-        *figures, a_max, delta_t_f, chi, delta_l, eta, p, f, g, t = numbers
-        result = {"objective": self._answers.objectives[row]}
-        result.update(zip(_FIGURES, figures, strict=True))
-        result["warnings"] = self._answers.warnings.get(row, [])
-        result["scaled"] = {
-            "a_max": a_max,
-            "delta_t_f": delta_t_f,
-            "chi": chi,
-            "delta_l": delta_l,
-            "eta": eta,
-            "costates": {"p": p, "f": f, "g": g, "t": t} if delta_l else None,
+    def _result(self, row: int) -> dict[str, Any]:
+        numbers = (None if math.isnan(x) else x for x in self._answers.numbers[row].tolist())
+        figures, scaled, costates = (
+            dict(zip(names, numbers, strict=False)) for names in (_FIGURES, _SCALED, _COSTATES)
+        )
+        return {
+            "objective": self._answers.objectives[row],
+            **figures,
+            "warnings": self._answers.warnings.get(row, []),
+            "scaled": scaled | {"costates": None if costates["t"] is None else costates},
         }
-        return result
 
-    def _documents(self, rows: range) -> Iterator[dict[str, Any]]:
-        """Rows for orjson, which writes NaN as null."""
-        table, errors = self._answers.numbers[rows.start : rows.stop].tolist(), self._answers.errors
-        for row, numbers in zip(rows, table, strict=True):
-            if error := errors.get(row):
-                fault = {"code": error.code, "detail": error.detail, "field": error.field}
-                yield {"name": self._names[row], "result": None, "error": fault | error.facts}
-            else:
-                yield {
-                    "name": self._names[row],
-                    "result": self._result(row, numbers),
-                    "error": None,
-                }
+    def _documents(self, rows: range) -> list[bytes]:
+        answers, span = self._answers, slice(rows.start, rows.stop)
+        numbers = [_printed(column)[1:-1].split(b",") for column in answers.numbers[span].T]
+        warned = answers.warnings
+        cells = zip(
+            map(orjson.dumps, self._names[span]),
+            orjson.dumps(answers.objectives[span].tolist())[1:-1].split(b","),
+            *numbers[: len(_FIGURES)],
+            [orjson.dumps(warned[row]) if row in warned else b"[]" for row in rows],
+            *numbers[len(_FIGURES) :],
+            strict=True,
+        )
+        documents = [_JSON_ROW % each for each in cells]
+        without_costates = np.flatnonzero(np.isnan(answers.numbers[span, -1])) + rows.start
+        for row in {*without_costates.tolist(), *filter(answers.errors.__contains__, rows)}:
+            documents[row - rows.start] = orjson.dumps(self._irregular(row), default=float)
+        return documents
+
+    def _irregular(self, row: int) -> dict[str, Any]:
+        """The document of an error or of no move, which the template does not fit."""
+        if error := self._answers.errors.get(row):
+            fault = {"code": error.code, "detail": error.detail, "field": error.field}
+            return {"name": self._names[row], "result": None, "error": fault | error.facts}
+        return {"name": self._names[row], "result": self._result(row), "error": None}
 
     def _lines(self, rows: range) -> Iterator[str]:
         answers = self._answers
-        figures = np.ascontiguousarray(answers.numbers[rows.start : rows.stop, : len(_FIGURES)])
-        # orjson prints numbers exactly, and many times faster than the csv module.
-        text = orjson.dumps(figures, option=orjson.OPT_SERIALIZE_NUMPY).decode()
+        text = _printed(answers.numbers[rows.start : rows.stop, : len(_FIGURES)]).decode()
         for row, cells in zip(rows, text[2:-2].replace("null", "").split("],["), strict=True):
             name = text_cell(self._names[row] or "")
             if error := answers.errors.get(row):
@@ -145,3 +166,8 @@ class Batch(Sequence[BatchRow]):
             else:
                 codes = " ".join([warning["code"] for warning in answers.warnings.get(row, ())])
                 yield f"{name},{answers.objectives[row]},{cells},{codes},,\r\n"
+
+
+def _printed(numbers: Array) -> bytes:
+    """An array as JSON, with null for NaN: exact, and many times faster than `repr`."""
+    return orjson.dumps(np.ascontiguousarray(numbers), option=orjson.OPT_SERIALIZE_NUMPY)
