@@ -2,6 +2,7 @@
 
 import http.client
 import json
+import statistics
 import sys
 import sysconfig
 import tempfile
@@ -20,14 +21,17 @@ REPEATS = 3
 
 
 def seconds(connection: http.client.HTTPConnection, path: str, payloads: list[bytes]) -> float:
-    """The time to post each payload and read its answer, with a client that adds little."""
-    start = time.perf_counter()
+    """The median time to post a payload and read its answer, with a client that adds little."""
+    connection.close()  # The server may have dropped it while it was idle.
+    times = []
     for payload in payloads:
+        start = time.perf_counter()
         connection.request("POST", path, payload, {"Content-Type": "application/json"})
         response = connection.getresponse()
         answer = response.read()
+        times.append(time.perf_counter() - start)
         assert response.status == 200, answer[:500]
-    return time.perf_counter() - start
+    return statistics.median(times)
 
 
 def compare(connection: http.client.HTTPConnection) -> float:
@@ -38,7 +42,7 @@ def compare(connection: http.client.HTTPConnection) -> float:
         for form, text in (("json", json.dumps(requests)), ("csv", as_csv(requests))):
             runs = [
                 (
-                    seconds(connection, "/v1/rephasing/estimate", singles) / SINGLES,
+                    seconds(connection, "/v1/rephasing/estimate", singles),
                     seconds(connection, f"/v1/rephasing/batch?format={form}", [text.encode()])
                     / size,
                 )
