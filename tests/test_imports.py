@@ -1,11 +1,13 @@
 """Numba takes long to import and longer to compile, so the quick paths never load it."""
 
 import os
+import shlex
 import subprocess
 import sys
 
 import pytest
 
+from tests.cli.lines import MOVE
 from tests.service.running import GEO_MOVE
 
 ESTIMATE = f"""
@@ -39,6 +41,11 @@ def test_the_library_answers_without_numba(code):
     assert "numba" not in imported_by(sys.executable, "-c", code)
 
 
-@pytest.mark.parametrize("command", ["atlas-service", "build-atlas"])
+@pytest.mark.parametrize("command", ["atlas-service", "build-atlas", "rephase"])
 def test_help_needs_no_numba(scripts, command):
     assert "numba" not in imported_by(scripts / command, "--help")
+
+
+def test_the_commands_estimate_loads_nothing_slow(scripts):
+    modules = imported_by(scripts / "rephase", "estimate", *shlex.split(MOVE))
+    assert not modules & {"numba", "scipy", "matplotlib", "rich", "sgp4", "fastapi"}

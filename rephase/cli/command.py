@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 import sys
 from collections.abc import Sequence
 
@@ -15,6 +16,8 @@ from rephase.errors import InvalidRequestError, RephaseError
 
 REFUSED, MISUSED = 1, 2
 """Exit statuses: a request that has no answer, and a command line that makes no request."""
+
+INTERRUPTED = 130
 
 app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
 
@@ -71,8 +74,7 @@ def run(arguments: Sequence[str]) -> int:
     except RephaseError as refusal:
         error = wording.refusal(refusal)
     except OSError as failure:
-        print(f"rephase: {failure}.", file=sys.stderr)
-        return REFUSED
+        error = RephaseError(f"{failure}.")
     except Exception as failure:
         error = RephaseError(
             f"A fault in Rephase, not in your input: {failure!r}. Please report it."
@@ -86,7 +88,18 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # Not every console has Δ.
-    sys.exit(run(sys.argv[1:]))
+    try:
+        status = run(sys.argv[1:])
+        sys.stdout.flush()
+    except OSError as failure:
+        # Python would otherwise try the same flush again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(failure, BrokenPipeError):
+            note(f"rephase: Cannot write to standard output: {failure.strerror}.")
+        status = REFUSED
+    except KeyboardInterrupt:
+        status = INTERRUPTED
+    sys.exit(status)
 
 
 def _report(error: RephaseError, *, as_json: bool) -> None:

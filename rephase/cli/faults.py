@@ -21,6 +21,7 @@ _FLAGS = {
     "dry_mass_kg": "--dry-mass",
     "duty_cycle": "--duty-cycle",
     "eccentricity": "--eccentricity",
+    "elements": "FILE --elements",
     "epoch": "--epoch",
     "final_altitude_km": "--to-altitude",
     "final_anomaly_rad": "--to-anomaly",
@@ -119,6 +120,8 @@ class Wording:
         return _MENTION.sub(replace, message)
 
     def refusal(self, error: RephaseError) -> RephaseError:
+        if (error.field or "").startswith("--"):  # The command's own, already in its words.
+            return error
         field = error.field and (self.flag(error.field) or error.field)
         detail = self.reword(error.detail, error.field)
         if "min_time_of_flight_s" in error.facts:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Annotated, TypeAlias
 
 from rephase.cli.options import OUTPUT, option
+from rephase.cli.terminal import plain
 from rephase.errors import InvalidRequestError
 
 MAX_INPUT_BYTES = 256 * 2**20
@@ -22,6 +23,10 @@ OutputOption: TypeAlias = Annotated[
 
 def print_text(text: str) -> None:
     """Put a file's contents on standard output, in UTF-8 and with its own line ends."""
+    if sys.stdout.isatty():  # A terminal would act on any escapes in the names.
+        for line in text.splitlines():
+            print(plain(line))
+        return
     sys.stdout.flush()
     sys.stdout.buffer.write(text.encode())
     sys.stdout.buffer.flush()

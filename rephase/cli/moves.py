@@ -99,7 +99,8 @@ class MoveOptions(OrbitOptions):
             raise InvalidRequestError(
                 "--from and --to are longitudes in GEO: use --orbit geo, or --phase.", field="--to"
             )
-        return short_way_deg(_longitude(self.start, "--from"), _longitude(self.to, "--to"))
+        start_deg, goal_deg = _longitude(self.start, "--from"), _longitude(self.to, "--to")
+        return float(short_way_deg(start_deg, goal_deg))
 
     def _by_name(self, path: Path, pace: Body) -> "ResolvedMove":
         refuse_orbit(self)

@@ -54,18 +54,18 @@ def print_table(columns: Mapping[str, Sequence[str | None]], *, left: Sequence[s
 
     No cell is wrapped or cut to fit the terminal, so that no digit or name is lost.
     """
+    filled = {h: values for h, values in columns.items() if any(v is not None for v in values)}
+    if not filled:
+        return
     from rich.cells import cell_len
 
     aligned = []
-    for heading, values in columns.items():
-        if any(value is not None for value in values):
-            cells = [plain(heading), *("-" if value is None else plain(value) for value in values)]
-            width = max(map(cell_len, cells))
-            pads = [" " * (width - cell_len(cell)) for cell in cells]
-            pairs = zip(cells, pads, strict=True)
-            aligned.append([cell + pad if heading in left else pad + cell for cell, pad in pairs])
-    if aligned:
-        print()
+    for heading, values in filled.items():
+        cells = [plain(heading), *("-" if value is None else plain(value) for value in values)]
+        width = max(map(cell_len, cells))
+        pairs = [(cell, " " * (width - cell_len(cell))) for cell in cells]
+        aligned.append([cell + pad if heading in left else pad + cell for cell, pad in pairs])
+    print()
     for row in zip(*aligned, strict=True):
         print(("  " + "  ".join(row)).rstrip())
 
