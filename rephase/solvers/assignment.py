@@ -30,18 +30,23 @@ def least_sum(cost: Array) -> Matching | None:
         return None
 
 
-def bottleneck(cost: Array) -> float:
-    """The least that the largest cost in a complete matching can be: infinite if there is none."""
+def bottleneck(cost: Array, tolerance: float = 0.0) -> float:
+    """The least that the largest cost in a complete matching can be: infinite if there is none.
+
+    The answer may be too high by the relative `tolerance`.
+    """
     lower_bound = cost.min(axis=int(cost.shape[0] <= cost.shape[1])).max()
     levels = np.append(np.sort(cost[(cost >= lower_bound) & (cost < np.inf)]), np.inf)
-    low, high, step = 0, levels.size - 1, 1
-    while low < high:  # Gallop up from the bound, where the graph is sparse, and then bisect.
+    low, high = 0, levels.size - 1
+    step = max(int(np.searchsorted(levels, lower_bound * (1.0 + tolerance))) - 1, 1)
+    # Gallop up from the bound, where the graph is sparse, and then bisect.
+    while levels[high] > levels[low] * (1.0 + tolerance):
         middle = min(low + step, (low + high) // 2)
         if np.count_nonzero(_partners(cost <= levels[middle]) >= 0) == min(cost.shape):
             high = middle
         else:
-            low, step = middle + 1, 4 * step
-    return float(levels[low])
+            low, step = middle + 1, 16 * step
+    return float(levels[high])
 
 
 def crowded(allowed: Mask) -> Matching:

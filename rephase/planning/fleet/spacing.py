@@ -20,6 +20,8 @@ _SCAN = 64  # Offsets sampled for a small fleet, besides those at which a satell
 _SCAN_PAIRS = 2_000_000  # What a large fleet's scan may price. Its offset matters the less.
 _EXACT_PAIRS = 400  # Up to this size, matchings are chosen on exact costs.
 _FOLLOWED_MOVES = 200  # Matchings are followed until they add up to this many moves.
+_REMATCHED_PAIRS = 250_000  # Beyond this, matching again takes seconds and gains next to nothing.
+_TABLE_ERROR = 1e-3  # Interpolated costs are no better than this.
 _ROUNDS = 4
 _ZOOMS = 14
 _ZOOM_GRID = np.array([0.0, -1, 1, -2, 2, -3, 3, -4, 4]) / 4.0  # Centre first, so it wins ties.
@@ -43,7 +45,8 @@ def good_matching(prices: Prices, phases_deg: Array, slots_deg: Array) -> Matchi
     who, gap_deg = np.arange(phases_deg.size)[:, None], slots_deg - phases_deg[:, None]
     small = gap_deg.size <= _EXACT_PAIRS
     cost = prices.exact(who, gap_deg, math.inf).cost if small else prices.rough(who, gap_deg)
-    if prices.deadline is None and 0.0 < (longest := bottleneck(cost)) < math.inf:
+    tolerance = 0.0 if small else _TABLE_ERROR
+    if prices.deadline is None and 0.0 < (longest := bottleneck(cost, tolerance)) < math.inf:
         cost = np.where(cost <= longest, (cost / longest) ** _EVENNESS, np.inf)
     return least_sum(cost)
 
@@ -81,6 +84,8 @@ def _descend(prices: Prices, phases_deg: Array, count: int, ring: Ring, matching
         if not cost < ring.cost:
             break
         ring = Ring(cost, ring.offset_deg + shift_deg)
+        if count * phases_deg.size > _REMATCHED_PAIRS:
+            break
         other = good_matching(prices, phases_deg, even_slots(count, ring.offset_deg))
         if other is None or np.array_equal(other, matching):
             break
