@@ -35,7 +35,7 @@ if TYPE_CHECKING:
         assign,
         cost_matrix,
     )
-    from rephase.planning.inputs import Orbit, Spacecraft
+    from rephase.planning.inputs import Orbit, Spacecraft, Vehicle
     from rephase.planning.out_of_plane import (
         OutOfPlanePlan,
         OutOfPlaneRequest,
@@ -114,6 +114,7 @@ __all__ = [
     "Spacecraft",
     "TradeCurve",
     "TradeRequest",
+    "Vehicle",
     "__version__",
     "assign",
     "cost_matrix",
@@ -165,6 +166,7 @@ _HOMES = {
     "Spacecraft": "rephase.planning.inputs",
     "TradeCurve": "rephase.planning.trade",
     "TradeRequest": "rephase.planning.trade",
+    "Vehicle": "rephase.planning.inputs",
     "assign": "rephase.planning.fleet",
     "cost_matrix": "rephase.planning.fleet",
     "estimate": "rephase.planning.estimate",

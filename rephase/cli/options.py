@@ -11,11 +11,11 @@ import typer
 
 from rephase.cli import quantities as q
 from rephase.errors import InvalidRequestError
+from rephase.planning.bodies import GEO_RADIUS_KM
 
 Body: TypeAlias = dict[str, Any]
 """A request, or a part of one, as the REST API takes it."""
 
-GEO_RADIUS_KM = 42164.17
 
 ORBIT, SPACECRAFT, MOVE, ELEMENTS, OUTPUT = "Orbit", "Spacecraft", "Move", "Element sets", "Output"
 

@@ -32,3 +32,6 @@ BODIES: dict[BodyName, Body] = {
     "uranus": Body("Uranus", 5793951.3, 25559.0, 3.5107e-3, 3000.0, 0.0),
     "neptune": Body("Neptune", 6835100.0, 24764.0, 3.5363e-3, 3000.0, 0.0),
 }
+
+GEO_RADIUS_KM = 42164.17
+"""The orbit about Earth whose period is a sidereal day."""

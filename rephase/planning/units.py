@@ -1,9 +1,9 @@
 """The scaled system, in which the orbit's radius and μ are 1 and a revolution takes 2π."""
 
-import math
 from typing import NamedTuple, Self
 
 from rephase.planning.inputs import Orbit, Spacecraft
+from rephase.solvers.elementwise import namespace
 
 STANDARD_GRAVITY_M_S2 = 9.80665
 SECONDS_PER_DAY = 86400.0
@@ -28,7 +28,7 @@ class Units(NamedTuple):
             mu, radius = body.mu_km3_s2, body.radius_km + orbit.altitude_km
         assert mu is not None
         assert radius is not None
-        speed = math.sqrt(mu / radius)
+        speed = namespace(mu, radius).sqrt(mu / radius)
         return cls(radius, radius / speed, 1e3 * speed, 1e3 * speed * speed / radius)
 
 

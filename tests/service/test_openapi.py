@@ -55,7 +55,7 @@ def test_errors_are_as_documented(service, method, path, operation):
     response = service.request(method, path, params={"unknown": 1})
     assert response.status_code == 422
     assert_documented(response, operation)
-    if "requestBody" in operation:
+    if "415" in operation["responses"]:
         response = service.request(method, path, content="{}")
         assert response.status_code == 415
         assert_documented(response, operation)

@@ -126,20 +126,9 @@ class Group(NamedTuple):
 
     def _stack(self, rows: Rows) -> _Stack:
         request = self.columns.stacked(self.first, rows)
-        units = _units(request)
+        units = Units.of(request.orbit)
         craft = ScaledSpacecraft.of(request.spacecraft, units)
         return _Stack(request, units, craft, -np.radians(request.phase_deg))
-
-
-def _units(request: RephasingRequest) -> Units:
-    """`Units.of`, for arrays."""
-    orbit, body = request.orbit, request.orbit.central_body
-    mu: Any = orbit.mu_km3_s2 if body is None else body.mu_km3_s2
-    radius: Any = orbit.radius_km
-    if body is not None and orbit.altitude_km is not None:
-        radius = body.radius_km + orbit.altitude_km
-    speed = np.sqrt(mu / radius)
-    return Units(radius, radius / speed, 1e3 * speed, 1e3 * speed * speed / radius)
 
 
 def _unchecked(model: type[Scaled | InitialCostates]) -> Callable[..., Any]:

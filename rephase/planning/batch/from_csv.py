@@ -18,9 +18,8 @@ from rephase.planning.batch.columns import (
     Columns,
     nest,
 )
+from rephase.planning.bodies import GEO_RADIUS_KM
 from rephase.solvers.elementwise import Array
-
-GEO_RADIUS_KM = 42164.17
 
 _LONGITUDES = ("from_longitude", "to_longitude")
 _ORBIT = ("radius_km", "altitude_km", "mu_km3_s2")
