@@ -2,13 +2,13 @@
 
 from typing import Annotated
 
-from fastapi import Body, Query, Request
+from fastapi import Body, Query, Request, Response
 
 from atlas_service.openapi import body_examples
 from atlas_service.routing import JSON_BODY, api_router
 from atlas_service.state import atlas_of, solvers_of
 from rephase.atlas import AtlasInfo
-from rephase.planning import scaled
+from rephase.planning import scaled, slices
 from rephase.planning.refine_scaled import ScaledPlan, ScaledRefineRequest, refine_scaled
 
 router = api_router("/v1/atlas", "Atlas")
@@ -48,6 +48,30 @@ async def look_up_min_propellant(
     if query.exact or query.smoothing:
         return await solvers_of(http).run(scaled.min_propellant, query)
     return scaled.min_propellant(query, atlas_of(http))
+
+
+# The slices are plain functions, which FastAPI runs off the event loop.
+
+
+@router.get("/min-time/slice", summary="Sample the minimum-time curve")
+def slice_min_time(
+    query: Annotated[slices.MinTimeSliceQuery, Query()], http: Request
+) -> slices.MinTimeSlice:
+    """ΔL and λ1 over a range of χ."""
+    return slices.min_time_slice(query, atlas_of(http))
+
+
+@router.get(
+    "/min-propellant/slice",
+    summary="Sample the minimum-propellant maps",
+    response_model=slices.MinPropellantSlice,
+)
+def slice_min_propellant(
+    query: Annotated[slices.MinPropellantSliceQuery, Query()], http: Request
+) -> Response:
+    """λ0, λ1, the burn fraction and the number of burns over a rectangle of (ΔL, η)."""
+    maps = slices.min_propellant_slice(query, atlas_of(http))
+    return Response(maps.model_dump_json(), media_type="application/json")
 
 
 @router.post("/refine", summary="Refine a scaled move", responses=JSON_BODY)
