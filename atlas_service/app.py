@@ -8,13 +8,13 @@ from pathlib import Path
 
 import anyio
 from fastapi import FastAPI
-from fastapi.responses import RedirectResponse
 from fastapi_offline import FastAPIOffline
 
 from atlas_service import handlers, openapi
 from atlas_service.routes import (
     batch,
     elements,
+    explorer,
     export,
     fleet,
     health,
@@ -61,10 +61,6 @@ def create_app(atlas_path: str | PathLike[str] | None = None) -> FastAPI:
     moves = (rephasing, export, trade, batch, elements, fleet)
     for area in (*moves, radius_change, relative, out_of_plane, scaled, health):
         app.include_router(area.router)
-    app.add_api_route("/", _to_docs, include_in_schema=False)
+    app.include_router(explorer.router)
     openapi.complete(app)
     return app
-
-
-async def _to_docs() -> RedirectResponse:
-    return RedirectResponse("docs")

@@ -1,0 +1,57 @@
+// A part of the page that shows the answer to the newest request, and never an older one.
+
+import { call } from "./api.js";
+import { el } from "./dom.js";
+
+/**
+ * Put the results inside `element`: they are hidden until the first answer and after a refusal,
+ * and dimmed while they are out of date. Refusals go beside the fields of `form`, if given.
+ */
+export function createOutput(form) {
+  const status = el("p", { class: "status", role: "status" });
+  const element = el("div", { class: "output", "data-state": "empty" }, status);
+  let pending = new AbortController();
+
+  function enter(state, message = "") {
+    element.dataset.state = state;
+    element.ariaBusy = "false";
+    status.textContent = message;
+  }
+
+  /** Drops the request under way, and hides the results. */
+  function clear() {
+    pending.abort();
+    form?.showProblem(null, element);
+    enter("empty");
+  }
+
+  /** Sends a request, or a list of them, and calls `render` unless a newer one has been sent. */
+  async function load(request, render) {
+    pending.abort();
+    pending = new AbortController();
+    const { signal } = pending;
+    const wanted = () => !signal.aborted && element.isConnected;
+    const onWait = ({ code }) => {
+      const cause = code === "warming_up" ? "warming up" : "busy";
+      if (wanted()) status.textContent = `The service is ${cause}. Trying again…`;
+    };
+    if (element.dataset.state !== "ready") enter("empty", "Working…");
+    element.ariaBusy = "true";
+
+    let answers;
+    try {
+      answers = await Promise.all([request].flat().map((each) => call(each, { signal, onWait })));
+    } catch (problem) {
+      if (!wanted()) return;
+      form?.showProblem(problem.document, element);
+      enter("failed", problem.message);
+      return;
+    }
+    if (!wanted()) return;
+    form?.showProblem(null, element);
+    enter("ready");
+    render(Array.isArray(request) ? answers : answers[0]);
+  }
+
+  return { element, load, clear };
+}
