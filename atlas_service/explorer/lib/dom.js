@@ -39,9 +39,18 @@ export function figures(pairs) {
 
 /** A table that scrolls within its own box. The first cell of a row is its heading. */
 export function table(label, headings, rows) {
-  const head = el("tr", {}, headings.map((text) => el("th", { scope: "col" }, text)));
+  const head = el(
+    "tr",
+    {},
+    headings.map((text) => el("th", { scope: "col" }, text)),
+  );
   const row = ([first, ...rest]) =>
-    el("tr", {}, el("th", { scope: "row" }, first), rest.map((text) => el("td", {}, text)));
+    el(
+      "tr",
+      {},
+      el("th", { scope: "row" }, first),
+      rest.map((text) => el("td", {}, text)),
+    );
   return el(
     "div",
     { class: "table", role: "region", "aria-label": label, tabindex: 0 },

@@ -3,7 +3,7 @@
 //   path     its dotted path in the request ("orbit.radius_km"; "state.0" for a list), which is
 //            also its name in the URL
 //   label, unit?, hint?, placeholder?, value? (the default), wide? (takes a whole row)
-//   type?    "number" by default, or "text"
+//   type?    "number" by default, "text", or "list" (of numbers)
 //   options? [value, label] pairs, which make it a menu
 //   when?    a function of all the values: the field is shown and sent only if it is true
 //   local?   true for a field that steers the page and is not sent
@@ -32,6 +32,11 @@ function storedValues(view, groups) {
 }
 
 function parse(text, { type }) {
+  if (type === "list")
+    return text
+      .split(/[\s,;]+/)
+      .filter(Boolean)
+      .map((item) => parse(item, {}));
   const plain = text.replace("−", "-");
   return type !== "text" && DECIMAL.test(plain) && Number.isFinite(+plain) ? +plain : text;
 }
@@ -81,7 +86,11 @@ export function createForm(view, groups, onChange) {
     const element = el("fieldset", {}, el("legend", {}, group.legend), parts, error);
     return { group, own, error, element };
   });
-  const element = el("form", { autocomplete: "off" }, sections.map((each) => each.element));
+  const element = el(
+    "form",
+    { autocomplete: "off" },
+    sections.map((each) => each.element),
+  );
   const problems = new Map();
   let pause;
 
@@ -110,7 +119,8 @@ export function createForm(view, groups, onChange) {
   /** Shows a fault beside its field, or under its group if it is about several fields. */
   function place({ field, detail }) {
     const path = field.replace(/\[(\d+)\]/g, ".$1");
-    const control = controls.get(path);
+    const list = controls.get(path.replace(/\.\d+.*/, ""));
+    const control = controls.get(path) ?? list;
     const within = (each) => !each.element.hidden && each.field.path.startsWith(`${path}.`);
     if (control && !control.element.hidden) {
       control.input.ariaInvalid = "true";
@@ -145,6 +155,11 @@ export function createForm(view, groups, onChange) {
     element,
     set,
     setOptions,
+    /** Records the values in the URL, and forgoes an `onChange` that is still to come. */
+    settle() {
+      clearTimeout(pause);
+      store({});
+    },
     showProblem,
     values: () => ({ ...values }),
     body: () => toBody(groups, values),

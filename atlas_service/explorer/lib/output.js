@@ -18,11 +18,11 @@ export function createOutput(form) {
     status.textContent = message;
   }
 
-  /** Drops the request under way, and hides the results. */
-  function clear() {
+  /** Drops the request under way, and shows `message` in place of the results. */
+  function clear(message) {
     pending.abort();
     form?.showProblem(null, element);
-    enter("empty");
+    enter("empty", message);
   }
 
   /** Sends a request, or a list of them, and calls `render` unless a newer one has been sent. */

@@ -20,10 +20,13 @@ export const colour = (name) =>
 
 /** Replaces each "--name" under a key that ends in "color" by that colour of the theme. */
 function themed(value, key = "") {
-  if (typeof value === "string") return /color$/.test(key) && value.startsWith("--") ? colour(value.slice(2)) : value;
+  if (typeof value === "string")
+    return /color$/.test(key) && value.startsWith("--") ? colour(value.slice(2)) : value;
   if (Array.isArray(value)) return value.map((item) => themed(item, key));
   if (value?.constructor !== Object) return value;
-  return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, themed(item, name)]));
+  return Object.fromEntries(
+    Object.entries(value).map(([name, item]) => [name, themed(item, name)]),
+  );
 }
 
 function axis(description) {
@@ -63,14 +66,24 @@ const resizes = new ResizeObserver((entries) => {
  */
 export function createPlot(title, { hint, size = "", events = {} } = {}) {
   const area = el("div", { class: `plot ${size}`, role: "group", "aria-label": title });
-  const caption = el("figcaption", {}, el("h2", {}, title), hint && el("p", { class: "hint" }, hint));
+  const caption = el(
+    "figcaption",
+    {},
+    el("h2", {}, title),
+    hint && el("p", { class: "hint" }, hint),
+  );
 
   function draw(traces, layout = {}) {
     const paint = () => {
       if (!area.clientWidth) return; // hidden: it is drawn when it gets a size
       const first = !area.on;
       const box = { width: area.clientWidth, height: area.clientHeight };
-      const done = Plotly.react(area, themed(traces), themed({ ...fullLayout(layout), ...box }), CONFIG);
+      const done = Plotly.react(
+        area,
+        themed(traces),
+        themed({ ...fullLayout(layout), ...box }),
+        CONFIG,
+      );
       if (first) for (const [name, listener] of Object.entries(events)) area.on(name, listener);
       return done;
     };

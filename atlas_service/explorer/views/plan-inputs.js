@@ -3,7 +3,11 @@
 import { storedBody } from "../lib/form.js";
 
 const BODIES = "Earth Moon Sun Mercury Venus Mars Jupiter Saturn Uranus Neptune".split(" ");
-const LIMITS = [["deadline", "Cheapest in time"], ["fastest", "Fastest"], ["budget", "Fastest in budget"]];
+const LIMITS = [
+  ["deadline", "Least ΔV"],
+  ["fastest", "Fastest"],
+  ["budget", "Fastest for a ΔV"],
+];
 
 const is = (path, value) => (values) => values[path] === value;
 
@@ -20,7 +24,11 @@ export const SPACECRAFT = {
 const ORBIT = {
   legend: "Orbit",
   fields: [
-    { path: "orbit.body", label: "Body", options: BODIES.map((name) => [name.toLowerCase(), name]) },
+    {
+      path: "orbit.body",
+      label: "Body",
+      options: BODIES.map((name) => [name.toLowerCase(), name]),
+    },
     { path: "orbit.altitude_km", label: "Altitude", unit: "km", value: 35786 },
     { path: "orbit.inclination_deg", label: "Inclination", unit: "°", placeholder: "optional" },
   ],
@@ -29,10 +37,29 @@ const ORBIT = {
 const MOVE = {
   legend: "Move",
   fields: [
-    { path: "phase_deg", label: "Phase", unit: "°", value: 30, wide: true, hint: "Positive is ahead, or east in GEO." },
+    {
+      path: "phase_deg",
+      label: "Phase",
+      unit: "°",
+      value: 30,
+      wide: true,
+      hint: "Positive is ahead, or east in GEO.",
+    },
     { path: "limit", label: "Goal", options: LIMITS, local: true },
-    { path: "time_of_flight_days", label: "Deadline", unit: "days", value: 14, when: is("limit", "deadline") },
-    { path: "delta_v_budget_m_s", label: "ΔV budget", unit: "m/s", value: 20, when: is("limit", "budget") },
+    {
+      path: "time_of_flight_days",
+      label: "Deadline",
+      unit: "days",
+      value: 14,
+      when: is("limit", "deadline"),
+    },
+    {
+      path: "delta_v_budget_m_s",
+      label: "ΔV budget",
+      unit: "m/s",
+      value: 20,
+      when: is("limit", "budget"),
+    },
   ],
 };
 
@@ -57,4 +84,7 @@ export const PRESETS = {
 };
 
 /** The request that estimates the current plan. */
-export const planRequest = () => ({ path: "v1/rephasing/estimate", body: storedBody("plan", GROUPS) });
+export const planRequest = () => ({
+  path: "v1/rephasing/estimate",
+  body: storedBody("plan", GROUPS),
+});

@@ -1,0 +1,204 @@
+// The Fleet view: which satellite of one plane takes which of evenly spaced slots.
+
+import { card, el, figures, fill, layout, table, warnings } from "../lib/dom.js";
+import { createForm } from "../lib/form.js";
+import { duration, number, quantity } from "../lib/format.js";
+import { createOutput } from "../lib/output.js";
+import { shareButtons } from "../lib/share.js";
+import { createRings } from "./fleet-rings.js";
+import { SPACECRAFT } from "./plan-inputs.js";
+
+const PURPOSE =
+  "Space the satellites of one plane evenly, for the least total ΔV or the earliest finish.";
+const NO_FILE = "Choose an element-set file. A link holds the other inputs, but not the file.";
+const PHASES = "0, 20, 55, 130, 150, 215, 280, 300";
+const SOURCES = [
+  ["typed", "Typed phases"],
+  ["file", "Element-set file"],
+];
+const SMALL_SATELLITE = {
+  "spacecraft.mass_kg": 260,
+  "spacecraft.thrust_n": 0.015,
+  "spacecraft.isp_s": 1500,
+};
+
+const fromFile = (values) => values.source === "file";
+const typed = (values) => !fromFile(values);
+
+const GROUPS = [
+  {
+    legend: "Satellites",
+    fields: [
+      { path: "source", label: "Source", options: SOURCES, local: true },
+      { path: "orbit.altitude_km", label: "Altitude", unit: "km", value: 780, when: typed },
+      {
+        path: "satellites",
+        label: "Phases",
+        unit: "°",
+        type: "list",
+        value: PHASES,
+        wide: true,
+        when: typed,
+      },
+      {
+        path: "elements.plane_of",
+        label: "Plane",
+        type: "text",
+        options: [],
+        wide: true,
+        when: fromFile,
+      },
+    ],
+  },
+  {
+    ...SPACECRAFT,
+    fields: SPACECRAFT.fields.map((field) => ({ ...field, value: SMALL_SATELLITE[field.path] })),
+  },
+  {
+    legend: "Goal",
+    fields: [
+      { path: "slot_count", label: "Slots", placeholder: "one each" },
+      {
+        path: "time_of_flight_days",
+        label: "Deadline",
+        unit: "days",
+        value: 14,
+        placeholder: "earliest",
+      },
+    ],
+  },
+];
+
+// Too large for the URL, so it is kept here while other views are shown: { name, text, catalog }.
+let loaded = null;
+
+/** The text of a file, which Windows tools may have saved as UTF-16. */
+async function textOf(file) {
+  const bytes = new Uint8Array(await file.arrayBuffer());
+  const encoding = { "255,254": "utf-16le", "254,255": "utf-16be" }[bytes.slice(0, 2).join()];
+  return new TextDecoder(encoding).decode(bytes);
+}
+
+/** Menu items for the planes, each known to the API by its first member. */
+const planeOptions = ({ planes, satellites }) =>
+  planes.map(({ members, radius_km, inclination_deg }) => {
+    const { name, catalog_number } = satellites[members[0]];
+    const others = members.length > 1 ? ` + ${members.length - 1}` : "";
+    const orbit = `a ${number(radius_km)} km, i ${inclination_deg.toFixed(1)}°`;
+    return [catalog_number ?? name, `${name}${others}: ${orbit}`];
+  });
+
+function summary(answer) {
+  const own = answer.moves.flatMap(({ satellite, warnings }) =>
+    warnings.map(({ message }) => ({ message: `${satellite}: ${message}` })),
+  );
+  const totals = figures([
+    ["Total ΔV", quantity(answer.total_delta_v_m_s, "m/s")],
+    ["Finished after", duration(answer.time_of_flight_s)],
+    ["Total propellant", quantity(answer.total_propellant_kg, "kg")],
+    [
+      "Slots filled",
+      `${answer.slots.length - answer.empty_slots.length} of ${answer.slots.length}`,
+    ],
+  ]);
+  return [totals, warnings([...answer.warnings, ...own])];
+}
+
+function assignment({ moves }) {
+  const headings = [
+    "Satellite",
+    "Slot",
+    "From (°)",
+    "To (°)",
+    "Move (°)",
+    "ΔV (m/s)",
+    "Propellant (kg)",
+  ];
+  const rows = moves.map((move) => [
+    move.satellite,
+    move.slot === null ? "spare" : move.slot + 1,
+    ...[move.from_phase_deg, move.to_phase_deg, move.phase_deg].map((angle) => angle.toFixed(2)),
+    number(move.delta_v_m_s),
+    number(move.propellant_kg),
+  ]);
+  return table("Assignment", headings, rows);
+}
+
+/** A file chooser, which also takes a file that is dropped anywhere on `root`. */
+function createDropZone(root, onFile) {
+  const take = ([file]) => file && onFile(file);
+  const input = el("input", { type: "file", id: "elements", onchange: () => take(input.files) });
+  root.addEventListener("dragover", (event) => {
+    event.preventDefault();
+    root.classList.add("dragging");
+  });
+  root.addEventListener("dragleave", () => root.classList.remove("dragging"));
+  root.addEventListener("drop", (event) => {
+    event.preventDefault();
+    root.classList.remove("dragging");
+    input.files = event.dataTransfer.files;
+    take(input.files);
+  });
+  const label = el("label", { for: "elements" }, "Drop a TLE or OMM file here");
+  return el("div", { class: "drop" }, label, input);
+}
+
+export function mount(root) {
+  const form = createForm("fleet", GROUPS, update);
+  const [reading, output] = [createOutput(), createOutput(form)];
+  const [fileNote, totals, moves] = ["file", "totals", "moves"].map((id) =>
+    el("div", { id, class: "stack" }),
+  );
+  const rings = createRings();
+  const drop = createDropZone(root, open);
+  let newestFile;
+
+  drop.append(reading.element, fileNote);
+  output.element.append(card("Fleet", totals), rings.element, card("Assignment", moves));
+  root.append(...layout(PURPOSE, [drop, form.element, shareButtons(request)], [output.element]));
+
+  function request() {
+    const body = form.body();
+    if (fromFile(form.values())) body.elements = { ...body.elements, text: loaded?.text };
+    else
+      body.satellites = body.satellites?.map((phase_deg, i) => ({
+        name: `Sat ${i + 1}`,
+        phase_deg,
+      }));
+    return { path: "v1/fleet/assign", body };
+  }
+
+  function showFile() {
+    const { name, catalog } = loaded;
+    const counts = `${name}. Satellites: ${catalog.satellites.length}. Planes: ${catalog.planes.length}.`;
+    fill(fileNote, el("p", { class: "hint" }, counts), warnings(catalog.warnings));
+    form.setOptions("elements.plane_of", planeOptions(catalog));
+  }
+
+  async function open(file) {
+    newestFile = file;
+    loaded = null;
+    fill(fileNote);
+    form.set({ source: "file" });
+    // What cannot be read, such as a folder, is refused by the service as an empty file.
+    const text = await textOf(file).catch(() => "");
+    if (file !== newestFile) return;
+    reading.load({ path: "v1/elements/parse", body: new Blob([text]) }, (catalog) => {
+      loaded = { name: file.name, text, catalog };
+      showFile();
+      update();
+    });
+  }
+
+  function update() {
+    if (fromFile(form.values()) && !loaded) return output.clear(NO_FILE);
+    output.load(request(), (answer) => {
+      fill(totals, summary(answer));
+      fill(moves, assignment(answer));
+      rings.draw(answer);
+    });
+  }
+
+  if (loaded) showFile();
+  update();
+}

@@ -1,0 +1,47 @@
+// The refined plan as a file.
+
+import { button, card, el, fill, save, warnings } from "../lib/dom.js";
+import { createForm } from "../lib/form.js";
+import { createOutput } from "../lib/output.js";
+
+const FORMATS = ["csv", "oem", "opm"];
+const FRAMES = ["EME2000", "GCRF", "ICRF", "MOD", "TEME", "TOD"].map((name) => [name, name]);
+const HINT = "CSV is the trajectory, OEM a CCSDS ephemeris, and OPM CCSDS manoeuvres.";
+
+const today = new Date().toISOString().slice(0, 10);
+const GROUPS = [
+  {
+    legend: "Start of the move",
+    fields: [
+      { path: "epoch", label: "Epoch", unit: "UTC", type: "text", value: `${today}T00:00` },
+      { path: "raan_deg", label: "Node", unit: "°", placeholder: "0" },
+      { path: "argument_of_latitude_deg", label: "Arg. of latitude", unit: "°", placeholder: "0" },
+      { path: "frame", label: "Frame", options: [["", "Default"], ...FRAMES] },
+      { path: "object_name", label: "Object name", type: "text", placeholder: "optional" },
+    ],
+  },
+];
+
+/** Downloads of the plan in the form `plan`. */
+export function createDownloads(plan) {
+  const form = createForm("export", GROUPS, () => output.clear());
+  const output = createOutput(form);
+  const notes = el("div", { class: "stack" });
+  form.element.classList.add("inline");
+  output.element.append(notes);
+
+  function download(format) {
+    form.settle();
+    const body = { ...plan.body(), ...form.body() };
+    const request = { path: "v1/rephasing/export", query: { format }, body, download: true };
+    output.load(request, ({ name, blob, headers }) => {
+      const list = JSON.parse(headers.get("Rephase-Warnings"));
+      save(name, blob);
+      fill(notes, el("p", { class: "hint" }, `Saved ${name}.`), warnings(list));
+    });
+  }
+
+  const buttons = FORMATS.map((format) => button(format.toUpperCase(), () => download(format)));
+  const row = el("div", { class: "buttons" }, buttons, el("span", { class: "hint" }, HINT));
+  return { element: card("Download", form.element, row, output.element), clear: output.clear };
+}
