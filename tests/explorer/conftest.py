@@ -7,7 +7,7 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-PATIENCE_MS = 30_000
+PATIENCE_MS = 20_000
 # Playwright itself turns off Chromium's background networking, updates and sync.
 FLAGS = ["--disable-gpu", "--disable-quic"]
 # Chromium logs each refusal by the API, which the page shows and so has handled.
