@@ -25,7 +25,7 @@ def _serve(
         typer.Option(metavar="FILE", help="A file from build-atlas.", show_default="shipped atlas"),
     ] = None,
 ) -> None:
-    """Serve Rephase's REST API, with its interactive reference at /docs."""
+    """Serve Rephase's REST API, with the explorer at / and the API's reference at /docs."""
     # Imported here so that --help answers at once.
     import uvicorn
 

@@ -79,4 +79,4 @@ def test_the_page_loads_only_from_the_service(service):
 
 
 def test_the_address_that_the_command_prints_leads_to_the_page(service):
-    assert service.get("/", follow_redirects=True).url.path == "/docs"
+    assert 'href="docs"' in service.get("/").text
