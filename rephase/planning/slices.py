@@ -97,7 +97,7 @@ def min_propellant_slice(query: MinPropellantSliceQuery, atlas: Atlas) -> MinPro
     covered = tabulated | interpolant.is_complete
     estimate = interpolant.estimate(*(values[covered] for values in points))
     sources = np.where(tabulated.any(axis=1), "table", "asymptotic")
-    has_values = covered.any(axis=1)
+    has_values = np.count_nonzero(covered, axis=1) > 0
     return MinPropellantSlice(
         delta_l=delta_l.tolist(),
         eta=eta.tolist(),
