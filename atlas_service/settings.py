@@ -1,0 +1,35 @@
+"""The service's settings. Each is read from the environment as REPHASE_<NAME>."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import Field, SecretStr, field_validator
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+
+
+class Settings(BaseSettings):
+    """See docs/operations.md."""
+
+    model_config = SettingsConfigDict(env_prefix="REPHASE_", env_ignore_empty=True, frozen=True)
+
+    host: str = "127.0.0.1"
+    port: int = Field(default=8000, ge=0, le=65535)
+    workers: int = Field(default=1, ge=1)
+    atlas: Path | None = None
+    atlas_poll_s: float = Field(default=2.0, gt=0, allow_inf_nan=False)
+
+    pool_size: int = Field(default=2, ge=1)
+    pool_queue: int = Field(default=32, ge=0)
+    time_limit_s: float = Field(default=30.0, gt=0, allow_inf_nan=False)
+
+    max_body_bytes: int = Field(default=2**20, gt=0)
+    max_file_bytes: int = Field(default=64 * 2**20, gt=0)
+
+    api_key: SecretStr | None = None
+    cors_origins: Annotated[tuple[str, ...], NoDecode] = ()
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+
+    @field_validator("cors_origins", mode="before")
+    @classmethod
+    def _split_at_commas(cls, origins: object) -> object:
+        return origins.replace(",", " ").split() if isinstance(origins, str) else origins
