@@ -1,5 +1,6 @@
 """The OpenAPI document is true, and its page needs no internet."""
 
+import json
 import re
 
 import pytest
@@ -15,11 +16,20 @@ OPERATIONS = [
 ]
 
 
+def examples_in(media):
+    named = [example["value"] for example in media.get("examples", {}).values()]
+    return [media["example"]] if "example" in media else named
+
+
 def example_requests(operation):
     """What the page can send for `operation` with nothing typed."""
     if "requestBody" in operation:
-        examples = operation["requestBody"]["content"]["application/json"]["examples"]
-        return [{"json": example["value"]} for example in examples.values()]
+        return [
+            {"content": body if isinstance(body, str) else json.dumps(body), "headers": headers}
+            for media_type, media in operation["requestBody"]["content"].items()
+            for headers in [{"content-type": media_type}]
+            for body in examples_in(media)
+        ]
     query = {
         parameter["name"]: parameter["example"]
         for parameter in operation.get("parameters", [])
@@ -33,7 +43,7 @@ def assert_documented(response, operation):
     if "content-disposition" in response.headers:
         assert response.headers["content-type"].partition(";")[0] in content
         return
-    assert list(content) == [response.headers["content-type"]]
+    assert response.headers["content-type"] in content
     schema = content[response.headers["content-type"]]["schema"]
     Draft202012Validator(schema | {"components": DOCUMENT["components"]}).validate(response.json())
 

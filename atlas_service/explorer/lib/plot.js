@@ -32,7 +32,7 @@ function themed(value, key = "") {
 function axis(description) {
   const { title, ...rest } = typeof description === "string" ? { title: description } : description;
   const lines = { gridcolor: "--line", linecolor: "--line", zerolinecolor: "--line" };
-  const numbers = { exponentformat: "power", minexponent: 5 };
+  const numbers = { exponentformat: "e", minexponent: 5 };
   return { title: { text: title, standoff: 8 }, automargin: true, ...lines, ...numbers, ...rest };
 }
 
