@@ -1,0 +1,111 @@
+"""`/metrics`, for Prometheus."""
+
+import functools
+import logging
+from collections.abc import AsyncIterator, Iterator
+from contextlib import asynccontextmanager, suppress
+from typing import Any
+
+import anyio
+from fastapi import FastAPI, Response
+from fastapi.responses import PlainTextResponse
+from prometheus_client import (
+    CollectorRegistry,
+    Histogram,
+    Metric,
+    ProcessCollector,
+    generate_latest,
+)
+from prometheus_client.core import GaugeMetricFamily
+
+from atlas_service.edge.peers import PUBLISH_EVERY_S, Peers, service_folder
+from atlas_service.problems import ProblemError, documented
+
+_MEDIA_TYPE = "text/plain; version=0.0.4"
+_BUCKETS_S = (0.0003, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30)
+_PROCESS_METRICS = ("process_cpu_seconds", "process_resident_memory_bytes", "process_open_fds")
+
+_log = logging.getLogger(__name__)
+
+
+class Metrics:
+    """What this worker has counted, and the sum over all workers."""
+
+    def __init__(self, app: FastAPI) -> None:
+        self._app = app
+        self._peers: Peers | None = None
+        self._process = ProcessCollector(registry=None)
+        self._registry = CollectorRegistry()
+        self._registry.register(self)
+        durations = Histogram(
+            "rephase_request_duration_seconds",
+            "The time to answer a request. Its count is the number of requests.",
+            ["route", "status"],
+            registry=self._registry,
+            buckets=_BUCKETS_S,
+        )
+        self._series = functools.cache(durations.labels)
+
+    def count(self, route: str, status: int, duration_s: float) -> None:
+        self._series(route, status).observe(duration_s)
+
+    def collect(self) -> Iterator[Metric]:
+        """The figures that are read on demand. Each can be summed over workers."""
+        yield GaugeMetricFamily("rephase_workers", "Workers that are serving.", 1)
+        yield from (each for each in self._process.collect() if each.name in _PROCESS_METRICS)
+
+    def text(self) -> bytes:
+        return generate_latest(self._peers or self._registry)
+
+    @asynccontextmanager
+    async def shared(self) -> AsyncIterator[None]:
+        """Meanwhile, exchange figures with the other workers."""
+        try:
+            peers = Peers(self._registry, service_folder())
+            peers.publish()
+        except OSError as error:
+            _log.warning("/metrics will show one worker at a time. Set TMPDIR: %s", error)
+        else:
+            self._peers = peers
+        async with anyio.create_task_group() as background:
+            background.start_soon(self._keep_publishing)
+            yield
+            background.cancel_scope.cancel()
+        if self._peers is not None:
+            with suppress(OSError):
+                self._peers.leave()
+
+    async def _keep_publishing(self) -> None:
+        while self._peers is not None:
+            await anyio.sleep(PUBLISH_EVERY_S)
+            with suppress(OSError):
+                self._peers.publish()
+
+
+def install(app: FastAPI, workers: int) -> Metrics:
+    """Add the route to `app`, and return what its requests are to be counted in."""
+    counts, lifespan = Metrics(app), app.router.lifespan_context
+
+    @app.get(
+        "/metrics",
+        summary="Metrics",
+        tags=["Health"],
+        response_class=PlainTextResponse,
+        responses={503: documented("The workers cannot write to the temporary folder.")},
+    )
+    async def metrics() -> Response:
+        """Requests, the pool and the atlas, summed over the workers, in Prometheus's format."""
+        try:
+            return Response(counts.text(), media_type=_MEDIA_TYPE)
+        except OSError as error:  # One worker's part of the sum would look like a reset.
+            detail = f"The workers cannot exchange metrics ({error.strerror}): check TMPDIR."
+            raise ProblemError(503, "metrics_failed", "No metrics", detail) from None
+
+    @asynccontextmanager
+    async def lifespan_with_peers(app: FastAPI) -> AsyncIterator[Any]:
+        async with lifespan(app) as state, counts.shared():
+            yield state
+
+    if workers > 1:
+        app.router.lifespan_context = lifespan_with_peers
+    return counts
