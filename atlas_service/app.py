@@ -3,14 +3,15 @@
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib.metadata import version
-from os import PathLike
-from pathlib import Path
 
 import anyio
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
-from atlas_service import handlers, openapi
+from atlas_service import edge, handlers, openapi
+from atlas_service.pool.kernel_cache import kernel_cache
+from atlas_service.pool.scheduler import Pool
+from atlas_service.reload import AtlasWatcher
 from atlas_service.routes import (
     batch,
     elements,
@@ -25,26 +26,31 @@ from atlas_service.routes import (
     scaled,
     trade,
 )
-from atlas_service.solvers import Solvers
-from rephase.atlas import Atlas
+from atlas_service.settings import Settings
+from atlas_service.state import Status
 
 
-def create_app(atlas_path: str | PathLike[str] | None = None) -> FastAPI:
-    """The service for the atlas at `atlas_path`, or for the one shipped with the package.
+def create_app(settings: Settings | None = None) -> FastAPI:
+    """The service with these settings, by default those of the environment.
 
-    Raises `AtlasFileError` if the atlas cannot be used. The solvers warm up in the background
-    once the application starts.
+    Raises `AtlasFileError` if the atlas cannot be used. No worker starts until the application
+    does.
     """
-    path = None if atlas_path is None else Path(atlas_path)
-    atlas = Atlas.load(path)
+    settings = settings or Settings()
+    watcher, pool = AtlasWatcher(settings.atlas), Pool(settings)
 
     @asynccontextmanager
-    async def lifespan(_: FastAPI) -> AsyncIterator[dict[str, object]]:
-        solvers = Solvers(atlas, path)
-        async with anyio.create_task_group() as background:
-            background.start_soon(solvers.warm_up)
-            yield {"atlas": atlas, "solvers": solvers}
-            background.cancel_scope.cancel()
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        with kernel_cache() as cache:
+            async with anyio.create_task_group() as background:
+                background.start_soon(pool.maintain, watcher.atlas, cache)
+                background.start_soon(watcher.watch, settings.atlas_poll_s)
+                yield
+                background.cancel_scope.cancel()
+
+    def status() -> Status:
+        checksum = watcher.atlas.info.checksum
+        return Status(pool.running, pool.queued, checksum, watcher.refused_reloads)
 
     app = FastAPIOffline(
         title="Rephase",
@@ -58,9 +64,12 @@ def create_app(atlas_path: str | PathLike[str] | None = None) -> FastAPI:
         static_url="/docs/assets",
         swagger_ui_parameters={"tryItOutEnabled": True, "validatorUrl": None},
     )
+    app.state.settings, app.state.status = settings, status
+    app.state.watcher, app.state.pool = watcher, pool
     moves = (rephasing, export, trade, batch, elements, fleet)
     for area in (*moves, radius_change, relative, out_of_plane, scaled, health):
         app.include_router(area.router)
     app.include_router(explorer.router)
     openapi.complete(app)
+    edge.install(app, settings)
     return app

@@ -1,47 +1,45 @@
-"""The `atlas-service` command."""
+"""The `atlas-service` command. The server is imported late, so that --help answers at once."""
 
-import copy
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from rephase.errors import AtlasFileError
-
-# Longer than a refinement, and within the 10 s that Docker allows before it kills a container.
-_SHUTDOWN_GRACE_S = 5
+from rephase.errors import RephaseError
 
 _command = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 
 
 @_command.command()
 def _serve(
-    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    host: Annotated[
+        str | None, typer.Option(help="The address to listen on.", show_default="127.0.0.1")
+    ] = None,
     port: Annotated[
-        int, typer.Option(min=0, max=65535, help="The port to listen on; 0 picks a free one.")
-    ] = 8000,
+        int | None,
+        typer.Option(help="The port to listen on; 0 picks a free one.", show_default="8000"),
+    ] = None,
     atlas: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="A file from build-atlas.", show_default="shipped atlas"),
     ] = None,
+    workers: Annotated[
+        int | None,
+        typer.Option(help="Processes that take requests, each with its pool.", show_default="1"),
+    ] = None,
 ) -> None:
-    """Serve Rephase's REST API, with the explorer at / and the API's reference at /docs."""
-    # Imported here so that --help answers at once.
-    import uvicorn
+    """Serve Rephase's REST API, with the explorer at / and the API's reference at /docs.
 
-    from atlas_service.app import create_app
+    Options override REPHASE_HOST and the other settings in the environment.
+    """
+    from atlas_service import server
 
+    given = {"host": host, "port": port, "atlas": atlas, "workers": workers}
     try:
-        app = create_app(atlas)
-    except AtlasFileError as error:
+        server.serve({name: value for name, value in given.items() if value is not None})
+    except RephaseError as error:
         typer.echo(f"atlas-service: {error.detail}", err=True)
         raise typer.Exit(1) from None
-
-    logs = copy.deepcopy(uvicorn.config.LOGGING_CONFIG)
-    logs["loggers"]["atlas_service"] = logs["loggers"]["uvicorn"]
-    uvicorn.run(
-        app, host=host, port=port, log_config=logs, timeout_graceful_shutdown=_SHUTDOWN_GRACE_S
-    )
 
 
 def main() -> None:

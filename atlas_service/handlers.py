@@ -17,6 +17,11 @@ async def _problem(_: Request, error: ProblemError) -> Response:
 
 
 async def _library_error(_: Request, error: RephaseError) -> Response:
+    return refusal(error)
+
+
+def refusal(error: RephaseError) -> Response:
+    """The problem document of an error of the library."""
     faults = [FieldProblem(field=error.field, detail=error.detail)] if error.field else []
     return ProblemError(
         422, error.code, error.title, error.detail, errors=faults, facts=error.facts

@@ -6,6 +6,10 @@ from typing import Annotated, Literal
 from pydantic import Field, SecretStr, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
+# Far above any real use: they catch a slip before it floods the machine or overflows a timer.
+_MAX_PROCESSES = 256
+_DAY_S = 86_400
+
 
 class Settings(BaseSettings):
     """See docs/operations.md."""
@@ -14,13 +18,15 @@ class Settings(BaseSettings):
 
     host: str = "127.0.0.1"
     port: int = Field(default=8000, ge=0, le=65535)
-    workers: int = Field(default=1, ge=1)
+    workers: int = Field(default=1, ge=1, le=_MAX_PROCESSES)
     atlas: Path | None = None
     atlas_poll_s: float = Field(default=2.0, gt=0, allow_inf_nan=False)
 
-    pool_size: int = Field(default=2, ge=1)
+    pool_size: int = Field(default=2, ge=1, le=_MAX_PROCESSES)
     pool_queue: int = Field(default=32, ge=0)
-    time_limit_s: float = Field(default=30.0, gt=0, allow_inf_nan=False)
+    pool_niceness: int = Field(default=10, ge=0, le=19)
+    time_limit_s: float = Field(default=60.0, gt=0, le=_DAY_S)
+    shutdown_grace_s: int = Field(default=60, ge=0, le=_DAY_S)
 
     max_body_bytes: int = Field(default=2**20, gt=0)
     max_file_bytes: int = Field(default=64 * 2**20, gt=0)

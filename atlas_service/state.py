@@ -1,16 +1,29 @@
 """What the routes share. Plain functions, as FastAPI's dependencies cost more than an estimate."""
 
-from typing import cast
+from typing import NamedTuple, cast
 
 from fastapi import Request
 
-from atlas_service.solvers import Solvers
-from rephase.atlas import Atlas
+from atlas_service.pool.scheduler import Pool
+from atlas_service.reload import AtlasWatcher, ServedAtlas
 
 
-def atlas_of(http: Request) -> Atlas:
-    return cast(Atlas, http.state.atlas)
+class Status(NamedTuple):
+    """What `app.state.status()` returns."""
+
+    running: int
+    queued: int
+    atlas_checksum: str
+    refused_reloads: int
 
 
-def solvers_of(http: Request) -> Solvers:
-    return cast(Solvers, http.state.solvers)
+def watcher_of(http: Request) -> AtlasWatcher:
+    return cast(AtlasWatcher, http.app.state.watcher)
+
+
+def atlas_of(http: Request) -> ServedAtlas:
+    return watcher_of(http).atlas
+
+
+def pool_of(http: Request) -> Pool:
+    return cast(Pool, http.app.state.pool)

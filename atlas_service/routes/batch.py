@@ -1,15 +1,15 @@
 """Many estimates in one request."""
 
+from functools import partial
 from typing import Annotated, Any, Literal
 
-from anyio import to_thread
 from fastapi import Query, Request, Response
 from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from atlas_service import validation
 from atlas_service.routing import api_router
-from atlas_service.state import atlas_of
+from atlas_service.work import ATLAS_HEADER_DOCUMENT, in_pool
 from rephase.atlas import Atlas
 from rephase.errors import InvalidRequestError
 from rephase.planning.batch import MAX_ROWS, estimate_batch
@@ -17,8 +17,6 @@ from rephase.planning.batch.from_csv import HEADINGS
 from rephase.planning.rephasing import Estimate, RephasingRequest
 
 router = api_router("/v1/rephasing", "Rephasing")
-
-_TIME_LIMIT_S = 60.0  # Only a large batch of rows that mostly fail comes near it.
 
 
 class BatchError(BaseModel):
@@ -80,7 +78,12 @@ _BODIES: dict[str, Any] = {
     "/batch",
     summary="Estimate many moves",
     response_model=BatchAnswers,
-    responses={200: {"content": {"text/csv": {"schema": {"type": "string"}}}}},
+    responses={
+        200: {
+            "content": {"text/csv": {"schema": {"type": "string"}}},
+            "headers": ATLAS_HEADER_DOCUMENT,
+        }
+    },
     openapi_extra={"requestBody": {"required": True, "content": _BODIES}},
 )
 async def estimate_rephasing_batch(
@@ -93,11 +96,11 @@ async def estimate_rephasing_batch(
     """Up to 100,000 estimates, from JSON or CSV. A bad row gets an error, and spoils no other."""
     accepts_csv = http.headers.get("accept", "").lower().startswith("text/csv")
     as_csv = accepts_csv if format is None else format == "csv"
-    return await to_thread.run_sync(_answer, await http.body(), atlas_of(http), as_csv)
+    return await in_pool(http, partial(_answer, as_csv), await http.body(), needs="estimates")
 
 
-def _answer(body: bytes, atlas: Atlas, as_csv: bool) -> Response:
-    batch = estimate_batch(body, atlas, time_limit_s=_TIME_LIMIT_S, explain=_explain)
+def _answer(as_csv: bool, body: bytes, atlas: Atlas) -> Response:
+    batch = estimate_batch(body, atlas, explain=_explain)
     if as_csv:
         return Response(batch.to_csv(), media_type="text/csv")
     return Response(b"".join(batch.json_chunks()), media_type="application/json")

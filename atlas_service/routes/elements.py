@@ -1,13 +1,14 @@
-"""Element sets. No kernel runs here, so these routes do not wait for the solvers' warm-up."""
+"""Element sets."""
 
+from functools import partial
 from typing import Annotated, Any
 
 from fastapi import Body, Query, Request, Response
-from fastapi.concurrency import run_in_threadpool
 
 from atlas_service.openapi import body_examples
 from atlas_service.routing import JSON_BODY, api_router
-from atlas_service.state import atlas_of
+from atlas_service.work import in_pool, in_pool_without_atlas
+from rephase.atlas import Atlas
 from rephase.planning.satellites import (
     Catalog,
     ElementsMove,
@@ -66,21 +67,22 @@ async def parse_elements(
     radius_tolerance_km: _RadiusTolerance = None,
 ) -> Response:
     """The satellites of a TLE, 3LE or OMM (JSON, CSV, XML, KVN) file at one epoch, in planes."""
-    data = await http.body()
-
-    def answer() -> str:  # A whole catalogue is too much to serialise on the event loop.
-        return read_elements(
-            data,
-            epoch=epoch,
-            plane_tolerance_deg=plane_tolerance_deg,
-            radius_tolerance_km=radius_tolerance_km,
-        ).model_dump_json()
-
-    return Response(await run_in_threadpool(answer), media_type="application/json")
+    read = partial(
+        read_elements,
+        epoch=epoch,
+        plane_tolerance_deg=plane_tolerance_deg,
+        radius_tolerance_km=radius_tolerance_km,
+    )
+    return await in_pool_without_atlas(http, read, await http.body(), kernels=False)
 
 
-@router.post("/move", summary="Move a satellite by name", responses=JSON_BODY)
-async def move_satellite(move: _Move, http: Request) -> ResolvedMove:
+@router.post(
+    "/move", summary="Move a satellite by name", responses=JSON_BODY, response_model=ResolvedMove
+)
+async def move_satellite(move: _Move, http: Request) -> Response:
     """The orbit, phase and estimate of a move, and its `request` for refinement or export."""
-    catalog = await run_in_threadpool(read_elements, move.elements, epoch=move.epoch)
-    return await run_in_threadpool(resolve_move, catalog, move, atlas_of(http))
+    return await in_pool(http, _resolve, move, needs="estimates")
+
+
+def _resolve(move: ElementsMove, atlas: Atlas) -> ResolvedMove:
+    return resolve_move(read_elements(move.elements, epoch=move.epoch), move, atlas)

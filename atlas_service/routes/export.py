@@ -1,13 +1,15 @@
 """Rephasing plans as files."""
 
 import json
+from functools import partial
 from typing import Annotated, Any
 
 from fastapi import Body, Query, Request, Response
 
 from atlas_service.openapi import body_examples
 from atlas_service.routing import JSON_BODY, api_router
-from atlas_service.state import solvers_of
+from atlas_service.work import ATLAS_HEADER_DOCUMENT, in_pool, untimed
+from rephase.atlas import Atlas
 from rephase.planning.exports.export import export
 from rephase.planning.exports.request import ExportFormat, ExportRequest
 
@@ -24,7 +26,10 @@ _TEXT = {"schema": {"type": "string"}}
 _FILE: dict[str, Any] = {
     "description": "The file, as an attachment.",
     "content": {"text/plain": _TEXT, "text/csv": _TEXT},
-    "headers": {_WARNINGS_HEADER: {"description": "The warnings, as a JSON array.", **_TEXT}},
+    "headers": {
+        _WARNINGS_HEADER: {"description": "The warnings, as a JSON array.", **_TEXT},
+        **ATLAS_HEADER_DOCUMENT,
+    },
 }
 
 
@@ -36,7 +41,11 @@ _FILE: dict[str, Any] = {
 )
 async def export_rephasing(move: _Move, http: Request, format: _Format = "oem") -> Response:
     """The refined move as a CCSDS OEM or OPM (502.0-B-3, KVN), or as CSV."""
-    file = await solvers_of(http).run(lambda move, atlas: export(move, format, atlas), move)
+    return await in_pool(http, partial(_attachment, format), move, needs="kernels")
+
+
+def _attachment(format: ExportFormat, move: ExportRequest, atlas: Atlas) -> Response:
+    file = untimed(export)(move, format, atlas)
     headers = {
         "Content-Disposition": f'attachment; filename="{file.name}"',
         _WARNINGS_HEADER: json.dumps([warning.model_dump() for warning in file.warnings]),

@@ -3,10 +3,10 @@
 from typing import Literal
 
 from fastapi import APIRouter, Request
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from atlas_service.problems import ProblemError, documented
-from atlas_service.state import solvers_of
+from atlas_service.state import pool_of, watcher_of
 
 router = APIRouter(tags=["Health"])
 
@@ -15,6 +15,16 @@ class Health(BaseModel):
     """A probe that passed."""
 
     status: Literal["ok"]
+
+
+class Readiness(Health):
+    """A service that is ready, and the atlas that it serves."""
+
+    atlas: str = Field(description="The checksum of the atlas in use.")
+    atlas_refused: bool = Field(
+        description="Whether its file has since been replaced by one that cannot be used. "
+        "The log says why."
+    )
 
 
 @router.get("/healthz", summary="Is the service alive?")
@@ -28,12 +38,13 @@ async def alive() -> Health:
     summary="Are the solvers warm?",
     responses={503: documented("The code is `warming_up`, or `warm_up_failed`.")},
 )
-async def ready(http: Request) -> Health:
+async def ready(http: Request) -> Readiness:
     """Passes once the solvers are compiled and loaded, so that a refinement need not wait."""
-    solvers = solvers_of(http)
-    if solvers.warm:
-        return Health(status="ok")
-    if solvers.warming_up:
+    pool, watcher = pool_of(http), watcher_of(http)
+    if pool.warm:
+        checksum = watcher.atlas.info.checksum
+        return Readiness(status="ok", atlas=checksum, atlas_refused=watcher.is_stale)
+    if pool.warming_up:
         raise ProblemError(
             503,
             "warming_up",

@@ -2,11 +2,12 @@
 
 from typing import Annotated
 
-from fastapi import Body, Request
+from fastapi import Body, Request, Response
 
 from atlas_service.openapi import body_examples
 from atlas_service.routing import JSON_BODY, api_router
-from atlas_service.state import atlas_of, solvers_of
+from atlas_service.state import atlas_of
+from atlas_service.work import in_pool, untimed
 from rephase.planning.radius_change import (
     RadiusChangeEstimate,
     RadiusChangePlan,
@@ -30,7 +31,12 @@ async def estimate_transfer(transfer: _Transfer, http: Request) -> RadiusChangeE
     return estimate_radius_change(transfer, atlas_of(http))
 
 
-@router.post("/refine", summary="Refine a change of radius into a plan", responses=JSON_BODY)
-async def refine_transfer(transfer: _Transfer, http: Request) -> RadiusChangePlan:
+@router.post(
+    "/refine",
+    summary="Refine a change of radius into a plan",
+    responses=JSON_BODY,
+    response_model=RadiusChangePlan,
+)
+async def refine_transfer(transfer: _Transfer, http: Request) -> Response:
     """The optimal transfer on the nonlinear dynamics and, with `samples`, its trajectory."""
-    return await solvers_of(http).run(refine_radius_change, transfer)
+    return await in_pool(http, untimed(refine_radius_change), transfer, needs="kernels")

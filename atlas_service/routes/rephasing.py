@@ -2,11 +2,11 @@
 
 from typing import Annotated
 
-from fastapi import Body, Request
+from fastapi import Body, Request, Response
 
 from atlas_service.openapi import body_examples
 from atlas_service.routing import JSON_BODY, api_router
-from atlas_service.state import atlas_of, solvers_of
+from atlas_service.work import in_pool, look_up, untimed
 from rephase.planning.estimate import estimate
 from rephase.planning.plan import Plan
 from rephase.planning.refine import refine
@@ -23,13 +23,15 @@ _EXAMPLES = body_examples(RephasingRequest, lambda move: _AIMS[move.objective])
 _Move = Annotated[RephasingRequest, Body(openapi_examples=_EXAMPLES)]
 
 
-@router.post("/estimate", summary="Estimate a move", responses=JSON_BODY)
-async def estimate_rephasing(move: _Move, http: Request) -> Estimate:
+@router.post("/estimate", summary="Estimate a move", responses=JSON_BODY, response_model=Estimate)
+async def estimate_rephasing(move: _Move, http: Request) -> Estimate | Response:
     """The time, ΔV and propellant of the optimal move, from the atlas. No solver runs."""
-    return estimate(move, atlas_of(http))
+    return await look_up(http, estimate, move)
 
 
-@router.post("/refine", summary="Refine a move into a plan", responses=JSON_BODY)
-async def refine_rephasing(move: _Move, http: Request) -> Plan:
+@router.post(
+    "/refine", summary="Refine a move into a plan", responses=JSON_BODY, response_model=Plan
+)
+async def refine_rephasing(move: _Move, http: Request) -> Response:
     """The optimal move on the nonlinear dynamics: its burns and, with `samples`, its trajectory."""
-    return await solvers_of(http).run(refine, move)
+    return await in_pool(http, untimed(refine), move, needs="kernels")

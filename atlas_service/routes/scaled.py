@@ -6,7 +6,8 @@ from fastapi import Body, Query, Request, Response
 
 from atlas_service.openapi import body_examples
 from atlas_service.routing import JSON_BODY, api_router
-from atlas_service.state import atlas_of, solvers_of
+from atlas_service.state import atlas_of
+from atlas_service.work import in_pool, look_up, untimed
 from rephase.atlas import AtlasInfo
 from rephase.planning import scaled, slices
 from rephase.planning.refine_scaled import ScaledPlan, ScaledRefineRequest, refine_scaled
@@ -30,35 +31,34 @@ async def describe_atlas(http: Request) -> AtlasInfo:
     return atlas_of(http).info
 
 
-@router.get("/min-time", summary="Look up the fastest move")
+@router.get("/min-time", summary="Look up the fastest move", response_model=scaled.MinTimeSolution)
 async def look_up_min_time(
     query: Annotated[scaled.MinTimeQuery, Query()], http: Request
-) -> scaled.MinTimeSolution:
+) -> scaled.MinTimeSolution | Response:
     """The minimum-time solution of the linear problem, from `chi` or from `delta_l`."""
-    if query.exact:
-        return await solvers_of(http).run(scaled.min_time, query)
-    return scaled.min_time(query, atlas_of(http))
+    return await look_up(http, scaled.min_time, query)
 
 
-@router.get("/min-propellant", summary="Look up the cheapest move")
+@router.get(
+    "/min-propellant",
+    summary="Look up the cheapest move",
+    response_model=scaled.MinPropellantSolution,
+)
 async def look_up_min_propellant(
     query: Annotated[scaled.MinPropellantQuery, Query()], http: Request
-) -> scaled.MinPropellantSolution:
+) -> scaled.MinPropellantSolution | Response:
     """The minimum-propellant solution of the linear problem, from `delta_l` and `eta` or `chi`."""
-    if query.exact or query.smoothing:
-        return await solvers_of(http).run(scaled.min_propellant, query)
-    return scaled.min_propellant(query, atlas_of(http))
+    return await look_up(http, scaled.min_propellant, query)
 
 
-# The slices are plain functions, which FastAPI runs off the event loop.
-
-
-@router.get("/min-time/slice", summary="Sample the minimum-time curve")
-def slice_min_time(
+@router.get(
+    "/min-time/slice", summary="Sample the minimum-time curve", response_model=slices.MinTimeSlice
+)
+async def slice_min_time(
     query: Annotated[slices.MinTimeSliceQuery, Query()], http: Request
-) -> slices.MinTimeSlice:
+) -> Response:
     """ΔL and λ1 over a range of χ."""
-    return slices.min_time_slice(query, atlas_of(http))
+    return await in_pool(http, slices.min_time_slice, query, needs="tables")
 
 
 @router.get(
@@ -66,15 +66,16 @@ def slice_min_time(
     summary="Sample the minimum-propellant maps",
     response_model=slices.MinPropellantSlice,
 )
-def slice_min_propellant(
+async def slice_min_propellant(
     query: Annotated[slices.MinPropellantSliceQuery, Query()], http: Request
 ) -> Response:
     """λ0, λ1, the burn fraction and the number of burns over a rectangle of (ΔL, η)."""
-    maps = slices.min_propellant_slice(query, atlas_of(http))
-    return Response(maps.model_dump_json(), media_type="application/json")
+    return await in_pool(http, slices.min_propellant_slice, query, needs="tables")
 
 
-@router.post("/refine", summary="Refine a scaled move", responses=JSON_BODY)
-async def refine_scaled_move(move: _Move, http: Request) -> ScaledPlan:
+@router.post(
+    "/refine", summary="Refine a scaled move", responses=JSON_BODY, response_model=ScaledPlan
+)
+async def refine_scaled_move(move: _Move, http: Request) -> Response:
     """The solution of the nonlinear problem, found from the atlas's linear one."""
-    return await solvers_of(http).run(refine_scaled, move)
+    return await in_pool(http, untimed(refine_scaled), move, needs="kernels")

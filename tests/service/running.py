@@ -30,7 +30,8 @@ def service_process(scripts, folder, *options, **environment):
         process = subprocess.Popen(
             [scripts / "atlas-service", "--port", "0", *options],
             cwd=folder,
-            env=os.environ | environment,
+            # At a low priority, workers would starve on a machine that is running other tests.
+            env=os.environ | {"REPHASE_POOL_NICENESS": "0"} | environment,
             stdout=output,
             stderr=subprocess.STDOUT,
         )

@@ -1,0 +1,100 @@
+"""The service's handle on one worker process."""
+
+import asyncio
+import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from multiprocessing import Pipe
+from pathlib import Path
+from typing import Any, cast
+
+from fastapi import Response
+
+from atlas_service.pool.worker import Job
+from rephase.atlas import Atlas
+
+
+class WorkerLostError(Exception):
+    """The process ended before it replied."""
+
+
+class JobError(Exception):
+    """A bug in the worker, with its traceback. The process is still sound."""
+
+
+class Worker:
+    """A process that starts at once, and ends when it is killed or when the service does."""
+
+    def __init__(self, kernel_cache: Path | None) -> None:
+        # The pool's size bounds the cores in use only if each worker keeps to one.
+        environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ}
+        if kernel_cache is not None:
+            environment["NUMBA_CACHE_DIR"] = str(kernel_cache)
+        self._connection, theirs = Pipe()
+        with theirs:
+            # -P keeps a checkout in the working directory from shadowing the installed package.
+            # A group of its own spares the worker a terminal's Ctrl-C. A session of its own would
+            # too, but Linux shares the processor evenly between sessions, whatever their priority.
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-m", "atlas_service.pool.worker", str(theirs.fileno())],
+                stdin=subprocess.PIPE,
+                pass_fds=[theirs.fileno()],
+                env=environment,
+                process_group=0,
+            )
+        self._courier = ThreadPoolExecutor(1, "courier")
+        self._checksum: str | None = None
+        self.has_kernels = False
+
+    @property
+    def is_alive(self) -> bool:
+        return self._process.poll() is None
+
+    def give_way(self, niceness: int) -> None:
+        """Run at a priority that is `niceness` below the service's."""
+        with suppress(OSError):  # It has died, which the next call reports.
+            own = os.getpriority(os.PRIO_PROCESS, 0)
+            os.setpriority(os.PRIO_PROCESS, self._process.pid, own + niceness)
+
+    async def adopt(self, atlas: Atlas) -> None:
+        if self._checksum != atlas.info.checksum:
+            await self._call("adopt", atlas.contents, atlas.info.checksum)
+            self._checksum = atlas.info.checksum
+
+    async def load_kernels(self, shared_cache: Path | None = None) -> None:
+        if not self.has_kernels:
+            await self._call("load_kernels", shared_cache)
+            self.has_kernels = True
+
+    async def answer(self, job: Job) -> Response:
+        return cast(Response, await self._call("answer", job))
+
+    def kill(self) -> None:
+        """End the process now. The courier then finds the connection closed, and tidies up."""
+        self._process.kill()
+        self._courier.submit(self._reap)
+        self._courier.shutdown(wait=False)
+
+    async def _call(self, method: str, *arguments: object) -> object:
+        loop = asyncio.get_running_loop()
+        result, failure = await loop.run_in_executor(
+            self._courier, self._exchange, (method, arguments)
+        )
+        if failure is not None:
+            raise JobError(failure)
+        return result
+
+    def _exchange(self, call: object) -> Any:
+        try:
+            self._connection.send(call)
+            return self._connection.recv()
+        except (EOFError, OSError):
+            self._process.kill()
+            status = self._process.wait()
+            raise WorkerLostError(f"Worker {self._process.pid} ended with {status}.") from None
+
+    def _reap(self) -> None:
+        self._connection.close()
+        self._process.communicate()

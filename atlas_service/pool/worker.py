@@ -1,0 +1,88 @@
+"""The program of a worker process: it does what the service sends, one thing at a time."""
+
+import fcntl
+import importlib
+import os
+import signal
+import sys
+import threading
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import TypeAlias
+
+from fastapi import Response
+
+from atlas_service.handlers import refusal
+from rephase.atlas import Atlas
+from rephase.atlas.tables import Contents
+from rephase.errors import RephaseError
+from rephase.planning.warm_up import warm_up
+
+Job: TypeAlias = Callable[[Atlas], Response]
+"""It is pickled, so it is a module's function or a `functools.partial` of one."""
+
+
+class Bench:
+    """What a worker keeps between jobs. The service calls these methods by name."""
+
+    _atlas: Atlas
+
+    def adopt(self, contents: Contents, checksum: str) -> None:
+        """Take the service's tables. The file is never read here: it may have been spoilt."""
+        self._atlas = Atlas(contents, checksum)
+
+    def load_kernels(self, shared_cache: Path | None) -> None:
+        """Compile or load the kernels. Those who name one `shared_cache` take turns."""
+        if shared_cache is None:
+            warm_up(self._atlas)
+            return
+        folder = os.open(shared_cache, os.O_RDONLY)
+        try:
+            with suppress(OSError):  # Without locks, the only loss is compiling twice.
+                fcntl.flock(folder, fcntl.LOCK_EX)
+            warm_up(self._atlas)
+        finally:
+            os.close(folder)
+
+    def answer(self, job: Job) -> Response:
+        try:
+            return job(self._atlas)
+        except RephaseError as error:
+            return refusal(error)
+
+
+def _exit_with_service() -> None:
+    # The service holds the other end of this pipe and never writes to it. However the service
+    # ends, even by SIGKILL, the pipe closes and the read returns.
+    os.read(sys.stdin.fileno(), 1)
+    os._exit(1)
+
+
+def _obey(service: Connection, bench: Bench) -> None:
+    """Do one call, and reply with its result and the traceback of its failure."""
+    method, arguments = service.recv()
+    reply: tuple[object, str | None]
+    try:
+        reply = getattr(bench, method)(*arguments), None
+    except Exception:
+        reply = None, traceback.format_exc()
+    service.send(reply)
+
+
+def main(descriptor: int) -> None:
+    # A supervisor may signal every process at once, and the job in hand must still finish.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_IGN)
+    threading.Thread(target=_exit_with_service, daemon=True).start()
+    importlib.import_module("atlas_service.app")  # So that no job is timed for its imports.
+    service, bench = Connection(descriptor), Bench()
+    with suppress(EOFError, ConnectionError):
+        while True:
+            _obey(service, bench)
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]))

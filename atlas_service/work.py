@@ -1,0 +1,82 @@
+"""How a route has its work done: on the event loop if that is instant, or else in the pool.
+
+What goes to the pool is pickled, so it is a module's function or a `functools.partial` of one.
+"""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Literal, TypeAlias, TypeVar
+
+from fastapi import Request, Response
+from pydantic import BaseModel
+
+from atlas_service.reload import NotTabulatedError
+from atlas_service.state import atlas_of, pool_of
+from rephase.atlas import Atlas
+
+Question = TypeVar("Question")
+Answer = TypeVar("Answer", bound=BaseModel)
+
+Needs: TypeAlias = Literal["tables", "estimates", "kernels"]
+"""Estimates run kernels only where a partial atlas lacks a point."""
+
+ATLAS_HEADER = "Rephase-Atlas"
+ATLAS_HEADER_DOCUMENT = {
+    ATLAS_HEADER: {"description": "The checksum of the atlas used.", "schema": {"type": "string"}}
+}
+
+
+async def look_up(
+    http: Request, find: Callable[[Question, Atlas], Answer], question: Question
+) -> Answer | Response:
+    """Answer from the tables at once, or in the pool if they do not have the answer."""
+    try:
+        return find(question, atlas_of(http))
+    except NotTabulatedError:
+        return await in_pool(http, find, question, needs="kernels")
+
+
+async def in_pool(
+    http: Request,
+    solve: Callable[[Question, Atlas], BaseModel | Response],
+    question: Question,
+    *,
+    needs: Needs,
+) -> Response:
+    """Solve and serialise in a worker, with the atlas that was in use when the request came."""
+    atlas = atlas_of(http)
+    kernels = needs == "kernels" or (needs == "estimates" and atlas.is_partial)
+    response = await pool_of(http).run(partial(_respond, solve, question), atlas, kernels=kernels)
+    response.headers[ATLAS_HEADER] = atlas.info.checksum
+    return response
+
+
+async def in_pool_without_atlas(
+    http: Request, solve: Callable[[Question], BaseModel], question: Question, *, kernels: bool
+) -> Response:
+    """The same for work that reads no atlas."""
+    job = partial(_respond_without_atlas, solve, question)
+    return await pool_of(http).run(job, atlas_of(http), kernels=kernels)
+
+
+def untimed(solve: Callable[..., Answer]) -> Callable[..., Answer]:
+    """`solve` without the library's own time limit, so that the pool's is the only one."""
+    return partial(solve, time_limit_s=math.inf)
+
+
+def _respond(
+    solve: Callable[[Question, Atlas], BaseModel | Response], question: Question, atlas: Atlas
+) -> Response:
+    answer = solve(question, atlas)
+    return answer if isinstance(answer, Response) else _as_json(answer)
+
+
+def _respond_without_atlas(
+    solve: Callable[[Question], BaseModel], question: Question, _: Atlas
+) -> Response:
+    return _as_json(solve(question))
+
+
+def _as_json(answer: BaseModel) -> Response:
+    return Response(answer.model_dump_json(by_alias=True), media_type="application/json")
