@@ -1,26 +1,80 @@
-# docker compose up                      serve on http://127.0.0.1:8000
-# docker compose run --rm regenerate     rebuild the atlas in the shared volume
-# docker compose restart service         serve the rebuilt atlas
+# docker compose up                          serve on http://127.0.0.1:8000
+# docker compose run --rm regenerate         rebuild the atlas, which the service then picks up
+# docker compose run --rm regenerate-dask    the same, on a Dask scheduler and two workers
+# docker compose stop scheduler worker       stop those afterwards
+
+x-common: &common
+  build: .
+  init: true
+  read_only: true
+  tmpfs: [/tmp]
+
+x-job: &job
+  <<: *common
+  healthcheck:
+    disable: true
+  volumes:
+    - atlas:/data
+    - kernels:/var/cache/rephase
+
+x-dask: &dask
+  <<: *job
+  profiles: [dask]
+  networks: [dask]
+
 services:
   service:
-    build: .
-    init: true
+    <<: *common
     restart: unless-stopped
     ports:
       - "127.0.0.1:8000:8000"
+    # Passed on from the shell or from .env, where set.
+    environment:
+      - REPHASE_API_KEY
+      - REPHASE_ATLAS_POLL_S
+      - REPHASE_CORS_ORIGINS
+      - REPHASE_LOG_LEVEL
+      - REPHASE_MAX_BODY_BYTES
+      - REPHASE_MAX_FILE_BYTES
+      - REPHASE_POOL_QUEUE
+      - REPHASE_POOL_SIZE
+      - REPHASE_TIME_LIMIT_S
+      - REPHASE_WORKERS
     volumes:
-      - atlas:/data
+      - atlas:/data:ro
+      - kernels:/var/cache/rephase
 
   regenerate:
-    build: .
-    init: true
+    <<: *job
     profiles: [regenerate]
     entrypoint: [build-atlas, --output, /data/atlas.h5]
-    healthcheck:
-      disable: true
+
+  regenerate-dask:
+    <<: *dask
+    entrypoint: [build-atlas, --output, /data/atlas.h5, --scheduler, "tcp://scheduler:8786"]
+    depends_on: [scheduler, worker]
+
+  scheduler:
+    <<: *dask
+    command: [dask, scheduler, --port, "8786", --no-dashboard]
+    volumes: []
+
+  worker:
+    <<: *dask
+    command: [dask, worker, "tcp://scheduler:8786", --nthreads, "1", --no-dashboard]
+    depends_on: [scheduler]
+    deploy:
+      replicas: 2
     volumes:
-      - atlas:/data
+      - kernels:/var/cache/rephase
+
+networks:
+  # Dask runs whatever it is sent, so it shares no network with the service or the outside.
+  dask:
+    internal: true
 
 volumes:
-  # Docker fills the new volume from the image's /data, so the first start finds the shipped atlas.
+  # Docker fills a new volume from the image, so the first start finds the shipped atlas.
   atlas:
+  # Likewise the compiled kernels, whose cache is used only where it can be written.
+  kernels:

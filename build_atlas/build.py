@@ -6,8 +6,10 @@ from collections.abc import Callable, Iterable
 from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from build_atlas import sampling, tasks
+from build_atlas.checkpoint import Checkpoint
 from build_atlas.runner import Runner, Task
 from build_atlas.settings import Settings
 from rephase.atlas import Atlas
@@ -24,48 +26,61 @@ _SOLUTIONS_PER_TASK = 2000
 _SEED = 0
 
 
+def _untracked(results: Iterable[Array], name: str, count: int) -> Iterable[Array]:
+    return results
+
+
 @dataclasses.dataclass(frozen=True)
-class _Stages:
+class Stages:
     """Splits each stage of a build into tasks, and joins their results."""
 
-    runner: Runner
-    tracker: Tracker
+    runner: Runner = map
+    tracker: Tracker = _untracked
+    checkpoint: Checkpoint | None = None
 
     def run(self, name: str, task: Task, nodes: Array, solutions_per_node: int = 1) -> Array:
+        """The task's rows for all the nodes. No two stages of a build share a name."""
         size = max(_SOLUTIONS_PER_TASK // solutions_per_node, 1)
         batches = [nodes[start : start + size] for start in range(0, len(nodes), size)]
-        return np.concatenate(list(self.tracker(self.runner(task, batches), name, len(batches))))
+        if self.checkpoint is None:
+            results = self.runner(task, batches)
+        else:
+            results = self.checkpoint.run(self.runner, name, task, batches)
+        return np.concatenate(list(self.tracker(results, name, len(batches))))
 
 
-def build(
-    settings: Settings, runner: Runner = map, tracker: Tracker = lambda results, *_: results
-) -> Contents:
+def build(settings: Settings, stages: Stages | None = None) -> Contents:
     """The contents of an atlas. A node that fails raises `NotConvergedError`, which names it."""
     tasks.compile_kernels()
-    stages = _Stages(runner, tracker)
+    stages = stages or Stages()
     smoothing = settings.smoothing
     contents = Contents(
         min_time=_min_time_table(stages, settings),
-        min_propellant=_min_propellant_table(stages, settings, 0.0),
+        min_propellant=min_propellant_table(stages, settings, 0.0),
         min_propellant_smoothed=(
-            _min_propellant_table(stages, settings, smoothing) if smoothing else None
+            min_propellant_table(stages, settings, smoothing) if smoothing else None
         ),
         radius_change=_radius_change_table(stages, settings),
         build_settings=dataclasses.asdict(settings),
     )
-    accuracy = _measure(stages, Atlas(contents), settings.samples)
+    rng = np.random.default_rng(_SEED)
+    accuracy = {
+        name: Accuracy(float(errors.max()), float(np.median(errors)), errors.size)
+        for name, errors in look_up_errors(stages, Atlas(contents), rng, settings.samples).items()
+    }
     return dataclasses.replace(contents, accuracy=accuracy)
 
 
-def _min_time_table(stages: _Stages, settings: Settings) -> MinTimeTable:
+def _min_time_table(stages: Stages, settings: Settings) -> MinTimeTable:
     delta_l = settings.min_time_axis()
     chi, lambda_1 = stages.run("Minimum time", tasks.min_time_nodes, delta_l).T.copy()
     return MinTimeTable(delta_l, chi, lambda_1)
 
 
-def _min_propellant_table(
-    stages: _Stages, settings: Settings, smoothing: float
+def min_propellant_table(
+    stages: Stages, settings: Settings, smoothing: float
 ) -> MinPropellantTable:
+    """The table of Eq. 36 at one smoothing."""
     delta_l, eta = settings.delta_l_axis(), settings.eta_axis(smoothing)
     task = functools.partial(tasks.min_propellant_rows, eta=eta, smoothing=smoothing)
     solved = stages.run(f"Minimum propellant, {_thrust(smoothing)}", task, delta_l, eta.size)
@@ -75,18 +90,19 @@ def _min_propellant_table(
     )
 
 
-def _radius_change_table(stages: _Stages, settings: Settings) -> RadiusChangeTable:
+def _radius_change_table(stages: Stages, settings: Settings) -> RadiusChangeTable:
     delta_tau = settings.radius_change_times()
     chi, amplitude = stages.run("Radius change", tasks.radius_change_nodes, delta_tau).T.copy()
     return RadiusChangeTable(chi, delta_tau, amplitude)
 
 
-def _measure(stages: _Stages, atlas: Atlas, samples: int) -> dict[str, Accuracy]:
-    """The error of each table, with its continuation, wherever it answers look-ups."""
-    rng = np.random.default_rng(_SEED)
+def look_up_errors(
+    stages: Stages, atlas: Atlas, rng: np.random.Generator, samples: int
+) -> dict[str, Array]:
+    """The errors of each table, with its continuation, wherever it answers look-ups."""
     delta_l = sampling.delta_l_anywhere(rng, samples, atlas.contents.min_time.delta_l[-1])
     chi = stages.run("Checking minimum time", tasks.min_time_nodes, delta_l)[:, 0]
-    accuracy = {"min_time/delta_l": _accuracy(atlas.min_delta_l(chi), delta_l)}
+    errors = {"min_time/delta_l": relative_errors(atlas.min_delta_l(chi), delta_l)}
 
     for name, table in atlas.contents.tables().items():
         if isinstance(table, MinPropellantTable):
@@ -97,17 +113,21 @@ def _measure(stages: _Stages, atlas: Atlas, samples: int) -> dict[str, Accuracy]
                 points = sampling.points_within(rng, samples, table)
             task = functools.partial(tasks.min_propellant_points, smoothing=table.smoothing)
             exact = stages.run(f"Checking {_thrust(table.smoothing)}", task, points)
-            accuracy[f"{name}/burn_fraction"] = _accuracy(look_up.burn_fraction(*points.T), exact)
+            errors[f"{name}/burn_fraction"] = relative_errors(
+                look_up.burn_fraction(*points.T), exact
+            )
 
     times = sampling.delta_l_anywhere(rng, samples, atlas.contents.radius_change.delta_tau[-1])
     chi = stages.run("Checking radius change", tasks.radius_change_nodes, times)[:, 0]
-    accuracy["radius_change/delta_tau"] = _accuracy(atlas.radius_change(chi=chi).delta_tau, times)
-    return accuracy
+    errors["radius_change/delta_tau"] = relative_errors(
+        atlas.radius_change(chi=chi).delta_tau, times
+    )
+    return errors
 
 
-def _accuracy(found: Array, exact: Array) -> Accuracy:
-    errors = np.abs(found / exact - 1.0)
-    return Accuracy(float(errors.max()), float(np.median(errors)), errors.size)
+def relative_errors(found: ArrayLike, exact: Array) -> Array:
+    """The size of each error, as a part of the exact value."""
+    return np.asarray(np.abs(np.divide(found, exact) - 1.0))
 
 
 def _thrust(smoothing: float) -> str:

@@ -29,6 +29,9 @@ _MIN_TIME_END = 1601.0 * math.pi
 # which is good to 3e-7 from there on.
 _RADIUS_CHANGE_END = 128.0 * math.pi
 
+MAX_SAMPLES = 10**7
+"""Some hours of solving, and a gigabyte of memory."""
+
 
 class Preset(StrEnum):
     """A named set of `Settings`."""
@@ -63,6 +66,7 @@ class Settings:
         ]:
             if getattr(self, name) < least:
                 raise InvalidRequestError(f"{name} must be at least {least}.", field=name)
+        check_range("samples", self.samples, 1, MAX_SAMPLES)
         check_range("max_delta_l", self.max_delta_l, 1.0, MAX_DELTA_L)
         require_smoothing(self.smoothing)
 

@@ -4,11 +4,15 @@ A task is a function of its arguments alone, and starts its solvers cold, so an 
 depend on how many workers built it or on the order in which they finished.
 """
 
+import functools
+import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
 
+from rephase import solvers
 from rephase.atlas.ranges import chi_from_eta
 from rephase.errors import NotConvergedError, RephaseError
 from rephase.solvers.elementwise import Array
@@ -33,9 +37,12 @@ def min_propellant_rows(delta_l: Array, eta: Array, smoothing: float) -> Array:
 
 def min_propellant_points(points: Array, smoothing: float) -> Array:
     """The burn fraction for each row (ΔL, η)."""
-    return np.array(
-        [_along_eta(delta_l, [eta], smoothing)[0][0] for delta_l, eta in points.tolist()]
-    )
+    return min_propellant_nodes(points, smoothing)[:, 0]
+
+
+def min_propellant_nodes(points: Array, smoothing: float) -> Array:
+    """A row (burn fraction, λ0, λ1, number of burns) for each row (ΔL, η)."""
+    return np.array([_along_eta(delta_l, [eta], smoothing)[0] for delta_l, eta in points.tolist()])
 
 
 def radius_change_nodes(delta_tau: Array) -> Array:
@@ -48,6 +55,14 @@ def radius_change_nodes(delta_tau: Array) -> Array:
 def compile_kernels() -> None:
     """Fill the cache of kernels, so that workers need not each compile them."""
     min_propellant_points(np.array([[10.0, 0.5]]), 0.0)
+
+
+@functools.cache
+def fingerprint() -> str:
+    """A hash of the tasks and the solvers, so that no atlas mixes the results of two versions."""
+    paths = [Path(__file__), *Path(solvers.__file__).parent.rglob("*.py")]
+    sources = sorted(path.read_text(encoding="utf-8") for path in paths)
+    return hashlib.sha256("".join(sources).encode()).hexdigest()[:16]
 
 
 def _along_eta(

@@ -1,6 +1,7 @@
 """Reading and writing the HDF5 file that docs/file-format.md describes."""
 
 import dataclasses
+import glob
 import hashlib
 import io
 import json
@@ -53,6 +54,12 @@ def write(path: Path, contents: Contents) -> None:
             os.fsync(stream.fileno())
         partial.replace(path)
     finally:
+        partial.unlink(missing_ok=True)
+
+
+def remove_partials(path: Path) -> None:
+    """Remove what killed calls of `write` left beside `path`. No other may be under way."""
+    for partial in path.parent.glob(f".{glob.escape(path.name)}.{'[0-9a-f]' * 32}.partial"):
         partial.unlink(missing_ok=True)
 
 

@@ -2,21 +2,14 @@ import dataclasses
 
 import numpy as np
 import pytest
-from typer.testing import CliRunner
 
 from build_atlas.build import build
-from build_atlas.command import app
 from build_atlas.settings import PRESETS, Preset
 from rephase.atlas import Atlas, default_atlas
 from rephase.errors import NotConvergedError
 from rephase.solvers.linear import min_propellant
+from tests.build.running import TINY, run
 from tests.reference import cases
-
-TINY = ["--min-time-nodes=100", "--delta-l-nodes=4", "--eta-nodes=4", "--samples=5"]
-
-
-def run(*arguments):
-    return CliRunner().invoke(app, [str(argument) for argument in arguments])
 
 
 @pytest.fixture(scope="module")
