@@ -16,7 +16,7 @@ from prometheus_client import (
     ProcessCollector,
     generate_latest,
 )
-from prometheus_client.core import GaugeMetricFamily
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
 
 from atlas_service.edge.peers import PUBLISH_EVERY_S, Peers, service_folder
 from atlas_service.problems import ProblemError, documented
@@ -52,6 +52,15 @@ class Metrics:
     def collect(self) -> Iterator[Metric]:
         """The figures that are read on demand. Each can be summed over workers."""
         yield GaugeMetricFamily("rephase_workers", "Workers that are serving.", 1)
+        status = self._app.state.status()
+        yield GaugeMetricFamily("rephase_pool_running", "Jobs that are running.", status.running)
+        yield GaugeMetricFamily("rephase_pool_queued", "Jobs that are waiting.", status.queued)
+        atlas = GaugeMetricFamily("rephase_atlas", "Workers by their atlas.", labels=["checksum"])
+        atlas.add_metric([status.atlas_checksum], 1)
+        yield atlas
+        yield CounterMetricFamily(
+            "rephase_atlas_refusals", "Replaced atlases that were refused.", status.refused_reloads
+        )
         yield from (each for each in self._process.collect() if each.name in _PROCESS_METRICS)
 
     def text(self) -> bytes:

@@ -1,5 +1,6 @@
 """Read numbers as people write them: with a decimal point or comma, and grouped digits."""
 
+import math
 import re
 from collections.abc import Iterable
 from typing import Literal, TypeAlias
@@ -34,7 +35,10 @@ def parse_number(text: str, decimal_mark: DecimalMark | None = ".") -> float:
             f'"{plain}" is ambiguous, as its mark may be decimal or may group thousands: '
             f"write {whole}{part}, or {plain}0."
         )
-    return float(plain.replace(_GROUP_MARKS[mark], "").replace(" ", "").replace(",", "."))
+    number = float(plain.replace(_GROUP_MARKS[mark], "").replace(" ", "").replace(",", "."))
+    if math.isinf(number):
+        raise InvalidRequestError(f'"{clip(text)}" is too large a number: check its exponent.')
+    return number
 
 
 def decimal_marks(cells: Iterable[str]) -> set[DecimalMark]:

@@ -26,6 +26,9 @@ _THREE_DECIMALS = {mark: re.compile(rf"\{mark}\d{{3}}$", re.MULTILINE) for mark 
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 _MAX_TITLE_LINES = 100
 _MAX_COLUMNS = 256  # Far above real use. Short rows are padded, so width costs memory.
+_MAX_HEAD = 2**20  # The characters in which the header must lie.
+_MAX_CELLS = 5_000_000  # 100,000 rows of Space-Track's 40 columns have four million.
+_MAX_LINES = 2**20  # As in a spreadsheet.
 
 
 @dataclass(frozen=True)
@@ -88,14 +91,14 @@ def read_table(data: bytes | str, known: Collection[str], *, max_rows: int | Non
     """
     text = decode(data) if isinstance(data, bytes) else data.removeprefix("\ufeff")
     names = {column_key(name): name for name in known}
-    file = io.StringIO(text, newline="")
-    header_line, delimiter, headings = _find_header(file, names)
+    head = io.StringIO(text[:_MAX_HEAD], newline="")
+    header_line, delimiter, headings = _find_header(head, names)
     header = [names.get(key, key) for key in map(column_key, headings)]
     if repeated := [name for name in header if name and header.count(name) > 1]:
         raise InvalidRequestError(
             f"Line {header_line} has two columns named {clip(repeated[0])}: keep one."
         )
-    file.seek(0)
+    file = io.StringIO(_within_limits(text, delimiter), newline="")
     body = itertools.islice(file, header_line, None)
     reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True, strict=False)
     cells: list[str] = []  # Row after row: a list for each would busy the garbage collector.
@@ -131,6 +134,16 @@ def read_table(data: bytes | str, known: Collection[str], *, max_rows: int | Non
 def column_key(heading: str) -> str:
     """A heading in lower case, with underscores between its words: `Mass (kg)` is `mass_kg`."""
     return "_".join(re.findall(r"[^\W_]+", heading.casefold()))
+
+
+def _within_limits(text: str, delimiter: str) -> str:
+    """`text` without the empty rows at its end. Counting first bounds what the reader holds."""
+    text = text.rstrip(f"{delimiter}\r\n")
+    if text.count(delimiter) > _MAX_CELLS:
+        raise InvalidRequestError(f"The file has over {_MAX_CELLS:,} cells: split it.")
+    if max(text.count("\n"), text.count("\r")) > _MAX_LINES:
+        raise InvalidRequestError(f"The file has over {_MAX_LINES:,} lines: split it.")
+    return text
 
 
 def _find_header(file: io.StringIO, names: Mapping[str, str]) -> tuple[int, str, list[str]]:

@@ -60,7 +60,7 @@ def _decode(data: bytes) -> str:
 
 
 def _read(text: str) -> Iterator[ElementSet]:
-    _check_size(max(map(text.count, "\n\r<[{,")), _MAX_VALUES, "lines or values")
+    _check_size(max(map(text.count, "\n\r<[{,=")), _MAX_VALUES, "lines or values")
     head = text.lstrip()[:_HEAD]
     first_lines = _LINE_END.split(head.replace("\xa0", " "))
     if any(tle.DATA_LINE.match(line.strip()) for line in first_lines):

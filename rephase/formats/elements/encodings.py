@@ -14,6 +14,7 @@ _MAX_XML_DEPTH = 32
 """A message is seven elements deep."""
 
 _SPACE = re.compile(r"[\s,]*")
+_HUGE_TAG = re.compile(r"<[^<]{100000}")  # The parser would hold all its attributes at once.
 _AGAIN = "download the file again"
 
 
@@ -52,6 +53,8 @@ def _json_records(text: str) -> Iterator[object]:
 
 def xml_messages(text: str) -> Iterator[Message]:
     """Each `<omm>`, at the root or inside an `<ndm>`, in any namespace."""
+    if _HUGE_TAG.search(text):
+        raise fault("XML", "a tag or its text has over 100,000 characters", _AGAIN)
     reader = _XmlReader()
     piece = 1 << 20  # Messages are handed on piece by piece, so that too many are refused early.
     text = text.lstrip()
