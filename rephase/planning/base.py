@@ -1,6 +1,12 @@
 """What every request and result has in common."""
 
+from typing import Annotated, TypeAlias
+
 from pydantic import BaseModel, ConfigDict, Field
+
+AtlasChecksum: TypeAlias = Annotated[
+    str, Field(description="The checksum of the atlas that this result came from.")
+]
 
 
 class Model(BaseModel):

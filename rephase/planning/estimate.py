@@ -27,7 +27,7 @@ def estimate(request: RephasingRequest, atlas: Atlas | None = None) -> Estimate:
     units = Units.of(request.orbit)
     craft = ScaledSpacecraft.of(request.spacecraft, units)
     if request.phase_deg == 0.0:
-        return Estimate(**report_no_move(request, units, craft.a_max))
+        return Estimate(**report_no_move(request, units, craft.a_max), atlas=atlas.info.checksum)
     move = scaled_move(request, units, craft, atlas)
     if move.status == Status.TOO_SOON:
         raise _deadline_error(request, units, craft, atlas)
@@ -46,7 +46,8 @@ def estimate(request: RephasingRequest, atlas: Atlas | None = None) -> Estimate:
         costates=InitialCostates(p=costates.p, f=costates.f, g=costates.g, t=costates.t),
     )
     warnings = accuracy_warnings(move, scaled, craft.mass_loss, problem)
-    return Estimate(**report(request, units, figures_of(move, delta_t_f), scaled, warnings))
+    fields = report(request, units, figures_of(move, delta_t_f), scaled, warnings)
+    return Estimate(**fields, atlas=atlas.info.checksum)
 
 
 def scaled_move(

@@ -8,7 +8,7 @@ from pydantic import ConfigDict, Field, model_validator
 from rephase.atlas import Atlas, default_atlas
 from rephase.atlas.ranges import MAX_DELTA_L, MIN_DELTA_L, check_range
 from rephase.errors import InfeasibleError
-from rephase.planning.base import Model
+from rephase.planning.base import AtlasChecksum, Model
 from rephase.planning.refine import TIME_LIMIT_S
 from rephase.planning.rephasing import InitialCostates
 
@@ -67,6 +67,7 @@ class ScaledPlan(Model):
     burns: list[ScaledBurn] = Field(description="The burns, in order.")
     residual: float = Field(description="Largest scaled error in the conditions for an optimum.")
     iterations: int = Field(description="Newton iterations, over all the problems solved.")
+    atlas: AtlasChecksum
 
 
 def refine_scaled(
@@ -108,4 +109,5 @@ def refine_scaled(
         ],
         residual=extremal.residual,
         iterations=optimiser.effort.iterations,
+        atlas=atlas.info.checksum,
     )

@@ -4,7 +4,7 @@ from typing import Any, Literal, Self, TypeAlias
 
 from pydantic import ConfigDict, Field, model_validator
 
-from rephase.planning.base import Model, PlanWarning
+from rephase.planning.base import AtlasChecksum, Model, PlanWarning
 from rephase.planning.inputs import Orbit, Spacecraft
 from rephase.planning.units import SECONDS_PER_DAY
 
@@ -148,3 +148,4 @@ class Estimate(Model):
     )
     warnings: list[PlanWarning] = Field(description="Where the model's assumptions are stretched.")
     scaled: Scaled = Field(description="The same move in the atlas's variables.")
+    atlas: AtlasChecksum

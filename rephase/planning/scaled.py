@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeAlias
 from pydantic import ConfigDict, Field
 
 from rephase.atlas import Atlas, MinPropellant, MinTime
-from rephase.planning.base import Model
+from rephase.planning.base import AtlasChecksum, Model
 from rephase.planning.rephasing import InitialCostates
 
 Source: TypeAlias = Literal["table", "asymptotic", "solved"]
@@ -50,6 +50,7 @@ class _Solution(Model):
     lambda_1: float = Field(description="λ1: the constant that sets the steering.")
     costates: InitialCostates = Field(description="Those of a move ahead; negate them for behind.")
     source: Source = Field(description="How this answer was found.")
+    atlas: AtlasChecksum
 
 
 class MinTimeSolution(_Solution):
@@ -67,14 +68,14 @@ class MinPropellantSolution(_Solution):
 def min_time(query: MinTimeQuery, atlas: Atlas) -> MinTimeSolution:
     """Answer `query` with `Atlas.min_time`."""
     found = atlas.min_time(**dict(query))
-    return MinTimeSolution.model_validate(_members(found))
+    return MinTimeSolution.model_validate(_members(found, atlas))
 
 
 def min_propellant(query: MinPropellantQuery, atlas: Atlas) -> MinPropellantSolution:
     """Answer `query` with `Atlas.min_propellant`."""
     found = atlas.min_propellant(**dict(query))
-    return MinPropellantSolution.model_validate(_members(found))
+    return MinPropellantSolution.model_validate(_members(found, atlas))
 
 
-def _members(found: MinTime | MinPropellant) -> dict[str, Any]:
-    return found._asdict() | {"costates": found.costates._asdict()}
+def _members(found: MinTime | MinPropellant, atlas: Atlas) -> dict[str, Any]:
+    return found._asdict() | {"costates": found.costates._asdict(), "atlas": atlas.info.checksum}

@@ -13,7 +13,7 @@ from rephase.atlas.min_propellant import MinPropellantMap
 from rephase.atlas.ranges import check_range
 from rephase.atlas.tables import MinPropellantTable
 from rephase.errors import InvalidRequestError
-from rephase.planning.base import Model
+from rephase.planning.base import AtlasChecksum, Model
 from rephase.solvers.elementwise import Array
 
 # Finer than a screen, and the largest map is still only about 6 MB of JSON.
@@ -58,6 +58,7 @@ class MinTimeSlice(Model):
     delta_l: list[float] = Field(description="The least ΔL, in radians.")
     lambda_1: list[float] = Field(description="λ1: the constant that sets the steering.")
     source: list[_Source] = Field(description="How each point was found.")
+    atlas: AtlasChecksum
 
 
 class MinPropellantSlice(Model):
@@ -75,13 +76,15 @@ class MinPropellantSlice(Model):
     burns: list[list[int | None]] = Field(
         description="The number of burns at the nearest node. Null past the table."
     )
+    atlas: AtlasChecksum
 
 
 def min_time_slice(query: MinTimeSliceQuery, atlas: Atlas) -> MinTimeSlice:
     """Sample `Atlas.min_time`."""
     chi = _axis(atlas, "chi", query.chi_min, query.chi_max, query.points, query.spacing)
     found = atlas.min_time(chi=chi)
-    return MinTimeSlice(**{name: values.tolist() for name, values in found._asdict().items()})
+    columns = {name: values.tolist() for name, values in found._asdict().items()}
+    return MinTimeSlice(**columns, atlas=atlas.info.checksum)
 
 
 def min_propellant_slice(query: MinPropellantSliceQuery, atlas: Atlas) -> MinPropellantSlice:
@@ -104,6 +107,7 @@ def min_propellant_slice(query: MinPropellantSliceQuery, atlas: Atlas) -> MinPro
         source=_spread(sources[has_values], has_values),
         burns=_spread(_burns(table, *(values[tabulated] for values in points)), tabulated),
         **{name: _spread(values, covered) for name, values in estimate._asdict().items()},
+        atlas=atlas.info.checksum,
     )
 
 

@@ -37,7 +37,7 @@ def solve(request: RephasingRequest, atlas: Atlas, time_limit_s: float) -> Solut
     units = Units.of(request.orbit)
     craft = ScaledSpacecraft.of(request.spacecraft, units)
     if request.phase_deg == 0.0:
-        return Solution(_empty_plan(request, units, craft), None, units)
+        return Solution(_empty_plan(request, units, craft, atlas), None, units)
     engine = Engine(craft.a_max, craft.mass_loss)
     optimiser = Optimiser(atlas, engine, -math.radians(request.phase_deg), time_limit_s)
     try:
@@ -76,10 +76,12 @@ def _solve(
             request, units, min_time, lambda later: _solve(later, units, craft, optimiser)
         )
     eta = 0.0 if extremal.problem.min_time else math.sqrt(1.0 - optimiser.load(extremal.delta_l))
-    return Solution(_plan(request, units, extremal, eta), extremal, units)
+    return Solution(_plan(request, units, extremal, eta, optimiser.atlas), extremal, units)
 
 
-def _plan(request: RephasingRequest, units: Units, extremal: Extremal, eta: float) -> Plan:
+def _plan(
+    request: RephasingRequest, units: Units, extremal: Extremal, eta: float, atlas: Atlas
+) -> Plan:
     engine, delta_t_f = extremal.problem.engine, extremal.problem.delta_t_f
     edges, extremes = survey(extremal.problem, extremal.unknowns)
     scaled = Scaled(
@@ -106,7 +108,13 @@ def _plan(request: RephasingRequest, units: Units, extremal: Extremal, eta: floa
         )
         for start, end in zip(ends[::2], ends[1::2], strict=True)
     ]
-    return Plan(**fields, burns=burns, residual=extremal.residual, trajectory=trajectory)
+    return Plan(
+        **fields,
+        atlas=atlas.info.checksum,
+        burns=burns,
+        residual=extremal.residual,
+        trajectory=trajectory,
+    )
 
 
 def unscale_samples(
@@ -142,9 +150,12 @@ def empty_trajectory(units: Units) -> Trajectory:
     )
 
 
-def _empty_plan(request: RephasingRequest, units: Units, craft: ScaledSpacecraft) -> Plan:
+def _empty_plan(
+    request: RephasingRequest, units: Units, craft: ScaledSpacecraft, atlas: Atlas
+) -> Plan:
     return Plan(
         **report_no_move(request, units, craft.a_max),
+        atlas=atlas.info.checksum,
         burns=[],
         residual=0.0,
         trajectory=None if request.samples is None else empty_trajectory(units),

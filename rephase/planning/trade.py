@@ -10,7 +10,7 @@ from pydantic import ConfigDict, Field, model_validator
 from rephase.atlas import MAX_DELTA_L, Atlas, default_atlas
 from rephase.errors import InfeasibleError, OutOfRangeError
 from rephase.planning import equivalent
-from rephase.planning.base import Model, PlanWarning
+from rephase.planning.base import AtlasChecksum, Model, PlanWarning
 from rephase.planning.deadline import too_soon
 from rephase.planning.estimate import estimate
 from rephase.planning.inputs import Orbit, Spacecraft
@@ -104,6 +104,7 @@ class TradeCurve(Model):
         "Thinned to at most as many points as were asked for."
     )
     warnings: list[PlanWarning] = Field(description="What was left off the curve, and why.")
+    atlas: AtlasChecksum
 
 
 def trade(request: TradeRequest, atlas: Atlas | None = None) -> TradeCurve:
@@ -115,7 +116,8 @@ def trade(request: TradeRequest, atlas: Atlas | None = None) -> TradeCurve:
     if atlas is None:
         atlas = default_atlas()
     if request.phase_deg == 0.0:
-        return TradeCurve(points=[_point(estimate(request.move()))], impulsive=[], warnings=[])
+        points = [_point(estimate(request.move(), atlas))]
+        return TradeCurve(points=points, impulsive=[], warnings=[], atlas=atlas.info.checksum)
     units = Units.of(request.orbit)
     first, obstacle = _fastest_flyable(request, units, atlas)
     start_s = first.time_of_flight_s
@@ -134,6 +136,7 @@ def trade(request: TradeRequest, atlas: Atlas | None = None) -> TradeCurve:
         points=points,
         impulsive=_impulsive(request, units, end_s),
         warnings=[] if obstacle is None else [_left_out(obstacle, start_s)],
+        atlas=atlas.info.checksum,
     )
 
 

@@ -6,9 +6,10 @@ import socket
 import subprocess
 import threading
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import httpx
+import psutil
 import uvicorn
 
 # Only a hang reaches this: it is several times the longest step, compiling every kernel.
@@ -25,9 +26,16 @@ GEO_MOVE = {
 @contextmanager
 def service_process(scripts, folder, *options, **environment):
     """A client of the `atlas-service` command, run in `folder` with its output in service.log."""
+    with service_and_process(scripts, folder, *options, **environment) as (client, _):
+        yield client
+
+
+@contextmanager
+def service_and_process(scripts, folder, *options, **environment):
+    """The same client, and the command's process."""
     log = folder / "service.log"
     with log.open("w") as output:
-        process = subprocess.Popen(
+        process = psutil.Popen(
             [scripts / "atlas-service", "--port", "0", *options],
             cwd=folder,
             # At a low priority, workers would starve on a machine that is running other tests.
@@ -42,9 +50,10 @@ def service_process(scripts, folder, *options, **environment):
 
     try:
         with _client(wait_for(announcement)[1]) as client:
-            yield client
+            yield client, process
     finally:
-        process.terminate()
+        with suppress(psutil.NoSuchProcess):
+            process.terminate()
         process.wait(PATIENCE_S)
 
 
@@ -72,9 +81,23 @@ def wait_for(condition):
     return result
 
 
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
 def wait_until_ready(client):
     wait_for(lambda: client.get("/readyz").json().get("code") != "warming_up")
     client.get("/readyz").raise_for_status()
+
+
+def assert_quick_routes_answer(client):
+    assert client.get("/healthz").json() == {"status": "ok"}
+    assert client.post("/v1/rephasing/estimate", json=GEO_MOVE).status_code == 200
+    assert client.get("/v1/atlas/min-time?chi=10").status_code == 200
+    assert client.get("/v1/atlas/min-propellant?delta_l=20&eta=0.5").status_code == 200
 
 
 def problem(response, status, code):

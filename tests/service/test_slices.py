@@ -28,6 +28,7 @@ def maps_of(atlas, **query):
 def test_the_curve_is_made_of_look_ups(service, spacing, middle):
     curve = get(service, CURVE, chi_min=1, chi_max=1e8, points=3, spacing=spacing)
     assert curve["chi"] == pytest.approx([1, middle, 1e8])
+    del curve["atlas"]
     for index, chi in enumerate(curve["chi"]):
         single = get(service, "/v1/atlas/min-time", chi=chi)
         for name, values in curve.items():

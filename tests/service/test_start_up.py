@@ -1,5 +1,6 @@
 """The service starts on any sound atlas, and says what to do about any other."""
 
+import os
 import shutil
 import subprocess
 
@@ -62,3 +63,30 @@ def test_an_unusable_atlas_stops_start_up(scripts, small_atlas, tmp_path, spoil,
     assert str(path) in message
     assert cause in message
     assert remedy in message
+
+
+@pytest.mark.parametrize(
+    ("options", "environment", "words"),
+    [
+        ([], {"REPHASE_POOL_SIZE": "many"}, "REPHASE_POOL_SIZE is 'many': should be a valid int"),
+        ([], {"REPHASE_TIME_LIMIT_S": "nan"}, "REPHASE_TIME_LIMIT_S is 'nan'"),
+        (["--workers", "0"], {}, "--workers is 0: should be greater than or equal to 1"),
+    ],
+)
+def test_a_bad_setting_stops_start_up(scripts, options, environment, words):
+    run = subprocess.run(
+        [scripts / "atlas-service", "--port", "0", *options],
+        env=os.environ | environment,
+        capture_output=True,
+        text=True,
+        timeout=PATIENCE_S,
+    )
+    assert run.returncode == 1
+    (message,) = run.stderr.splitlines()
+    assert words in message
+
+
+def test_an_option_overrides_the_environment(scripts, small_atlas, tmp_path):
+    environment = {"REPHASE_PORT": "none", "REPHASE_ATLAS": str(small_atlas)}
+    with service_process(scripts, tmp_path, **environment) as client:
+        assert client.get("/v1/atlas").json()["checksum"] == Atlas.load(small_atlas).info.checksum

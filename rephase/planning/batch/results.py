@@ -14,7 +14,9 @@ from rephase.planning.rephasing import Estimate, InitialCostates, Scaled
 from rephase.solvers.elementwise import Array, Real
 
 _FIGURES = [
-    name for name in Estimate.model_fields if name not in ("objective", "warnings", "scaled")
+    name
+    for name in Estimate.model_fields
+    if name not in ("objective", "warnings", "scaled", "atlas")
 ]
 _SCALED = [name for name in Scaled.model_fields if name != "costates"]
 _COSTATES = list(InitialCostates.model_fields)
@@ -28,7 +30,8 @@ def _members(names: list[str]) -> str:
 # Filling a template in is three times faster than building a row's dictionaries to dump them.
 _JSON_ROW = (
     f'{{"name":%b,"result":{{{_members(["objective", *_FIGURES, "warnings"])},'
-    f'"scaled":{{{_members(_SCALED)},"costates":{{{_members(_COSTATES)}}}}}}},"error":null}}'
+    f'"scaled":{{{_members(_SCALED)},"costates":{{{_members(_COSTATES)}}}}},'
+    '"atlas":%b},"error":null}'
 ).encode()
 _CHUNK = 512  # Rows written at a time, so that their Python objects never pile up.
 
@@ -44,7 +47,8 @@ class BatchRow(NamedTuple):
 class Answers:
     """The table that a batch's work fills in. NaN stands for null, and never leaves it."""
 
-    def __init__(self, count: int) -> None:
+    def __init__(self, count: int, atlas: str) -> None:
+        self.atlas = atlas
         self.objectives = np.full(count, "", dtype=object)
         self.numbers = np.full((count, len(_FIGURES + _SCALED + _COSTATES)), np.nan)
         self.warnings: dict[int, list[dict[str, str]]] = {}
@@ -129,6 +133,7 @@ class Batch(Sequence[BatchRow]):
             **figures,
             "warnings": self._answers.warnings.get(row, []),
             "scaled": scaled | {"costates": None if costates["t"] is None else costates},
+            "atlas": self._answers.atlas,
         }
 
     def _documents(self, rows: range) -> list[bytes]:
@@ -141,6 +146,7 @@ class Batch(Sequence[BatchRow]):
             *numbers[: len(_FIGURES)],
             [orjson.dumps(warned[row]) if row in warned else b"[]" for row in rows],
             *numbers[len(_FIGURES) :],
+            [orjson.dumps(answers.atlas)] * len(rows),
             strict=True,
         )
         documents = [_JSON_ROW % each for each in cells]

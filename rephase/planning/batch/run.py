@@ -41,8 +41,9 @@ def estimate_batch(
     """
     start, columns = time.monotonic(), _read(requests)
     count, done = len(columns.names), 0
-    answers = Answers(count)
-    for finished in _work(columns, atlas or default_atlas(), answers, explain or _explain):
+    atlas = atlas or default_atlas()
+    answers = Answers(count, atlas.info.checksum)
+    for finished in _work(columns, atlas, answers, explain or _explain):
         done += finished
         if progress is not None:
             progress(done, count)

@@ -28,7 +28,8 @@ def cost_matrix(
     """The estimate for every satellite and slot: by the deadline, or else the fastest."""
     from rephase.planning.fleet import problem, report
 
-    return report.report_matrix(problem.Problem(request, atlas or default_atlas(), time_limit_s))
+    atlas = atlas or default_atlas()
+    return report.report_matrix(problem.Problem(request, atlas, time_limit_s), atlas)
 
 
 def assign(

@@ -16,7 +16,7 @@ from rephase.solvers.elementwise import Array, Real
 _REASONS = np.array([each.name.lower() if each else None for each in Obstacle], dtype=object)
 
 
-def report_matrix(problem: Problem) -> CostMatrix:
+def report_matrix(problem: Problem, atlas: Atlas) -> CostMatrix:
     costs = problem.matrix(problem.prices, problem.slots_deg)
     deadline_s = problem.request.deadline_s
     if deadline_s is None:
@@ -28,7 +28,7 @@ def report_matrix(problem: Problem) -> CostMatrix:
         return np.where(costs.obstacle, np.array(None), figures).tolist()
 
     return CostMatrix(
-        **_shared(problem, problem.slots_deg),
+        **_shared(problem, problem.slots_deg, atlas),
         warnings=problem.warnings,
         satellites=[satellite.name for satellite in problem.satellites],
         phase_deg=rows(costs.phase_deg),
@@ -43,7 +43,7 @@ def report_assignment(problem: Problem, atlas: Atlas) -> Assignment:
     moves = [_move(problem, solution, index, atlas) for index in range(len(problem.satellites))]
     propellants = [move.propellant_kg for move in moves if move.propellant_kg is not None]
     return Assignment(
-        **_shared(problem, solution.slots_deg),
+        **_shared(problem, solution.slots_deg, atlas),
         warnings=problem.warnings + _summary(moves),
         time_of_flight_s=max(move.time_of_flight_s for move in moves),
         total_delta_v_m_s=sum(move.delta_v_m_s for move in moves),
@@ -53,13 +53,14 @@ def report_assignment(problem: Problem, atlas: Atlas) -> Assignment:
     )
 
 
-def _shared(problem: Problem, slots_deg: Array) -> dict[str, Any]:
+def _shared(problem: Problem, slots_deg: Array, atlas: Atlas) -> dict[str, Any]:
     request = problem.request
     return {
         "objective": "earliest_finish" if request.deadline_s is None else "min_total_delta_v",
         "orbit": problem.orbit,
         "slots": problem.slots(slots_deg),
         "slot_offset_deg": float(slots_deg[0]) if request.slots is None else None,
+        "atlas": atlas.info.checksum,
     }
 
 

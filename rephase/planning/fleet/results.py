@@ -4,7 +4,7 @@ from typing import Literal, TypeAlias
 
 from pydantic import Field
 
-from rephase.planning.base import Model, PlanWarning
+from rephase.planning.base import AtlasChecksum, Model, PlanWarning
 from rephase.planning.fleet.requests import Slot
 from rephase.planning.inputs import Orbit
 
@@ -20,6 +20,7 @@ class _FleetResult(Model):
         description="Phase of the first evenly spaced slot. Null if the slots were given."
     )
     warnings: list[PlanWarning] = Field(description="What concerns the fleet as a whole.")
+    atlas: AtlasChecksum
 
 
 class CostMatrix(_FleetResult):

@@ -26,8 +26,10 @@ def estimate_radius_change(
     range.
     """
     transfer = Transfer.of(request)
-    cost = estimated_cost(transfer, atlas or default_atlas())
-    return RadiusChangeEstimate(**report(transfer, cost, accuracy_warnings(transfer, cost)))
+    atlas = atlas or default_atlas()
+    cost = estimated_cost(transfer, atlas)
+    fields = report(transfer, cost, accuracy_warnings(transfer, cost))
+    return RadiusChangeEstimate(**fields, atlas=atlas.info.checksum)
 
 
 def estimated_cost(transfer: Transfer, atlas: Atlas) -> Cost:

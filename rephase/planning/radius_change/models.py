@@ -4,7 +4,7 @@ from typing import Any, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from rephase.planning.base import Model, PlanWarning
+from rephase.planning.base import AtlasChecksum, Model, PlanWarning
 from rephase.planning.inputs import Orbit, Vehicle
 from rephase.planning.plan import Burn, Trajectory
 from rephase.planning.rephasing import MAX_SAMPLES
@@ -143,6 +143,7 @@ class RadiusChangeEstimate(Model):
     approximations: Approximations = Field(description="Closed forms, for comparison.")
     warnings: list[PlanWarning] = Field(description="Where the model's assumptions are stretched.")
     scaled: ScaledRadiusChange = Field(description="The same transfer in scaled variables.")
+    atlas: AtlasChecksum
 
 
 class RadiusChangePlan(RadiusChangeEstimate):

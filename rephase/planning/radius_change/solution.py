@@ -39,6 +39,7 @@ def solve(request: RadiusChangeRequest, atlas: Atlas, time_limit_s: float) -> Ra
     if transfer.gap == 0.0:
         return RadiusChangePlan(
             **report(transfer, estimate, []),
+            atlas=atlas.info.checksum,
             revolutions=0.0,
             burns=[],
             residual=0.0,
@@ -62,6 +63,7 @@ def solve(request: RadiusChangeRequest, atlas: Atlas, time_limit_s: float) -> Ra
     )
     return RadiusChangePlan(
         **fields,
+        atlas=atlas.info.checksum,
         revolutions=flight.delta_l / math.tau,
         burns=[burn],
         residual=flight.residual,
