@@ -8,6 +8,7 @@ from atlas_service.edge.api_key import RequireKey
 from atlas_service.edge.cors import AllowOrigins
 from atlas_service.edge.limits import LimitBodies
 from atlas_service.edge.observe import Observe
+from atlas_service.edge.short_cut import ShortCut
 from atlas_service.settings import Settings
 
 __all__ = ["install", "logs"]
@@ -21,7 +22,7 @@ def install(app: FastAPI, settings: Settings) -> None:
 
     # `add_middleware` would go inside the handler of bugs, whose 500 would then have no id.
     def build() -> ASGIApp:
-        stack: ASGIApp = LimitBodies(build_inner(), settings)
+        stack: ASGIApp = LimitBodies(ShortCut(build_inner(), app), settings)
         if settings.api_key is not None:
             stack = RequireKey(stack, settings.api_key)
         if settings.cors_origins:

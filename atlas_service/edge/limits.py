@@ -38,17 +38,13 @@ class LimitBodies:
             await self._app(scope, receive, send)
             return
         try:
-            unread = [{"type": "http.request", "body": await self._read(scope, receive)}]
+            body = await self._read(scope, receive)
         except ProblemError as refusal:
             await refusal.response()(scope, receive, send)
             return
         except ClientDisconnect:
             return
-
-        async def replay() -> Message:
-            return unread.pop() if unread else await receive()
-
-        await self._app(scope, replay, send)
+        await self._app(scope, replaying(body, receive), send)
 
     async def _read(self, scope: Scope, receive: Receive) -> bytes:
         path, settings = scope["path"], self._settings
@@ -74,6 +70,16 @@ class LimitBodies:
             _check(shape, _FILE_ROUTES.get(path, MAX_VALUES))
             chunks.append(chunk)
         return b"".join(chunks)
+
+
+def replaying(body: bytes, receive: Receive) -> Receive:
+    """`receive` as it was before `body` was read from it."""
+    unread = [{"type": "http.request", "body": body}]
+
+    async def replay() -> Message:
+        return unread.pop() if unread else await receive()
+
+    return replay
 
 
 def _is_plainly_small(body: bytes) -> bool:
