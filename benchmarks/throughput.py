@@ -26,7 +26,7 @@ from tests.service.running import GEO_MOVE, wait_until_ready
 
 REQUIRED_RATIO = 0.6
 ROUTE = "/v1/rephasing/estimate"
-TURNS = 7
+TURNS = 15
 CONNECTIONS = 32
 
 
@@ -86,7 +86,7 @@ def load(url: str, pid: int, script: Path, duration_s: int) -> Turn:
     return Turn(float(figures[2]), (cpu_s(pid) - before_s) / int(figures[1]))
 
 
-def main(duration_s: int = 3) -> int:
+def main(duration_s: int = 2) -> int:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         script = folder / "post.lua"

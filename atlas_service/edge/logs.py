@@ -1,16 +1,18 @@
 """Logs as one JSON object per line, on standard error."""
 
+import asyncio
 import logging
 import sys
-import time
 from contextlib import suppress
 from contextvars import ContextVar
 from datetime import UTC, datetime
 
-from pydantic_core import to_json
+import orjson
 
 request_id: ContextVar[str | None] = ContextVar("request_id", default=None)
 """The id of the request being served, which every line written meanwhile carries."""
+
+_ATOMIC_WRITE_BYTES = 4096  # In a pipe, the longer writes of several workers could interleave.
 
 _requests = logging.getLogger("atlas_service.requests")
 
@@ -34,10 +36,29 @@ def configure(level: str) -> None:
     access.propagate = False
 
 
-def log_request(**fields: object) -> None:
-    """Write a request's line. It skips the making of a `LogRecord`, which is slow."""
-    if _requests.isEnabledFor(logging.INFO):
-        _write(time.time(), "info", _requests.name, "request", fields)
+class RequestLog:
+    """Writes the lines of one event loop's requests.
+
+    Making a `LogRecord` and a system call for each would cost half as much as an estimate. So the
+    lines of one pass of the loop are written together, as the pass ends.
+    """
+
+    def __init__(self) -> None:
+        self._pending = b""
+
+    def add(self, **fields: object) -> None:
+        if not _requests.isEnabledFor(logging.INFO):
+            return
+        line = _line("info", _requests.name, "request", fields)
+        if not self._pending:
+            asyncio.get_running_loop().call_soon(self._flush)
+        elif len(self._pending) + len(line) > _ATOMIC_WRITE_BYTES:
+            self._flush()
+        self._pending += line
+
+    def _flush(self) -> None:
+        lines, self._pending = self._pending, b""
+        _write(lines)
 
 
 class _JsonLines(logging.Handler):
@@ -46,8 +67,7 @@ class _JsonLines(logging.Handler):
             fields: dict[str, object] = {}
             if record.exc_info:
                 fields["exception"] = _text(logging.Formatter().formatException(record.exc_info))
-            message = _text(record.getMessage())
-            _write(record.created, record.levelname.lower(), record.name, message, fields)
+            _write(_line(record.levelname.lower(), record.name, _text(record.getMessage()), fields))
         except Exception:
             self.handleError(record)
 
@@ -56,18 +76,13 @@ def _text(text: str) -> str:
     return text.encode(errors="backslashreplace").decode()
 
 
-def _write(
-    created_s: float, level: str, logger: str, message: str, fields: dict[str, object]
-) -> None:
-    line: dict[str, object] = {
-        "time": datetime.fromtimestamp(created_s, UTC),
-        "level": level,
-        "logger": logger,
-        "message": message,
-    }
+def _line(level: str, logger: str, message: str, fields: dict[str, object]) -> bytes:
+    line = {"time": datetime.now(UTC), "level": level, "logger": logger, "message": message}
     if current := request_id.get():
         line["request_id"] = current
-    # One write, so that the lines of several workers do not interleave. A full disk or a closed
-    # pipe must not fail the request.
-    with suppress(OSError):
-        sys.stderr.write(to_json(line | fields).decode() + "\n")
+    return orjson.dumps(line | fields, option=orjson.OPT_APPEND_NEWLINE | orjson.OPT_UTC_Z)
+
+
+def _write(lines: bytes) -> None:
+    with suppress(OSError):  # A full disk or a closed pipe must not fail a request.
+        sys.stderr.write(lines.decode())

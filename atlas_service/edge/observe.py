@@ -21,6 +21,7 @@ class Observe:
     def __init__(self, app: ASGIApp, metrics: Metrics) -> None:
         self._app = app
         self._metrics = metrics
+        self._log = logs.RequestLog()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -43,7 +44,7 @@ class Observe:
             duration_s = time.perf_counter() - start_s
             # The route's pattern and not the path, so that clients cannot invent labels.
             self._metrics.count(getattr(scope.get("route"), "path", "other"), status, duration_s)
-            logs.log_request(
+            self._log.add(
                 method=scope["method"],
                 path=scope["path"][:_MAX_PATH],
                 status=status,
