@@ -83,5 +83,5 @@ def _target(route: APIRoute) -> _Target | None:
         != [body.name, dependant.request_param_name]
     ):
         return None
-    read = TypeAdapter[Any](body.field_info.annotation).validator.validate_python
+    read = TypeAdapter[Any](body.field_info.annotation or Any).validator.validate_python
     return _Target(route, read, TypeAdapter[Any](route.response_model or Any).serializer.to_json)
