@@ -1,6 +1,7 @@
 """Running tasks on a Dask cluster, whose scheduler reruns those of a worker that dies."""
 
 import functools
+import gc
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -21,6 +22,11 @@ _POLL_S = 1.0
 @contextmanager
 def cluster_runner(address: str) -> Iterator[Runner]:
     """A runner on the workers of the scheduler at `address`."""
+    with _connect(address) as client:
+        yield functools.partial(_map, client)
+
+
+def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError as error:
@@ -29,14 +35,15 @@ def cluster_runner(address: str) -> Iterator[Runner]:
         ) from error
     connect: Any = Client  # Dask's annotations are incomplete.
     try:
-        client = connect(address, timeout=_CONNECT_S, set_as_default=False)
+        return connect(address, timeout=_CONNECT_S, set_as_default=False)
     except (OSError, RuntimeError, TypeError, ValueError) as error:
-        raise BuildError(
-            f"No Dask scheduler answers at {address} ({error}). Start one with `dask scheduler`, "
-            "and give --scheduler its address, in the form tcp://HOST:PORT."
-        ) from error
-    with client:
-        yield functools.partial(_map, client)
+        cause = str(error)
+    # The half-made client would hang if it were left to be closed as Python exits.
+    gc.collect()
+    raise BuildError(
+        f"No Dask scheduler answers at {address} ({cause}). Start one with `dask scheduler`, "
+        "and give --scheduler its address, in the form tcp://HOST:PORT."
+    )
 
 
 def _map(client: Any, task: Task, batches: Iterable[Array]) -> Iterator[Array]:

@@ -29,8 +29,9 @@ _MIN_TIME_END = 1601.0 * math.pi
 # which is good to 3e-7 from there on.
 _RADIUS_CHANGE_END = 128.0 * math.pi
 
+# A build works in memory. At these sizes, far above the shipped atlas's, it needs gigabytes.
 MAX_SAMPLES = 10**7
-"""Some hours of solving, and a gigabyte of memory."""
+_MAX_NODES = 10**8
 
 
 class Preset(StrEnum):
@@ -66,7 +67,13 @@ class Settings:
         ]:
             if getattr(self, name) < least:
                 raise InvalidRequestError(f"{name} must be at least {least}.", field=name)
-        check_range("samples", self.samples, 1, MAX_SAMPLES)
+        for name, size, most in [
+            ("min_time_nodes", self.min_time_nodes, _MAX_NODES),
+            ("delta_l_nodes × eta_nodes", self.delta_l_nodes * self.eta_nodes, _MAX_NODES),
+            ("samples", self.samples, MAX_SAMPLES),
+        ]:
+            if size > most:
+                raise InvalidRequestError(f"{name} must be at most {most:,}.", field=name)
         check_range("max_delta_l", self.max_delta_l, 1.0, MAX_DELTA_L)
         require_smoothing(self.smoothing)
 

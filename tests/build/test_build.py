@@ -109,6 +109,7 @@ def test_a_failed_node_is_named_and_the_old_file_kept(tmp_path, monkeypatch):
     ("option", "message"),
     [
         ("--eta-nodes=1", "eta_nodes must be at least"),
+        ("--delta-l-nodes=1000000000000", "eta_nodes must be at most"),
         ("--smoothing=nan", "smoothing must be"),
         ("--max-delta-l=0", "max_delta_l = 0"),
     ],

@@ -90,4 +90,6 @@ def test_missing_dask_says_how_to_install_it(dead_address, output, monkeypatch):
 
 def test_bad_options_are_refused(dead_address, output):
     assert_refused(run("--scheduler=", "-o", output), "is empty", output)
+    misspelt = dead_address.replace("tcp", "tpc")
+    assert_refused(run("--scheduler", misspelt, "-o", output), "tcp://HOST:PORT", output)
     assert_refused(run("--scheduler", dead_address, "--workers=2", "-o", output), "local", output)
