@@ -40,7 +40,7 @@ def example_requests(operation):
 
 def assert_documented(response, operation):
     content = operation["responses"][str(response.status_code)]["content"]
-    if "content-disposition" in response.headers:
+    if response.headers["content-type"].startswith("text/"):
         assert response.headers["content-type"].partition(";")[0] in content
         return
     assert response.headers["content-type"] in content
