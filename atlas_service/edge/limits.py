@@ -7,6 +7,7 @@ from atlas_service import validation
 from atlas_service.edge.json_shape import JsonShape
 from atlas_service.problems import ProblemError
 from atlas_service.settings import Settings
+from rephase.errors import InvalidRequestError
 from rephase.formats.elements.detect import MAX_SETS
 from rephase.planning.batch import MAX_ROWS
 
@@ -16,9 +17,8 @@ MAX_DEPTH = 32
 MAX_VALUES = 100_000
 """Three times the largest fleet with every field filled in."""
 
-_FILE_ROUTES = {
-    "/v1/rephasing/batch": 20 * MAX_ROWS,
-    "/v1/elements/parse": 40 * MAX_SETS,
+_WHOLE_FILES = {"/v1/rephasing/batch": 20 * MAX_ROWS, "/v1/elements/parse": 40 * MAX_SETS}
+_FILE_ROUTES = _WHOLE_FILES | {
     "/v1/elements/move": MAX_VALUES,
     "/v1/fleet/assign": MAX_VALUES,
     "/v1/fleet/cost-matrix": MAX_VALUES,
@@ -67,7 +67,7 @@ class LimitBodies:
                 return bytes(chunk)
             shape = shape or JsonShape()
             shape.feed(chunk)
-            _check(shape, _FILE_ROUTES.get(path, MAX_VALUES))
+            _check(shape, path)
             chunks.append(chunk)
         return b"".join(chunks)
 
@@ -86,10 +86,13 @@ def _is_plainly_small(body: bytes) -> bool:
     return len(body) <= MAX_VALUES and body.count(b"[") + body.count(b"{") <= MAX_DEPTH
 
 
-def _check(shape: JsonShape, max_values: int) -> None:
+def _check(shape: JsonShape, path: str) -> None:
+    if shape.depth > MAX_DEPTH and path in _WHOLE_FILES:
+        detail = f"The file is nested too deeply, past {MAX_DEPTH} levels: give a list of objects."
+        raise ProblemError(422, InvalidRequestError.code, InvalidRequestError.title, detail)
     if shape.depth > MAX_DEPTH:
         raise validation.invalid_json(f"it is nested too deeply, past {MAX_DEPTH} levels")
-    if shape.values > max_values:
+    if shape.values > (max_values := _FILE_ROUTES.get(path, MAX_VALUES)):
         raise _too_large(max_values, "values")
 
 

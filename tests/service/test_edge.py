@@ -52,7 +52,8 @@ def test_bodies_are_limited_whether_or_not_they_state_their_length(guarded, send
 def test_nesting_is_limited(service, path):
     body = "[" * (MAX_DEPTH + 1) + "]" * (MAX_DEPTH + 1)
     response = service.post(path, content=body, headers=JSON)
-    assert "nested" in problem(response, 422, "invalid_json")["detail"]
+    code = "invalid_json" if path in (ESTIMATE, FLEET) else "invalid_request"
+    assert "nested" in problem(response, 422, code)["detail"]
 
 
 def test_values_are_counted_before_they_are_parsed(service):
