@@ -8,6 +8,7 @@ from typing import Any
 
 import anyio
 from fastapi import FastAPI, Response
+from fastapi.responses import PlainTextResponse
 from prometheus_client import (
     CollectorRegistry,
     Histogram,
@@ -20,14 +21,11 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
 from atlas_service.edge.peers import PUBLISH_EVERY_S, Peers, service_folder
 from atlas_service.problems import ProblemError, documented
 
+_MEDIA_TYPE = "text/plain; version=0.0.4"
 _BUCKETS_S = (0.0003, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30)
 _PROCESS_METRICS = ("process_cpu_seconds", "process_resident_memory_bytes", "process_open_fds")
 
 _log = logging.getLogger(__name__)
-
-
-class _Exposition(Response):
-    media_type = "text/plain; version=0.0.4; charset=utf-8"
 
 
 class Metrics:
@@ -101,13 +99,13 @@ def install(app: FastAPI, workers: int) -> Metrics:
         "/metrics",
         summary="Metrics",
         tags=["Health"],
-        response_class=_Exposition,
+        response_class=PlainTextResponse,
         responses={503: documented("The workers cannot write to the temporary folder.")},
     )
     async def metrics() -> Response:
         """Requests, the pool and the atlas, summed over the workers, in Prometheus's format."""
         try:
-            return _Exposition(counts.text())
+            return Response(counts.text(), media_type=_MEDIA_TYPE)
         except OSError as error:  # One worker's part of the sum would look like a reset.
             detail = f"The workers cannot exchange metrics ({error.strerror}): check TMPDIR."
             raise ProblemError(503, "metrics_failed", "No metrics", detail) from None
