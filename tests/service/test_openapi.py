@@ -41,7 +41,8 @@ def example_requests(operation):
 def assert_documented(response, operation):
     content = operation["responses"][str(response.status_code)]["content"]
     if response.headers["content-type"].startswith("text/"):
-        assert response.headers["content-type"].partition(";")[0] in content
+        kinds = [kind.partition(";")[0] for kind in content]
+        assert response.headers["content-type"].partition(";")[0] in kinds
         return
     assert response.headers["content-type"] in content
     schema = content[response.headers["content-type"]]["schema"]
