@@ -26,6 +26,8 @@ services:
   service:
     <<: *common
     restart: unless-stopped
+    # A little longer than REPHASE_SHUTDOWN_GRACE_S, so that requests in flight can finish.
+    stop_grace_period: 65s
     ports:
       - "127.0.0.1:8000:8000"
     # Passed on from the shell or from .env, where set.
@@ -76,5 +78,5 @@ networks:
 volumes:
   # Docker fills a new volume from the image, so the first start finds the shipped atlas.
   atlas:
-  # Likewise the compiled kernels, whose cache is used only where it can be written.
+  # Likewise the compiled kernels, so that another model of processor compiles them only once.
   kernels:

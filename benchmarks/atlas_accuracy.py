@@ -1,6 +1,6 @@
 """Measure look-ups against the exact linear solution, region by region.
 
-    python benchmarks/atlas_accuracy.py [--atlas FILE] [--points N] [--seed S]
+    python -m benchmarks.atlas_accuracy [--atlas FILE] [--points N] [--seed S]
 
 Exits with status 1 if a promised bound is missed.
 """

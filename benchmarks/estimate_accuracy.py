@@ -1,6 +1,6 @@
 """Measure estimates against nonlinear refinement on a seeded sweep of missions.
 
-    python benchmarks/estimate_accuracy.py [--missions N] [--seed S]
+    python -m benchmarks.estimate_accuracy [--missions N] [--seed S]
 
 Each mission is asked three ways: fastest, by a deadline, and within the ΔV that the deadline
 costs. The exit status is 1 if an estimate misses its tolerance without a warning.

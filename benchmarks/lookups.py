@@ -1,6 +1,6 @@
 """Time look-ups against SciPy's linear `RegularGridInterpolator` on the atlas's own grids.
 
-    python benchmarks/lookups.py [--atlas FILE]
+    python -m benchmarks.lookups [--atlas FILE]
 
 SciPy gets the same random points, already stacked, and interpolates as many tabulated quantities
 as the look-up does. Times are the least processor time of several interleaved runs.

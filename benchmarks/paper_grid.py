@@ -1,6 +1,6 @@
 """Build the paper's grid, and repeat its test of interpolated guesses (section IV.B).
 
-    python benchmarks/paper_grid.py
+    python -m benchmarks.paper_grid
 
 The 1000 × 601 minimum-propellant grid is built at each smoothing, with two workers and then with
 one. Each of 100,000 random queries is solved from the costates that the grid interpolates.

@@ -1,7 +1,7 @@
 """The service under heavy work, on loopback.
 
-python benchmarks/saturation.py               the latency of estimates, idle and saturated
-python benchmarks/saturation.py --minutes 5   the statuses and memory of a mixed load
+python -m benchmarks.saturation               the latency of estimates, idle and saturated
+python -m benchmarks.saturation --minutes 5   the statuses and memory of a mixed load
 """
 
 import argparse

@@ -1,8 +1,8 @@
 """Rephase: an atlas of optimal low-thrust manoeuvres.
 
 `estimate` answers a `RephasingRequest` from the atlas, `refine` solves it exactly, and `export`
-writes that plan as a file. Names are loaded on first use, so that importing the package costs
-nothing and only the last two need Numba.
+writes that plan as a file. The other functions plan fleets, batches and moves by name, and solve
+the companion problems. Names are loaded on first use, so that importing the package costs nothing.
 """
 
 import importlib
