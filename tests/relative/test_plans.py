@@ -158,7 +158,7 @@ def test_refusals(fields, error):
 
 def test_the_time_limit_stops_the_work():
     with pytest.raises(NotConvergedError, match="transfer reached its time limit"):
-        solve_relative(RelativeRequest(**APPROACH), time_limit_s=0.0)
+        solve_relative(RelativeRequest(**APPROACH), time_limit_s=1e-9)
 
 
 @pytest.mark.parametrize("seed", range(40))
