@@ -6,7 +6,7 @@ from pydantic import ConfigDict, Field, model_validator
 
 from rephase.planning.base import AtlasChecksum, Model, PlanWarning
 from rephase.planning.inputs import Orbit, Spacecraft
-from rephase.planning.units import SECONDS_PER_DAY
+from rephase.planning.units import in_seconds
 
 Objective: TypeAlias = Literal["min_time", "min_propellant", "min_time_within_budget"]
 
@@ -73,8 +73,7 @@ class RephasingRequest(Model):
     @property
     def deadline_s(self) -> float | None:
         """The deadline in seconds, whichever field gave it."""
-        days = self.time_of_flight_days
-        return self.time_of_flight_s if days is None else days * SECONDS_PER_DAY
+        return in_seconds(self.time_of_flight_s, self.time_of_flight_days)
 
     @property
     def limit_field(self) -> str | None:

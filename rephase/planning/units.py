@@ -9,6 +9,11 @@ STANDARD_GRAVITY_M_S2 = 9.80665
 SECONDS_PER_DAY = 86400.0
 
 
+def in_seconds(seconds: float | None, days: float | None) -> float | None:
+    """A time that a request may give in either unit, or not at all."""
+    return seconds if days is None else days * SECONDS_PER_DAY
+
+
 class Units(NamedTuple):
     """One scaled unit of each dimension: multiply by it to unscale, and divide to scale."""
 

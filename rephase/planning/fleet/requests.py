@@ -6,7 +6,7 @@ from pydantic import ConfigDict, Field, ValidationError, model_validator
 
 from rephase.planning.base import Model
 from rephase.planning.inputs import Orbit, Spacecraft
-from rephase.planning.units import SECONDS_PER_DAY
+from rephase.planning.units import in_seconds
 
 MAX_FLEET = 2000
 """Satellites, and slots: several times the fullest plane in orbit."""
@@ -112,9 +112,7 @@ class FleetRequest(Model):
     @property
     def deadline_s(self) -> float | None:
         """The deadline in seconds, whichever field gave it."""
-        if self.time_of_flight_days is None:
-            return self.time_of_flight_s
-        return self.time_of_flight_days * SECONDS_PER_DAY
+        return in_seconds(self.time_of_flight_s, self.time_of_flight_days)
 
     @model_validator(mode="after")
     def _check(self) -> Self:

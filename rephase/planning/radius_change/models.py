@@ -8,7 +8,7 @@ from rephase.planning.base import AtlasChecksum, Model, PlanWarning
 from rephase.planning.inputs import Orbit, Vehicle
 from rephase.planning.plan import Burn, Trajectory
 from rephase.planning.rephasing import MAX_SAMPLES
-from rephase.planning.units import SECONDS_PER_DAY
+from rephase.planning.units import in_seconds
 from rephase.solvers.radius_change.approximations import Regime
 
 _GOALS = ("time_of_flight_s", "time_of_flight_days")
@@ -67,8 +67,7 @@ class RadiusChangeRequest(Model):
     @property
     def deadline_s(self) -> float | None:
         """The time of flight in seconds, whichever field gave it."""
-        days = self.time_of_flight_days
-        return self.time_of_flight_s if days is None else days * SECONDS_PER_DAY
+        return in_seconds(self.time_of_flight_s, self.time_of_flight_days)
 
     @property
     def pace(self) -> dict[str, float]:

@@ -7,7 +7,7 @@ from pydantic import ConfigDict, Field, model_validator
 from rephase.planning.base import Model
 from rephase.planning.inputs import Orbit, Spacecraft
 from rephase.planning.rephasing import MAX_SAMPLES
-from rephase.planning.units import SECONDS_PER_DAY
+from rephase.planning.units import in_seconds
 
 RelativeObjective: TypeAlias = Literal["min_time", "min_propellant"]
 
@@ -85,8 +85,7 @@ class TransferRequest(Model):
     @property
     def deadline_s(self) -> float | None:
         """The time of flight in seconds, whichever field gave it."""
-        days = self.time_of_flight_days
-        return self.time_of_flight_s if days is None else days * SECONDS_PER_DAY
+        return in_seconds(self.time_of_flight_s, self.time_of_flight_days)
 
     @property
     def deadline_field(self) -> str:
