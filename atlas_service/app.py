@@ -29,6 +29,22 @@ from atlas_service.routes import (
 from atlas_service.settings import Settings
 from atlas_service.state import Status
 
+# In the order of the API's reference.
+_ROUTE_MODULES = (
+    rephasing,
+    export,
+    trade,
+    batch,
+    elements,
+    fleet,
+    radius_change,
+    relative,
+    out_of_plane,
+    scaled,
+    health,
+    explorer,
+)
+
 
 def create_app(settings: Settings | None = None) -> FastAPI:
     """The service with these settings, by default those of the environment.
@@ -37,7 +53,8 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     does.
     """
     settings = settings or Settings()
-    watcher, pool = AtlasWatcher(settings.atlas), Pool(settings)
+    watcher = AtlasWatcher(settings.atlas)
+    pool = Pool(settings, job_modules=[module.__name__ for module in _ROUTE_MODULES])
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
@@ -66,10 +83,8 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     )
     app.state.settings, app.state.status = settings, status
     app.state.watcher, app.state.pool = watcher, pool
-    moves = (rephasing, export, trade, batch, elements, fleet)
-    for area in (*moves, radius_change, relative, out_of_plane, scaled, health):
-        app.include_router(area.router)
-    app.include_router(explorer.router)
+    for module in _ROUTE_MODULES:
+        app.include_router(module.router)
     openapi.complete(app)
     edge.install(app, settings)
     return app

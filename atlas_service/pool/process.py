@@ -4,6 +4,7 @@ import asyncio
 import os
 import subprocess
 import sys
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from multiprocessing import Pipe
@@ -21,30 +22,34 @@ class WorkerLostError(Exception):
 
 
 class JobError(Exception):
-    """A bug in the worker, with its traceback. The process is still sound."""
+    """A bug in the worker, with its traceback. The process can still be used."""
 
 
 class Worker:
-    """A process that starts at once, and ends when it is killed or when the service does."""
+    """A process that starts at once, and ends when it is killed or when the service does.
 
-    def __init__(self, kernel_cache: Path | None) -> None:
+    It imports `job_modules` before it takes a call, so that no job is timed for its imports.
+    """
+
+    def __init__(self, kernel_cache: Path | None, job_modules: Sequence[str]) -> None:
         # The pool's size bounds the cores in use only if each worker keeps to one.
         environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ}
         if kernel_cache is not None:
             environment["NUMBA_CACHE_DIR"] = str(kernel_cache)
-        self._connection, theirs = Pipe()
-        with theirs:
+        self._connection, worker_end = Pipe()
+        arguments = [str(worker_end.fileno()), *job_modules]
+        with worker_end:
             # -P keeps a checkout in the working directory from shadowing the installed package.
             # A group of its own spares the worker a terminal's Ctrl-C. A session of its own would
             # too, but Linux shares the processor evenly between sessions, whatever their priority.
             self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "atlas_service.pool.worker", str(theirs.fileno())],
+                [sys.executable, "-P", "-m", "atlas_service.pool.worker", *arguments],
                 stdin=subprocess.PIPE,
-                pass_fds=[theirs.fileno()],
+                pass_fds=[worker_end.fileno()],
                 env=environment,
                 process_group=0,
             )
-        self._courier = ThreadPoolExecutor(1, "courier")
+        self._io_thread = ThreadPoolExecutor(1, "worker-io")
         self._checksum: str | None = None
         self.has_kernels = False
 
@@ -52,15 +57,15 @@ class Worker:
     def is_alive(self) -> bool:
         return self._process.poll() is None
 
-    def give_way(self, niceness: int) -> None:
+    def lower_priority(self, niceness: int) -> None:
         """Run at a priority that is `niceness` below the service's."""
         with suppress(OSError):  # It has died, which the next call reports.
             own = os.getpriority(os.PRIO_PROCESS, 0)
             os.setpriority(os.PRIO_PROCESS, self._process.pid, own + niceness)
 
-    async def adopt(self, atlas: Atlas) -> None:
+    async def set_atlas(self, atlas: Atlas) -> None:
         if self._checksum != atlas.info.checksum:
-            await self._call("adopt", atlas.contents, atlas.info.checksum)
+            await self._call("set_atlas", atlas.contents, atlas.info.checksum)
             self._checksum = atlas.info.checksum
 
     async def load_kernels(self, shared_cache: Path | None = None) -> None:
@@ -68,19 +73,19 @@ class Worker:
             await self._call("load_kernels", shared_cache)
             self.has_kernels = True
 
-    async def answer(self, job: Job) -> Response:
-        return cast(Response, await self._call("answer", job))
+    async def run_job(self, job: Job) -> Response:
+        return cast(Response, await self._call("run_job", job))
 
     def kill(self) -> None:
-        """End the process now. The courier then finds the connection closed, and tidies up."""
+        """End the process now. The I/O thread then finds the connection closed, and reaps it."""
         self._process.kill()
-        self._courier.submit(self._reap)
-        self._courier.shutdown(wait=False)
+        self._io_thread.submit(self._reap)
+        self._io_thread.shutdown(wait=False)
 
     async def _call(self, method: str, *arguments: object) -> object:
         loop = asyncio.get_running_loop()
         result, failure = await loop.run_in_executor(
-            self._courier, self._exchange, (method, arguments)
+            self._io_thread, self._exchange, (method, arguments)
         )
         if failure is not None:
             raise JobError(failure)

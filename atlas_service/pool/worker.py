@@ -1,4 +1,4 @@
-"""The program of a worker process: it does what the service sends, one thing at a time."""
+"""The program of a worker process: it handles the service's calls, one at a time."""
 
 import fcntl
 import importlib
@@ -7,7 +7,7 @@ import signal
 import sys
 import threading
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -25,13 +25,13 @@ Job: TypeAlias = Callable[[Atlas], Response]
 """It is pickled, so it is a module's function or a `functools.partial` of one."""
 
 
-class Bench:
+class WorkerState:
     """What a worker keeps between jobs. The service calls these methods by name."""
 
     _atlas: Atlas
 
-    def adopt(self, contents: Contents, checksum: str) -> None:
-        """Take the service's tables. The file is never read here: it may have been spoilt."""
+    def set_atlas(self, contents: Contents, checksum: str) -> None:
+        """Take the service's tables. The file is never read here: it may be corrupt."""
         self._atlas = Atlas(contents, checksum)
 
     def load_kernels(self, shared_cache: Path | None) -> None:
@@ -47,7 +47,7 @@ class Bench:
         finally:
             os.close(folder)
 
-    def answer(self, job: Job) -> Response:
+    def run_job(self, job: Job) -> Response:
         try:
             return job(self._atlas)
         except RephaseError as error:
@@ -61,28 +61,29 @@ def _exit_with_service() -> None:
     os._exit(1)
 
 
-def _obey(service: Connection, bench: Bench) -> None:
+def _handle_call(service: Connection, state: WorkerState) -> None:
     """Do one call, and reply with its result and the traceback of its failure."""
     method, arguments = service.recv()
     reply: tuple[object, str | None]
     try:
-        reply = getattr(bench, method)(*arguments), None
+        reply = getattr(state, method)(*arguments), None
     except Exception:
         reply = None, traceback.format_exc()
     service.send(reply)
 
 
-def main(descriptor: int) -> None:
-    # A supervisor may signal every process at once, and the job in hand must still finish.
+def main(descriptor: int, job_modules: Sequence[str]) -> None:
+    # A supervisor may signal every process at once, and the running job must still finish.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
     threading.Thread(target=_exit_with_service, daemon=True).start()
-    importlib.import_module("atlas_service.app")  # So that no job is timed for its imports.
-    service, bench = Connection(descriptor), Bench()
+    for name in job_modules:
+        importlib.import_module(name)
+    service, state = Connection(descriptor), WorkerState()
     with suppress(EOFError, ConnectionError):
         while True:
-            _obey(service, bench)
+            _handle_call(service, state)
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]))
+    main(int(sys.argv[1]), sys.argv[2:])
