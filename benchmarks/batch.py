@@ -11,7 +11,7 @@ import tracemalloc
 from pathlib import Path
 
 from rephase.planning.batch import estimate_batch
-from tests.batch.cases import as_csv, bodies
+from tests.planning.batch.cases import as_csv, bodies
 from tests.service.running import service_process, wait_until_ready
 
 REQUIRED_RATIO = 30

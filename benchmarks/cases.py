@@ -8,10 +8,11 @@ from typing import NamedTuple
 import rephase
 from benchmarks.peers import Task
 from rephase.atlas import default_atlas
-from rephase.planning.optimum import Optimiser
-from rephase.planning.refine_scaled import ScaledRefineRequest, refine_scaled
-from rephase.planning.units import ScaledSpacecraft, Units
-from rephase.solvers.nonlinear.continuation import Effort, Extremal
+from rephase.planning.atlas_queries.refine import ScaledRefineRequest, refine_scaled
+from rephase.planning.common.units import ScaledSpacecraft, Units
+from rephase.planning.rephasing.optimum import Optimiser
+from rephase.solvers.budget import SolverBudget
+from rephase.solvers.nonlinear.continuation import Extremal
 from rephase.solvers.nonlinear.dynamics import Engine
 from rephase.solvers.nonlinear.rephasing import solve_min_propellant, solve_min_time
 
@@ -78,12 +79,12 @@ def seeded(case: Case) -> tuple[Callable[[], Extremal], Task]:
         square = fastest.delta_l**2
         shift = -21.0 / 16.0 * a_max * square * square / (square + math.tau**2)
         return (
-            lambda: solve_min_time(engine, delta_t_f, fastest, Effort()),
+            lambda: solve_min_time(engine, delta_t_f, fastest, SolverBudget()),
             Task(a_max, delta_t_f, (fastest.delta_l,), (shift, 0.0, sign * fastest.lambda_1), None),
         )
     seed = optimiser.propellant_seed(delta_l, optimiser.load(delta_l))
     constants = 0.0, 0.0, sign * seed.lambda_1
     return (
-        lambda: solve_min_propellant(engine, delta_t_f, delta_l, seed, Effort()),
+        lambda: solve_min_propellant(engine, delta_t_f, delta_l, seed, SolverBudget()),
         Task(a_max, delta_t_f, tuple(seed.lengths), constants, 1.0 / seed.lambda_0),
     )

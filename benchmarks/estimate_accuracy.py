@@ -25,7 +25,7 @@ from rephase import (
     estimate,
     refine,
 )
-from rephase.planning.equivalent import DELTA_V_TOLERANCE, TIME_TOLERANCE
+from rephase.planning.common.warnings import DELTA_V_TOLERANCE, TIME_TOLERANCE
 
 YEAR_S = 365 * 86400.0
 ACCURACY_CODES = {"strong_nonlinearity", "near_minimum_time", "sensitive_to_budget"}

@@ -21,7 +21,7 @@ from rephase.planning.radius_change import (
 from rephase.planning.radius_change.accuracy import error_bound
 from rephase.planning.radius_change.estimate import estimated_cost
 from rephase.planning.radius_change.transfer import Transfer
-from tests.radius_change.cases import BODIES_KM, flown_miss, from_earth, random_transfer
+from tests.planning.radius_change.cases import BODIES_KM, flown_miss, from_earth, random_transfer
 
 _LOW_ORBIT_KM, _GEO_KM = 6778.137, 42164.17
 

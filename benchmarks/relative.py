@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.relative_problems import KINDS, Problem, cone_delta_v, problem, transition
-from rephase.planning.inputs import Orbit, Spacecraft
+from rephase.planning.common.inputs import Orbit, Spacecraft
 from rephase.planning.relative import (
     RelativePlan,
     RelativeRequest,

@@ -10,10 +10,11 @@ import rephase
 from benchmarks.convergence import request_for
 from benchmarks.missions import mission
 from rephase.atlas import default_atlas
-from rephase.planning import solution
-from rephase.planning.optimum import Optimiser
+from rephase.planning.rephasing import solution
+from rephase.planning.rephasing.optimum import Optimiser
+from rephase.solvers.budget import SolverBudget
 from rephase.solvers.elementwise import Array
-from rephase.solvers.nonlinear.continuation import Effort, Extremal, converge
+from rephase.solvers.nonlinear.continuation import Extremal, converge
 from rephase.solvers.nonlinear.shooting import LENGTHS, MIDDLE_F, MIDDLE_P, lambda_t
 
 STARTS = 12
@@ -22,7 +23,7 @@ STARTS = 12
 def savings(found: Extremal, random: np.random.Generator) -> list[float]:
     """The share of time or propellant that each rival start saves, for those that converge."""
     starts = _time_starts if found.problem.min_time else _propellant_starts
-    rivals = [converge(found.problem, start, Effort()) for start in starts(found, random)]
+    rivals = [converge(found.problem, start, SolverBudget()) for start in starts(found, random)]
     return [1.0 - rival.impulse / found.impulse for rival in rivals if rival is not None]
 
 

@@ -21,7 +21,7 @@ from fastapi import FastAPI
 
 from atlas_service.app import create_app
 from atlas_service.edge import logs
-from rephase.planning.rephasing import RephasingRequest
+from rephase.planning.rephasing.models import RephasingRequest
 from tests.service.running import GEO_MOVE, wait_until_ready
 
 REQUIRED_RATIO = 0.6

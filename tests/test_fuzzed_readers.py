@@ -15,8 +15,8 @@ from rephase.formats.numbers import parse_number
 from rephase.formats.table import read_table
 from rephase.planning.batch import estimate_batch
 from rephase.planning.satellites import read_elements
-from tests.batch import cases
-from tests.elements import samples
+from tests.planning.batch import cases
+from tests.planning.satellites import samples
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "300"))
 HOSTILE = [

@@ -14,7 +14,7 @@ from rephase.atlas import Atlas
 from rephase.errors import InvalidRequestError
 from rephase.planning.batch import MAX_ROWS, estimate_batch
 from rephase.planning.batch.from_csv import HEADINGS
-from rephase.planning.rephasing import Estimate, RephasingRequest
+from rephase.planning.rephasing.models import Estimate, RephasingRequest
 
 router = api_router("/v1/rephasing", "Rephasing")
 

@@ -7,10 +7,9 @@ from fastapi import Body, Request, Response
 from atlas_service.openapi import body_examples
 from atlas_service.routing import JSON_BODY, api_router
 from atlas_service.work import in_pool, look_up, untimed
-from rephase.planning.estimate import estimate
-from rephase.planning.plan import Plan
-from rephase.planning.refine import refine
-from rephase.planning.rephasing import Estimate, RephasingRequest
+from rephase.planning.rephasing.estimate import estimate
+from rephase.planning.rephasing.models import Estimate, Plan, RephasingRequest
+from rephase.planning.rephasing.refine import refine
 
 router = api_router("/v1/rephasing", "Rephasing")
 

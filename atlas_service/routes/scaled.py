@@ -9,8 +9,8 @@ from atlas_service.routing import JSON_BODY, api_router
 from atlas_service.state import atlas_of
 from atlas_service.work import in_pool, look_up, untimed
 from rephase.atlas import AtlasInfo
-from rephase.planning import scaled, slices
-from rephase.planning.refine_scaled import ScaledPlan, ScaledRefineRequest, refine_scaled
+from rephase.planning.atlas_queries import lookups, slices
+from rephase.planning.atlas_queries.refine import ScaledPlan, ScaledRefineRequest, refine_scaled
 
 router = api_router("/v1/atlas", "Atlas")
 
@@ -31,24 +31,24 @@ async def describe_atlas(http: Request) -> AtlasInfo:
     return atlas_of(http).info
 
 
-@router.get("/min-time", summary="Look up the fastest move", response_model=scaled.MinTimeSolution)
+@router.get("/min-time", summary="Look up the fastest move", response_model=lookups.MinTimeSolution)
 async def look_up_min_time(
-    query: Annotated[scaled.MinTimeQuery, Query()], http: Request
-) -> scaled.MinTimeSolution | Response:
+    query: Annotated[lookups.MinTimeQuery, Query()], http: Request
+) -> lookups.MinTimeSolution | Response:
     """The minimum-time solution of the linear problem, from `chi` or from `delta_l`."""
-    return await look_up(http, scaled.min_time, query)
+    return await look_up(http, lookups.min_time, query)
 
 
 @router.get(
     "/min-propellant",
     summary="Look up the cheapest move",
-    response_model=scaled.MinPropellantSolution,
+    response_model=lookups.MinPropellantSolution,
 )
 async def look_up_min_propellant(
-    query: Annotated[scaled.MinPropellantQuery, Query()], http: Request
-) -> scaled.MinPropellantSolution | Response:
+    query: Annotated[lookups.MinPropellantQuery, Query()], http: Request
+) -> lookups.MinPropellantSolution | Response:
     """The minimum-propellant solution of the linear problem, from `delta_l` and `eta` or `chi`."""
-    return await look_up(http, scaled.min_propellant, query)
+    return await look_up(http, lookups.min_propellant, query)
 
 
 @router.get(

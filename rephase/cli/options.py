@@ -11,7 +11,7 @@ import typer
 
 from rephase.cli import quantities as q
 from rephase.errors import InvalidRequestError
-from rephase.planning.bodies import GEO_RADIUS_KM
+from rephase.planning.common.bodies import GEO_RADIUS_KM
 
 Body: TypeAlias = dict[str, Any]
 """A request, or a part of one, as the REST API takes it."""

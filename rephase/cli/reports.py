@@ -9,7 +9,7 @@ from rephase.cli.terminal import print_facts, print_table
 
 if TYPE_CHECKING:
     from rephase.cli.moves import Move
-    from rephase.planning.plan import Burn
+    from rephase.planning.common.trajectory import Burn
 
 TRADE_ROWS = 15
 """Few enough to take in at a glance."""

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from pydantic import BaseModel
 
     from rephase.cli.faults import Wording
-    from rephase.planning.base import PlanWarning
+    from rephase.planning.common.base import PlanWarning
 
 _UNSAFE = frozenset({"Cc", "Cf", "Cs", "Zl", "Zp"})
 """Unicode's control and format characters, which could move the cursor or reorder a line."""

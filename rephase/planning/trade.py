@@ -9,13 +9,13 @@ from pydantic import ConfigDict, Field, model_validator
 
 from rephase.atlas import MAX_DELTA_L, Atlas, default_atlas
 from rephase.errors import InfeasibleError, OutOfRangeError
-from rephase.planning import equivalent
-from rephase.planning.base import AtlasChecksum, Model, PlanWarning
-from rephase.planning.deadline import too_soon
-from rephase.planning.estimate import estimate
-from rephase.planning.inputs import Orbit, Spacecraft
-from rephase.planning.rephasing import Estimate, RephasingRequest
-from rephase.planning.units import SECONDS_PER_DAY, ScaledSpacecraft, Units
+from rephase.planning.common.base import AtlasChecksum, Model, PlanWarning
+from rephase.planning.common.inputs import Orbit, Spacecraft
+from rephase.planning.common.units import SECONDS_PER_DAY, ScaledSpacecraft, Units
+from rephase.planning.rephasing import equivalent
+from rephase.planning.rephasing.estimate import estimate
+from rephase.planning.rephasing.models import Estimate, RephasingRequest
+from rephase.planning.rephasing.refusals import too_soon
 from rephase.solvers.impulsive import two_impulse_phasing
 
 MAX_POINTS = 2000

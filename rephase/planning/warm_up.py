@@ -2,10 +2,10 @@
 
 from rephase.atlas import Atlas, default_atlas
 from rephase.planning import relative
-from rephase.planning.inputs import Orbit, Spacecraft
+from rephase.planning.common.inputs import Orbit, Spacecraft
 from rephase.planning.radius_change import RadiusChangeRequest, refine_radius_change
-from rephase.planning.refine import refine
-from rephase.planning.rephasing import RephasingRequest
+from rephase.planning.rephasing.models import RephasingRequest
+from rephase.planning.rephasing.refine import refine
 
 _ORBIT, _SPACECRAFT = Orbit(radius_km=42164.17), Spacecraft(acceleration_m_s2=1e-4)
 

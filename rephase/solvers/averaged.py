@@ -14,6 +14,7 @@ import math
 from typing import NamedTuple
 
 from rephase.solvers.elementwise import Real, namespace
+from rephase.solvers.rocket import delta_v_from
 
 MAX_STRETCH = 3.0
 """The model holds while the time of flight is within this factor of ΔL."""
@@ -61,7 +62,7 @@ def averaged_move(
     # A falling mass raises the mean acceleration to ΔV/impulse. Spreading it unevenly between
     # the burns gives a little back, at second order in x = ΔV/(2 × exhaust speed).
     spent = xp.clip(mass_loss * impulse, _TINY, MAX_MASS_SPENT)
-    x = -0.5 * xp.log1p(-spent)
+    x = 0.5 * delta_v_from(spent, 1.0)
     lightening = 2.0 * x / spent
     unevenness = burn / (1.0 + coast) * (1.0 - 2.0 * xp.tanh(0.5 * x) / x)
     return AveragedMove(gain * lightening * (1.0 - unevenness), impulse, impulse * lightening, v)

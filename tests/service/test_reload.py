@@ -7,7 +7,7 @@ import pytest
 
 import rephase
 from rephase.atlas import Atlas, default_atlas, file
-from rephase.planning.estimate import estimate
+from rephase.planning.rephasing.estimate import estimate
 from tests.service.running import (
     GEO_MOVE,
     has_ended,

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from rephase.atlas import Atlas, default_atlas
-from rephase.planning.slices import MinPropellantSliceQuery, min_propellant_slice
+from rephase.planning.atlas_queries.slices import MinPropellantSliceQuery, min_propellant_slice
 from rephase.solvers.linear import min_propellant
 from tests.service.running import problem
 
@@ -90,7 +90,8 @@ def test_a_partial_atlas_leaves_blanks():
 
 def test_slices_never_load_numba():
     script = (
-        "import sys; from rephase.atlas import default_atlas; from rephase.planning import slices\n"
+        "import sys; from rephase.atlas import default_atlas\n"
+        "from rephase.planning.atlas_queries import slices\n"
         "slices.min_time_slice(slices.MinTimeSliceQuery(), default_atlas())\n"
         "slices.min_propellant_slice(slices.MinPropellantSliceQuery(), default_atlas())\n"
         "assert 'numba' not in sys.modules"

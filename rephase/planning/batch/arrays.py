@@ -8,17 +8,16 @@ import numpy as np
 
 from rephase.atlas import Atlas
 from rephase.errors import InfeasibleError
-from rephase.planning import equivalent, report
-from rephase.planning.accuracy import accuracy_cautions
 from rephase.planning.batch.columns import Columns, Rows
 from rephase.planning.batch.results import Answers
-from rephase.planning.cautions import Caution
-from rephase.planning.deadline import NO_DEADLINE, too_soon
-from rephase.planning.equivalent import Move, Status
-from rephase.planning.estimate import figures_of, is_fastest, solve
-from rephase.planning.limits import MIN_PHASE_DEG
-from rephase.planning.rephasing import InitialCostates, Objective, RephasingRequest, Scaled
-from rephase.planning.units import ScaledSpacecraft, Units
+from rephase.planning.common.units import ScaledSpacecraft, Units
+from rephase.planning.common.warnings import Caution
+from rephase.planning.rephasing import equivalent, report
+from rephase.planning.rephasing.accuracy import accuracy_cautions
+from rephase.planning.rephasing.equivalent import Move, Status
+from rephase.planning.rephasing.estimate import figures_of, is_fastest, solve
+from rephase.planning.rephasing.models import InitialCostates, Objective, RephasingRequest, Scaled
+from rephase.planning.rephasing.refusals import MIN_PHASE_DEG, NO_DEADLINE, too_soon
 from rephase.solvers.elementwise import Array
 
 

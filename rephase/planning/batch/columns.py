@@ -6,9 +6,9 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from rephase.planning.bodies import BODIES
-from rephase.planning.inputs import Orbit, Spacecraft
-from rephase.planning.rephasing import RephasingRequest
+from rephase.planning.common.bodies import BODIES
+from rephase.planning.common.inputs import Orbit, Spacecraft
+from rephase.planning.rephasing.models import RephasingRequest
 from rephase.solvers.elementwise import Array
 
 MAX_ROWS = 100_000

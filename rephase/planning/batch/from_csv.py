@@ -18,7 +18,7 @@ from rephase.planning.batch.columns import (
     Columns,
     nest,
 )
-from rephase.planning.bodies import GEO_RADIUS_KM
+from rephase.planning.common.bodies import GEO_RADIUS_KM
 from rephase.solvers.elementwise import Array
 
 _LONGITUDES = ("from_longitude", "to_longitude")

@@ -19,7 +19,7 @@ from rephase.planning.batch.columns import (
     UNREADABLE,
     Columns,
 )
-from rephase.planning.rephasing import RephasingRequest
+from rephase.planning.rephasing.models import RephasingRequest
 from rephase.solvers.elementwise import Array
 
 _FORMS = 'Give a list of estimate bodies, or {"requests": [...]}.'

@@ -10,7 +10,7 @@ import orjson
 from rephase.errors import RephaseError
 from rephase.formats.table import text_cell
 from rephase.planning.batch.columns import Rows
-from rephase.planning.rephasing import Estimate, InitialCostates, Scaled
+from rephase.planning.rephasing.models import Estimate, InitialCostates, Scaled
 from rephase.solvers.elementwise import Array, Real
 
 _FIGURES = [

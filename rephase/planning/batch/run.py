@@ -1,6 +1,7 @@
 """Read a batch, estimate its regular rows as arrays, and take the rest one by one."""
 
-import time
+import functools
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
@@ -15,8 +16,9 @@ from rephase.planning.batch.columns import Columns, Rows
 from rephase.planning.batch.from_csv import read_csv
 from rephase.planning.batch.from_json import read_bodies, read_json
 from rephase.planning.batch.results import Answers, Batch
-from rephase.planning.estimate import estimate
-from rephase.planning.rephasing import RephasingRequest
+from rephase.planning.rephasing.estimate import estimate
+from rephase.planning.rephasing.models import RephasingRequest
+from rephase.solvers.budget import SolverBudget
 
 _CHUNK = 8192  # The arrays of this many rows stay in cache, so time is linear in the rows.
 _SMALLEST_GROUP = 16  # Under this, NumPy's cost per call outweighs what arrays save.
@@ -39,7 +41,13 @@ def estimate_batch(
     Raises `InvalidRequestError` if the batch as a whole cannot be read, and `OutOfRangeError`
     once `time_limit_s` has passed.
     """
-    start, columns = time.monotonic(), _read(requests)
+    solver_budget = SolverBudget(
+        math.inf if time_limit_s is None else time_limit_s,
+        "The batch",
+        "Rows that fail take the longest: mend them, or split it.",
+        functools.partial(OutOfRangeError, field="requests"),
+    )
+    columns = _read(requests)
     count, done = len(columns.names), 0
     atlas = atlas or default_atlas()
     answers = Answers(count, atlas.info.checksum)
@@ -47,12 +55,8 @@ def estimate_batch(
         done += finished
         if progress is not None:
             progress(done, count)
-        if time_limit_s is not None and done < count and time.monotonic() - start > time_limit_s:
-            raise OutOfRangeError(
-                f"The batch was stopped at its time limit of {time_limit_s:g} s, after {done:,} "
-                f"of {count:,} rows. Rows that fail take the longest: mend them, or split it.",
-                field="requests",
-            )
+        if done < count:
+            solver_budget.check(f"after {done:,} of {count:,} rows")
     return Batch(columns.names, answers)
 
 

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from rephase.errors import OutOfRangeError
 from rephase.formats import utc
 from rephase.formats.oem import Segment
+from rephase.planning.common.units import Units
 from rephase.planning.exports.frames import Placement
-from rephase.planning.units import Units
 from rephase.solvers.elementwise import Array
 from rephase.solvers.nonlinear.continuation import Extremal
 from rephase.solvers.nonlinear.sampling import Indices, arc_lengths, sample

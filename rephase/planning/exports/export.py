@@ -5,7 +5,7 @@ from typing import get_args
 from rephase.atlas import Atlas, default_atlas
 from rephase.errors import InvalidRequestError
 from rephase.planning.exports.request import ExportedFile, ExportFormat, ExportRequest
-from rephase.planning.refine import TIME_LIMIT_S
+from rephase.solvers.budget import TIME_LIMIT_S
 
 
 def export(

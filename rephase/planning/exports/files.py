@@ -13,7 +13,7 @@ from rephase.formats.kvn import Subject
 from rephase.formats.oem import Segment, write_oem
 from rephase.formats.opm import Manoeuvre, Start, write_opm
 from rephase.formats.table import write_csv
-from rephase.planning.base import PlanWarning
+from rephase.planning.common.base import PlanWarning
 from rephase.planning.exports import blocks, ephemeris, manoeuvres
 from rephase.planning.exports.frames import Placement
 from rephase.planning.exports.request import (
@@ -22,8 +22,8 @@ from rephase.planning.exports.request import (
     ExportFormat,
     ExportRequest,
 )
-from rephase.planning.plan import Plan
-from rephase.planning.solution import Solution, solve
+from rephase.planning.rephasing.models import Plan
+from rephase.planning.rephasing.solution import Solution, solve
 from rephase.solvers.elementwise import Array
 
 _LAST_INSTANT = utc.parse("9999-12-31T23:59:59Z")

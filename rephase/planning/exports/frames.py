@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rephase.formats import utc
-from rephase.planning.bodies import BodyName
+from rephase.planning.common.bodies import BodyName
+from rephase.planning.common.units import SECONDS_PER_DAY, Units
 from rephase.planning.exports.request import ExportRequest
-from rephase.planning.units import SECONDS_PER_DAY, Units
 from rephase.solvers.elementwise import Array
 
 _J2000 = utc.parse("2000-01-01T11:58:55.816Z")

@@ -1,14 +1,14 @@
 """Blocks of fixed direction as the manoeuvres of an OPM, in physical units. Needs Numba."""
 
-import math
 from collections.abc import Iterator
 
 from rephase.formats import utc
 from rephase.formats.opm import Manoeuvre
-from rephase.planning.base import PlanWarning
+from rephase.planning.common.base import PlanWarning
+from rephase.planning.common.inputs import Spacecraft
+from rephase.planning.common.units import STANDARD_GRAVITY_M_S2, ScaledSpacecraft, Units
 from rephase.planning.exports.blocks import TOLERANCE, Schedule
-from rephase.planning.inputs import Spacecraft
-from rephase.planning.units import STANDARD_GRAVITY_M_S2, ScaledSpacecraft, Units
+from rephase.solvers.rocket import mass_fraction
 
 _NOMINAL_MASS_KG = 1.0
 """The standard needs a mass. When there is none, this makes every mass a share of the real one."""
@@ -31,7 +31,7 @@ def manoeuvres(
     thrust_n = mass_kg * ScaledSpacecraft.of(spacecraft, units).a_max * units.acceleration_m_s2
     for number, block in enumerate(schedule.blocks, start=1):
         delta_v_m_s = block.delta_v * units.speed_m_s
-        propellant_kg = -mass_kg * math.expm1(-abs(delta_v_m_s) / exhaust_m_s)
+        propellant_kg = mass_kg * mass_fraction(abs(delta_v_m_s), 1.0 / exhaust_m_s)
         if propellant_kg == 0.0:
             continue
         mass_kg -= propellant_kg

@@ -6,9 +6,10 @@ from typing import Any, Literal, Self, TypeAlias
 from pydantic import ConfigDict, Field, field_validator, model_validator
 
 from rephase.formats import utc
-from rephase.planning.base import Model, PlanWarning
-from rephase.planning.bodies import BODIES
-from rephase.planning.rephasing import MAX_SAMPLES, RephasingRequest
+from rephase.planning.common.base import Model, PlanWarning
+from rephase.planning.common.bodies import BODIES
+from rephase.planning.common.trajectory import MAX_SAMPLES
+from rephase.planning.rephasing.models import RephasingRequest
 
 ExportFormat: TypeAlias = Literal["oem", "opm", "csv"]
 

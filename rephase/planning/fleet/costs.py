@@ -5,7 +5,6 @@ flown. A move that cannot be flown costs infinity.
 """
 
 import math
-import time
 from collections.abc import Sequence
 from enum import IntEnum
 from typing import NamedTuple
@@ -13,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from rephase.atlas import MAX_DELTA_L, Atlas
-from rephase.errors import NotConvergedError
-from rephase.planning import equivalent
-from rephase.planning.equivalent import Move, Status
-from rephase.planning.inputs import Orbit, Spacecraft
-from rephase.planning.units import ScaledSpacecraft, Units
+from rephase.planning.common.inputs import Orbit, Spacecraft
+from rephase.planning.common.units import ScaledSpacecraft, Units
+from rephase.planning.rephasing import equivalent
+from rephase.planning.rephasing.equivalent import Move, Status
 from rephase.solvers.averaged import farthest_radius
+from rephase.solvers.budget import SolverBudget
 from rephase.solvers.elementwise import Array, Real
 
 _NO_MOVE_DEG = 1e-11  # Covers the rounding in a difference of phases.
@@ -62,7 +61,8 @@ class Movers:
         self._surface = 0.0 if body is None else body.radius_km / self.units.length_km
         self.traits = np.array([_traits(craft, self.units) for craft in crafts])
         """A row for each spacecraft: `a_max`, `mass_loss` and the ΔV in its tank."""
-        self._time_limit_s, self._started_s = time_limit_s, time.monotonic()
+        remedy = "Give the slots, plan fewer satellites at once, or raise time_limit_s."
+        self.solver_budget = SolverBudget(time_limit_s, "Planning the fleet", remedy)
 
     def costs(self, who: Real, phase_deg: Array, deadline: float | None) -> Costs:
         """The cost of each move, the way round that `phase_deg` says."""
@@ -80,16 +80,9 @@ class Movers:
             figures[:, part] = np.where(obstacle, np.inf, cost), delta_v, obstacle
         return Costs(phase_deg, *figures.reshape(3, *phase_deg.shape))
 
-    def check_time(self) -> None:
-        if not time.monotonic() - self._started_s <= self._time_limit_s:
-            raise NotConvergedError(
-                f"The fleet was not planned within the time limit of {self._time_limit_s:g} s. "
-                "Give the slots, plan fewer satellites at once, or raise time_limit_s."
-            )
-
     def _by(self, traits: Array, delta_t_f: Array, deadline: Array) -> tuple[Array, Array]:
         """The ΔV of each move by its deadline, and its obstacle."""
-        self.check_time()
+        self.solver_budget.check()
         a_max, mass_loss, tank = traits
         move = equivalent.by_deadline(self.atlas, a_max, delta_t_f, deadline, mass_loss)
         return move.delta_v, self._obstacle(move, tank)
@@ -107,7 +100,7 @@ class Movers:
 
     def _fastest_flyable(self, traits: Array, delta_t_f: Array) -> tuple[Array, Array, Array]:
         """Time, ΔV and obstacle. Where the fastest move is ruled out, a slower one may not be."""
-        self.check_time()
+        self.solver_budget.check()
         a_max, mass_loss, tank = traits
         move = equivalent.fastest(self.atlas, a_max, delta_t_f, mass_loss)
         duration, delta_v, obstacle = move.time_of_flight, move.delta_v, self._obstacle(move, tank)

@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from rephase.errors import InvalidRequestError
-from rephase.planning.base import PlanWarning
+from rephase.planning.common.base import PlanWarning
+from rephase.planning.common.inputs import Orbit
 from rephase.planning.fleet.requests import (
     MAX_FLEET,
     MAX_NAME,
@@ -11,7 +12,6 @@ from rephase.planning.fleet.requests import (
     FleetRequest,
     FleetSatellite,
 )
-from rephase.planning.inputs import Orbit
 from rephase.planning.satellites import plane_ring, read_elements
 
 

@@ -8,12 +8,12 @@ import numpy as np
 
 from rephase.atlas import MAX_DELTA_L, Atlas
 from rephase.errors import InfeasibleError, OutOfRangeError
+from rephase.planning.common.units import SECONDS_PER_DAY
 from rephase.planning.fleet.costs import Costs, Movers
 from rephase.planning.fleet.members import members_of
 from rephase.planning.fleet.prices import Prices
 from rephase.planning.fleet.requests import FleetRequest, Slot
 from rephase.planning.fleet.spacing import Ring, best_rings, even_slots, good_matching
-from rephase.planning.units import SECONDS_PER_DAY
 from rephase.solvers.assignment import Indices, Mask, Matching, bottleneck, crowded, least_sum
 from rephase.solvers.elementwise import Array
 

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from rephase.atlas import Atlas
-from rephase.planning.base import PlanWarning
-from rephase.planning.estimate import estimate
+from rephase.planning.common.base import PlanWarning
 from rephase.planning.fleet.costs import Obstacle
 from rephase.planning.fleet.problem import Problem, Solution
 from rephase.planning.fleet.results import Assignment, CostMatrix, FleetMove
-from rephase.planning.rephasing import RephasingRequest
+from rephase.planning.rephasing.estimate import estimate
+from rephase.planning.rephasing.models import RephasingRequest
 from rephase.solvers.elementwise import Array, Real
 
 _REASONS = np.array([each.name.lower() if each else None for each in Obstacle], dtype=object)

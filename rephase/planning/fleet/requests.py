@@ -4,9 +4,9 @@ from typing import Any, Self
 
 from pydantic import ConfigDict, Field, ValidationError, model_validator
 
-from rephase.planning.base import Model
-from rephase.planning.inputs import Orbit, Spacecraft
-from rephase.planning.units import in_seconds
+from rephase.planning.common.base import Model
+from rephase.planning.common.inputs import Orbit, Spacecraft
+from rephase.planning.common.units import in_seconds
 
 MAX_FLEET = 2000
 """Satellites, and slots: several times the fullest plane in orbit."""

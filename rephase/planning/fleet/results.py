@@ -4,9 +4,9 @@ from typing import Literal, TypeAlias
 
 from pydantic import Field
 
-from rephase.planning.base import AtlasChecksum, Model, PlanWarning
+from rephase.planning.common.base import AtlasChecksum, Model, PlanWarning
+from rephase.planning.common.inputs import Orbit
 from rephase.planning.fleet.requests import Slot
-from rephase.planning.inputs import Orbit
 
 FleetObjective: TypeAlias = Literal["min_total_delta_v", "earliest_finish"]
 Reason: TypeAlias = Literal["too_soon", "impact", "propellant", "out_of_range"]

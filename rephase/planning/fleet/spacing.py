@@ -41,7 +41,7 @@ def even_slots(count: int, offset_deg: float) -> Array:
 
 def good_matching(prices: Prices, phases_deg: Array, slots_deg: Array) -> Matching | None:
     """The best matching of a small fleet, and one close to the best for a large fleet."""
-    prices.movers.check_time()
+    prices.movers.solver_budget.check()
     who, gap_deg = np.arange(phases_deg.size)[:, None], slots_deg - phases_deg[:, None]
     small = gap_deg.size <= _EXACT_PAIRS
     cost = prices.exact(who, gap_deg, math.inf).cost if small else prices.rough(who, gap_deg)

@@ -5,8 +5,8 @@ The numbers in the bound are envelopes of the errors that benchmarks/radius_chan
 
 import math
 
-from rephase.planning.base import PlanWarning
-from rephase.planning.equivalent import TIME_TOLERANCE
+from rephase.planning.common.base import PlanWarning
+from rephase.planning.common.warnings import TIME_TOLERANCE
 from rephase.planning.radius_change.report import reference_chi
 from rephase.planning.radius_change.transfer import Cost, Transfer
 

@@ -4,11 +4,10 @@ from typing import Any, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from rephase.planning.base import AtlasChecksum, Model, PlanWarning
-from rephase.planning.inputs import Orbit, Vehicle
-from rephase.planning.plan import Burn, Trajectory
-from rephase.planning.rephasing import MAX_SAMPLES
-from rephase.planning.units import in_seconds
+from rephase.planning.common.base import AtlasChecksum, Model, PlanWarning
+from rephase.planning.common.inputs import Orbit, Vehicle
+from rephase.planning.common.trajectory import MAX_SAMPLES, Burn, Trajectory
+from rephase.planning.common.units import in_seconds
 from rephase.solvers.radius_change.approximations import Regime
 
 _GOALS = ("time_of_flight_s", "time_of_flight_days")

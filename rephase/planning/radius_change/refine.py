@@ -2,7 +2,7 @@
 
 from rephase.atlas import Atlas, default_atlas
 from rephase.planning.radius_change.models import RadiusChangePlan, RadiusChangeRequest
-from rephase.planning.refine import TIME_LIMIT_S
+from rephase.solvers.budget import TIME_LIMIT_S
 
 
 def refine_radius_change(

@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from rephase.planning.base import PlanWarning
+from rephase.planning.common.base import PlanWarning
+from rephase.planning.common.propulsion import propellant_kg
+from rephase.planning.common.units import Units
+from rephase.planning.common.warnings import drag_warnings
 from rephase.planning.radius_change.models import Approximations, ScaledRadiusChange
 from rephase.planning.radius_change.transfer import Cost, Transfer
-from rephase.planning.report import drag_warnings, propellant_kg
-from rephase.planning.units import Units
 from rephase.solvers.radius_change import approximations as paper
 
 _MATCHED = 1e-13

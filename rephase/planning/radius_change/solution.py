@@ -4,15 +4,16 @@ import functools
 import math
 
 from rephase.atlas import Atlas
-from rephase.errors import ImpactError, NotConvergedError
-from rephase.planning.base import PlanWarning
-from rephase.planning.plan import Burn, Trajectory
+from rephase.errors import NotConvergedError
+from rephase.planning.common.base import PlanWarning
+from rephase.planning.common.trajectory import Burn, Trajectory, empty_trajectory, unscale_samples
 from rephase.planning.radius_change.estimate import estimated_cost
 from rephase.planning.radius_change.models import RadiusChangePlan, RadiusChangeRequest
+from rephase.planning.radius_change.refusals import impact
 from rephase.planning.radius_change.report import report
 from rephase.planning.radius_change.transfer import Cost, Transfer
-from rephase.planning.solution import empty_trajectory, unscale_samples
-from rephase.solvers.nonlinear.continuation import Effort, Extremal, TimeLimitError
+from rephase.solvers.budget import SolverBudget, TimeLimitError
+from rephase.solvers.nonlinear.continuation import Extremal
 from rephase.solvers.nonlinear.dynamics import Engine
 from rephase.solvers.nonlinear.sampling import flyable_samples
 from rephase.solvers.radius_change.approximations import LinearSolution, long_solution
@@ -22,6 +23,7 @@ from rephase.solvers.radius_change.nonlinear import (
     mirrored,
     solve_raise,
 )
+from rephase.solvers.rocket import mass_ratio
 
 _THIRSTY = 0.5
 """Where the estimate burns more of the mass than this, the optimum may burn almost all of it."""
@@ -35,7 +37,7 @@ def solve(request: RadiusChangeRequest, atlas: Atlas, time_limit_s: float) -> Ra
     transfer = Transfer.of(request)
     estimate = estimated_cost(transfer, atlas)
     _compile_kernels()
-    effort = Effort(time_limit_s)
+    solver_budget = SolverBudget.validated(time_limit_s)
     if transfer.gap == 0.0:
         return RadiusChangePlan(
             **report(transfer, estimate, []),
@@ -46,7 +48,7 @@ def solve(request: RadiusChangeRequest, atlas: Atlas, time_limit_s: float) -> Ra
             trajectory=None if request.samples is None else empty_trajectory(transfer.units),
         )
     try:
-        flight = _outward_flight(transfer, estimate, atlas, effort)
+        flight = _outward_flight(transfer, estimate, atlas, solver_budget)
     except NotConvergedError as error:
         if isinstance(error, TimeLimitError) or transfer.mass_spent(estimate) < _THIRSTY:
             raise
@@ -74,10 +76,12 @@ def solve(request: RadiusChangeRequest, atlas: Atlas, time_limit_s: float) -> Ra
 @functools.cache
 def _compile_kernels() -> None:
     """Solve a small problem, so that compiling does not count against a time limit."""
-    solve_raise(Engine(1e-4), 1e-2, 50.0, lambda chi: long_solution(0.5 * chi), Effort())
+    solve_raise(Engine(1e-4), 1e-2, 50.0, lambda chi: long_solution(0.5 * chi), SolverBudget())
 
 
-def _outward_flight(transfer: Transfer, estimate: Cost, atlas: Atlas, effort: Effort) -> Extremal:
+def _outward_flight(
+    transfer: Transfer, estimate: Cost, atlas: Atlas, solver_budget: SolverBudget
+) -> Extremal:
     """The optimal raise, or the mirror image of the optimal lowering."""
     mass_loss = -transfer.mass_loss if transfer.is_lowering else transfer.mass_loss
     chi_range = atlas.info.ranges["radius_change/chi"]
@@ -88,10 +92,10 @@ def _outward_flight(transfer: Transfer, estimate: Cost, atlas: Atlas, effort: Ef
 
     def fly(a_max: float) -> Extremal:
         engine = Engine(a_max, mass_loss)
-        return solve_raise(engine, transfer.gap, estimate.time_of_flight, look_up, effort)
+        return solve_raise(engine, transfer.gap, estimate.time_of_flight, look_up, solver_budget)
 
     # A mirror image starts with the final mass, which is not known in advance.
-    inner_a_max = estimate.a_max * math.exp(max(-mass_loss, 0.0) * estimate.delta_v)
+    inner_a_max = estimate.a_max / mass_ratio(estimate.delta_v, max(-mass_loss, 0.0))
     if transfer.deadline:
         return match_thrust(fly, lambda each: transfer.deadline / each.time_of_flight, inner_a_max)
     if mass_loss >= 0.0:
@@ -105,13 +109,7 @@ def _refuse_impact(transfer: Transfer, flight: Extremal) -> None:
         return
     altitude_km = lowest_radius(flight) * inner_km - body.radius_km
     if altitude_km < 0.0:
-        (field,) = transfer.request.pace
-        raise ImpactError(
-            f"With this {field} the transfer would dip {-altitude_km:.4g} km below the surface of "
-            f"{body.title}. Slow it down, or raise the lower orbit.",
-            field=field,
-            lowest_altitude_km=altitude_km,
-        )
+        raise impact(transfer.request, body, altitude_km)
 
 
 def _cost(transfer: Transfer, flight: Extremal) -> Cost:

@@ -1,15 +1,12 @@
 """A request in the units of its inner orbit, in which a raise and a lowering look alike."""
 
-import math
 from typing import NamedTuple, Self
 
-from rephase.errors import OutOfRangeError
-from rephase.planning.inputs import Spacecraft
+from rephase.planning.common.inputs import Spacecraft
+from rephase.planning.common.units import ScaledSpacecraft, Units
 from rephase.planning.radius_change.models import RadiusChangeRequest
-from rephase.planning.units import ScaledSpacecraft, Units
-
-MAX_RADIUS_RATIO = 250.0
-"""From low orbit to beyond the Earth's Hill sphere, or from Mercury to three times Neptune."""
+from rephase.planning.radius_change.refusals import MAX_RADIUS_RATIO, too_far
+from rephase.solvers.rocket import impulse_for
 
 
 class Cost(NamedTuple):
@@ -36,7 +33,7 @@ class Transfer(NamedTuple):
         first, last = Units.of(request.orbit), Units.of(request.final_orbit)
         inner, outer = sorted([first, last], key=lambda units: units.length_km)
         if outer.length_km > MAX_RADIUS_RATIO * inner.length_km:
-            raise _too_far(request, first.length_km)
+            raise too_far(request, first.length_km)
         vehicle = request.spacecraft
         unit = Spacecraft(acceleration_m_s2=1.0, isp_s=vehicle.isp_s, duty_cycle=vehicle.duty_cycle)
         craft = ScaledSpacecraft.of(unit, inner)
@@ -64,27 +61,9 @@ class Transfer(NamedTuple):
         return (self.request.deadline_s or 0.0) / self.units.time_s
 
     def impulse(self, delta_v: float) -> float:
-        """The rocket equation: a_max times the time that it takes to spend `delta_v`."""
-        if self.mass_loss == 0.0:
-            return delta_v
-        return -math.expm1(-self.mass_loss * delta_v) / self.mass_loss
+        """a_max times the time that it takes to spend `delta_v`."""
+        return float(impulse_for(delta_v, self.mass_loss))
 
     def mass_spent(self, cost: Cost) -> float:
         """As a share of the mass at departure."""
         return self.mass_loss * self.impulse(cost.delta_v)
-
-
-def _too_far(request: RadiusChangeRequest, radius_km: float) -> OutOfRangeError:
-    body = request.orbit.central_body
-    surface_km = 0.0 if body is None else body.radius_km
-    by_radius = request.final_altitude_km is None
-    field, datum_km = ("final_radius_km", 0.0) if by_radius else ("final_altitude_km", surface_km)
-    low = max(radius_km / MAX_RADIUS_RATIO, surface_km) - datum_km
-    high = radius_km * MAX_RADIUS_RATIO - datum_km
-    return OutOfRangeError(
-        f"With this {field} one orbit is over {MAX_RADIUS_RATIO:g} times the size of the other, "
-        f"which is beyond the model. Give a value from {low:.6g} to {high:.6g}.",
-        field=field,
-        valid_min=low,
-        valid_max=high,
-    )

@@ -6,18 +6,21 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from rephase.errors import ImpactError
-from rephase.planning.base import PlanWarning
-from rephase.planning.plan import Burn
-from rephase.planning.relative.requests import RelativeState, TransferRequest
-from rephase.planning.relative.results import RelativePlan, RelativeTrajectory
-from rephase.planning.rephasing import MAX_SAMPLES
-from rephase.planning.report import propellant_kg
-from rephase.planning.solution import FLYABLE_MISS
-from rephase.planning.units import ScaledSpacecraft, Units
+from rephase.planning.common.base import PlanWarning
+from rephase.planning.common.propulsion import propellant_kg
+from rephase.planning.common.trajectory import FLYABLE_MISS, MAX_SAMPLES, Burn
+from rephase.planning.common.units import ScaledSpacecraft, Units
+from rephase.planning.relative.models import (
+    RelativePlan,
+    RelativeState,
+    RelativeTrajectory,
+    TransferRequest,
+)
+from rephase.planning.relative.refusals import refuse_impact
 from rephase.solvers.elementwise import Array
 from rephase.solvers.relative.burns import Flight
 from rephase.solvers.relative.sampling import flyable_samples, survey
+from rephase.solvers.rocket import mass_fraction
 
 _STRAIN = 0.01
 """Warn beyond this share: of the orbit's radius in separation, of the separation in the miss
@@ -64,12 +67,12 @@ def report(request: TransferRequest, flight: Flight, initial: Array) -> Relative
     scales, units = Scales.of(request), Units.of(request.orbit)
     radius_m = 1e3 * units.length_km
     extent = survey(flight, initial)
-    _refuse_impact(request, units.length_km + 1e-3 * extent.lowest * scales.length_m)
+    refuse_impact(request, units.length_km + 1e-3 * extent.lowest * scales.length_m)
     separation_m = extent.separation * scales.length_m
     error_m = extent.neglected * scales.length_m**2 / radius_m
     delta_v_m_s = flight.delta_v * scales.speed_m_s
     mass_loss = ScaledSpacecraft.of(request.spacecraft, units).mass_loss
-    mass_spent = -math.expm1(-mass_loss * delta_v_m_s / units.speed_m_s)
+    mass_spent = mass_fraction(delta_v_m_s / units.speed_m_s, mass_loss)
     warnings = list(_warnings(separation_m, error_m, radius_m, mass_spent))
     trajectory = None
     if request.samples is not None:
@@ -97,18 +100,6 @@ def report(request: TransferRequest, flight: Flight, initial: Array) -> Relative
         warnings=warnings,
         trajectory=trajectory,
     )
-
-
-def _refuse_impact(request: TransferRequest, lowest_radius_km: float) -> None:
-    body = request.orbit.central_body
-    if body is not None and lowest_radius_km < body.radius_km:
-        raise ImpactError(
-            f"The transfer would descend to {body.radius_km - lowest_radius_km:.4g} km below the "
-            f"surface of {body.title}. Check that positions are in metres and radial first, or "
-            f"allow a longer {request.deadline_field}.",
-            field=request.deadline_field,
-            lowest_altitude_km=lowest_radius_km - body.radius_km,
-        )
 
 
 def _warnings(

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from rephase.errors import InvalidRequestError
 from rephase.formats.elements.record import parse_catalog_number, quoted
-from rephase.planning.base import Model, PlanWarning
+from rephase.planning.common.base import Model, PlanWarning
 
 STALE_DAYS = 7.0
 """By then drag or one station-keeping burn may have moved a satellite tenths of a degree."""

@@ -3,10 +3,10 @@
 from rephase.atlas import Atlas
 from rephase.errors import InfeasibleError, InvalidRequestError
 from rephase.formats.angles import short_way_deg
-from rephase.planning.base import PlanWarning
-from rephase.planning.estimate import estimate
+from rephase.planning.common.base import PlanWarning
+from rephase.planning.common.inputs import Orbit
 from rephase.planning.exports.request import ExportRequest
-from rephase.planning.inputs import Orbit
+from rephase.planning.rephasing.estimate import estimate
 from rephase.planning.satellites import differences
 from rephase.planning.satellites.catalog import Catalog, Satellite, stale_warnings
 from rephase.planning.satellites.differences import Difference

@@ -9,7 +9,7 @@ from sgp4.propagation import gstime
 
 from rephase.formats.angles import short_way_deg
 from rephase.formats.elements import ElementSet
-from rephase.planning.bodies import BODIES
+from rephase.planning.common.bodies import BODIES
 
 EARTH = BODIES["earth"]
 DAY = timedelta(days=1)

@@ -4,7 +4,7 @@ from datetime import date, datetime
 
 from rephase.errors import InvalidRequestError, OutOfRangeError
 from rephase.formats.elements import ElementSet, parse_epoch, read_sets
-from rephase.planning.base import PlanWarning
+from rephase.planning.common.base import PlanWarning
 from rephase.planning.satellites.catalog import (
     Catalog,
     CatalogObject,

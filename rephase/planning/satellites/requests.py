@@ -6,10 +6,10 @@ from typing import Any, Literal, Self
 from pydantic import ConfigDict, Field, field_validator, model_validator
 
 from rephase.formats.angles import parse_longitude
-from rephase.planning.base import Model, PlanWarning
+from rephase.planning.common.base import Model, PlanWarning
+from rephase.planning.common.inputs import Orbit, Spacecraft
 from rephase.planning.exports.request import ExportRequest
-from rephase.planning.inputs import Orbit, Spacecraft
-from rephase.planning.rephasing import Estimate, RephasingRequest
+from rephase.planning.rephasing.models import Estimate, RephasingRequest
 from rephase.planning.satellites.catalog import Satellite
 from rephase.planning.satellites.differences import Difference
 

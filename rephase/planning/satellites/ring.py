@@ -3,8 +3,8 @@
 from pydantic import Field
 
 from rephase.errors import InvalidRequestError
-from rephase.planning.base import Model, PlanWarning
-from rephase.planning.inputs import Orbit
+from rephase.planning.common.base import Model, PlanWarning
+from rephase.planning.common.inputs import Orbit
 from rephase.planning.satellites import differences
 from rephase.planning.satellites.catalog import Catalog, stale_warnings
 from rephase.planning.satellites.planes import MAX_ECCENTRICITY

@@ -1,13 +1,12 @@
 """Continuation from the linear problem to the real one, within a time limit."""
 
-import math
-import time
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from rephase.errors import InvalidRequestError, NotConvergedError
+from rephase.errors import NotConvergedError
+from rephase.solvers.budget import SolverBudget
 from rephase.solvers.costates import Costates, linear_costates
 from rephase.solvers.elementwise import Array
 from rephase.solvers.nonlinear.dynamics import State
@@ -28,31 +27,6 @@ _RADIANS_BETWEEN_CHECKS = 3e5
 """Compiled code cannot be interrupted, so it returns to the clock after burning this far."""
 
 _SHORTEST_STRIDE = 1e-3
-
-
-class TimeLimitError(NotConvergedError):
-    """The time allowed for a refinement ran out."""
-
-
-class Effort:
-    """The time left for a refinement, and the Newton iterations that it has taken."""
-
-    def __init__(self, time_limit_s: float = math.inf) -> None:
-        if not time_limit_s > 0.0:
-            raise InvalidRequestError("time_limit_s must be above zero.", field="time_limit_s")
-        self.iterations = 0
-        self._time_limit_s = time_limit_s
-        self._expiry = time.monotonic() + time_limit_s
-
-    def check(self) -> None:
-        if time.monotonic() > self._expiry:
-            raise TimeLimitError(
-                f"Refinement reached its time limit of {self._time_limit_s:g} s after "
-                f"{self.iterations} iterations. Its cost grows with the revolutions spent "
-                "thrusting: use the estimate, which is at its best for such moves, or allow "
-                "more time.",
-                time_limit_s=self._time_limit_s,
-            )
 
 
 class Extremal(NamedTuple):
@@ -95,17 +69,17 @@ class Extremal(NamedTuple):
         )
 
 
-def converge(problem: Problem, unknowns: Array, effort: Effort) -> Extremal | None:
+def converge(problem: Problem, unknowns: Array, solver_budget: SolverBudget) -> Extremal | None:
     """Newton's method from `unknowns`, or None if it fails."""
     burning = sum(unknowns[LENGTHS::2].tolist())
     batch = min(max(int(_RADIANS_BETWEEN_CHECKS / burning), 1), _MAX_ITERATIONS)
     for call in range(_MAX_ITERATIONS // batch):
-        effort.check()
+        solver_budget.check()
         try:
             outcome = correct(problem, unknowns, batch, call > 0)
         except np.linalg.LinAlgError:
             return None
-        effort.iterations += outcome.iterations
+        solver_budget.iterations += outcome.iterations
         unknowns = outcome.unknowns
         if outcome.converged and (problem.min_time or outcome.final.price > 0.0):
             return Extremal(
@@ -117,7 +91,9 @@ def converge(problem: Problem, unknowns: Array, effort: Effort) -> Extremal | No
 
 
 def follow(
-    problem_at: Callable[[float], Problem], start: Callable[[float], Array], effort: Effort
+    problem_at: Callable[[float], Problem],
+    start: Callable[[float], Array],
+    solver_budget: SolverBudget,
 ) -> Extremal:
     """Solve `problem_at(1)`, by way of smaller arguments if it cannot be solved outright.
 
@@ -129,7 +105,7 @@ def follow(
         reached = path[-1][0]
         share = min(reached + stride, 1.0)
         guess = start(share) if len(path) == 1 else _extrapolate(path, share)
-        extremal = converge(problem_at(share), guess, effort)
+        extremal = converge(problem_at(share), guess, solver_budget)
         if extremal is None:
             stride = 0.4 * (share - reached)
         elif share == 1.0:

@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 from rephase.solvers.jit import inline_subkernel, subkernel
 from rephase.solvers.nonlinear.jets import Number
+from rephase.solvers.rocket import delta_v_from
 
 
 class Engine(NamedTuple):
@@ -28,11 +29,8 @@ class Engine(NamedTuple):
     """Fly by the equations of `polar`, whose lengths are times. For a single full burn only."""
 
     def delta_v(self, spent: float, impulse: float) -> float:
-        """The rocket equation: the ΔV of an `impulse` that follows one of `spent`."""
-        if self.mass_loss == 0.0:
-            return impulse
-        burnt = self.mass_loss * impulse / (1.0 - self.mass_loss * spent)
-        return -math.log1p(-burnt) / self.mass_loss
+        """The ΔV of an `impulse` that follows one of `spent`."""
+        return float(delta_v_from(impulse / (1.0 - self.mass_loss * spent), self.mass_loss))
 
 
 class State(NamedTuple):

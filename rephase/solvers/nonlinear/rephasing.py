@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rephase.solvers.budget import SolverBudget
 from rephase.solvers.costates import linear_costates
 from rephase.solvers.elementwise import Array
 from rephase.solvers.nonlinear.arcs import close_arc
-from rephase.solvers.nonlinear.continuation import Effort, Extremal, converge, follow
+from rephase.solvers.nonlinear.continuation import Extremal, converge, follow
 from rephase.solvers.nonlinear.dynamics import Engine
 from rephase.solvers.nonlinear.shooting import LENGTHS, PRICE, Problem
 
@@ -38,7 +39,9 @@ class PropellantSeed(NamedTuple):
     lengths: list[float]
 
 
-def solve_min_time(engine: Engine, delta_t_f: float, seed: TimeSeed, effort: Effort) -> Extremal:
+def solve_min_time(
+    engine: Engine, delta_t_f: float, seed: TimeSeed, solver_budget: SolverBudget
+) -> Extremal:
     """The fastest flight that returns to the circle `delta_t_f` late."""
     sign = -math.copysign(1.0, delta_t_f)
     # The thrust reverses off the middle of the flight. This is the orbit-averaged shift of λp to
@@ -54,7 +57,7 @@ def solve_min_time(engine: Engine, delta_t_f: float, seed: TimeSeed, effort: Eff
         return Problem(weakened, phase, seed.delta_l, min_time=True, halved=is_symmetric)
 
     is_symmetric = engine.mass_loss == 0.0
-    found = follow(problem_at, start, effort)
+    found = follow(problem_at, start, solver_budget)
     if not is_symmetric:
         return found
     whole = Problem(engine, delta_t_f, seed.delta_l, min_time=True)
@@ -66,7 +69,7 @@ def solve_min_propellant(
     delta_t_f: float,
     delta_l: float,
     seed: PropellantSeed,
-    effort: Effort,
+    solver_budget: SolverBudget,
     fastest: TimeSeed | None = None,
 ) -> Extremal:
     """The cheapest flight that sweeps `delta_l` and returns to the circle `delta_t_f` late.
@@ -83,13 +86,15 @@ def solve_min_propellant(
         weakened, phase = _weakened(engine, delta_t_f, seed.chi, share)
         if fastest is None or share == 1.0:
             return Problem(weakened, phase, delta_l, False)
-        least = solve_min_time(weakened._replace(smoothing=0.0), phase, fastest, effort).delta_l
+        least = solve_min_time(
+            weakened._replace(smoothing=0.0), phase, fastest, solver_budget
+        ).delta_l
         return Problem(weakened, phase, delta_l + least - fastest.delta_l, False)
 
-    found = follow(problem_at, lambda _: unknowns, effort)
+    found = follow(problem_at, lambda _: unknowns, solver_budget)
     # A lopsided optimum has a mirror image, which costs the same only at constant mass.
     if engine.mass_loss > 0.0 and _is_lopsided(found):
-        twin = converge(found.problem, _mirrored(found), effort)
+        twin = converge(found.problem, _mirrored(found), solver_budget)
         if twin is not None and twin.impulse < found.impulse:
             return twin
     return found

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from rephase.solvers.elementwise import Real, namespace
+from rephase.solvers.rocket import mass_ratio
 from rephase.solvers.secant import increasing_root
 
 Regime: TypeAlias = Literal["short", "transition", "long"]
@@ -111,4 +112,4 @@ def spiral_sweep(delta_r: float, mass_loss: float) -> float:
     delta_v = edelbaum_delta_v(delta_r)
     spent = 0.5 * delta_v * (1.0 + _GAUSS_NODES)
     speed = 1.0 - spent
-    return 0.5 * delta_v * float(_GAUSS_WEIGHTS @ (speed**3 * np.exp(-mass_loss * spent)))
+    return 0.5 * delta_v * float(_GAUSS_WEIGHTS @ (speed**3 * mass_ratio(spent, mass_loss)))

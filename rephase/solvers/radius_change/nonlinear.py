@@ -13,8 +13,9 @@ from typing import TypeAlias
 import numpy as np
 
 from rephase.errors import NotConvergedError
+from rephase.solvers.budget import SolverBudget, TimeLimitError
 from rephase.solvers.elementwise import Array
-from rephase.solvers.nonlinear.continuation import Effort, Extremal, TimeLimitError, follow
+from rephase.solvers.nonlinear.continuation import Extremal, follow
 from rephase.solvers.nonlinear.dynamics import Engine
 from rephase.solvers.nonlinear.sampling import Samples, arc_lengths, sample
 from rephase.solvers.nonlinear.shooting import Problem
@@ -37,7 +38,7 @@ _PERIAPSIS_SAMPLES = 500
 
 
 def solve_raise(
-    engine: Engine, delta_r: float, rough_time: float, look_up: LookUp, effort: Effort
+    engine: Engine, delta_r: float, rough_time: float, look_up: LookUp, solver_budget: SolverBudget
 ) -> Extremal:
     """The fastest flight out to radius 1 + Δr, which takes about `rough_time`.
 
@@ -65,7 +66,7 @@ def solve_raise(
         return np.array([0.0, *_costates(linear, polar), length(share)])
 
     try:
-        return follow(problem_at, start, effort)
+        return follow(problem_at, start, solver_budget)
     except TimeLimitError:
         raise
     except NotConvergedError as error:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rephase.solvers.budget import SolverBudget
 from rephase.solvers.elementwise import Array
-from rephase.solvers.nonlinear.continuation import Effort
 from rephase.solvers.relative.transfer import Transfer
 
 _ITERATIONS = 100
@@ -35,7 +35,7 @@ def ascend(
     penalty: Callable[[Array], Penalty],
     multiplier: Array,
     tolerance: float,
-    effort: Effort,
+    solver_budget: SolverBudget,
 ) -> tuple[Array, Penalty]:
     """Climb until the residual is within `tolerance`, or until rounding hides any further gain.
 
@@ -55,8 +55,8 @@ def ascend(
         shortest = float(_RESOLUTION * size / np.linalg.norm(scaled_step))
         step = np.zeros(6)
         step[unknowns] = scale * scaled_step
-        effort.iterations += 1
-        found = _line_search(transfer, penalty, multiplier, here, step, shortest, effort)
+        solver_budget.iterations += 1
+        found = _line_search(transfer, penalty, multiplier, here, step, shortest, solver_budget)
         if found is None:
             break
         multiplier, here = found
@@ -70,7 +70,7 @@ def _line_search(
     here: Penalty,
     step: Array,
     shortest: float,
-    effort: Effort,
+    solver_budget: SolverBudget,
 ) -> tuple[Array, Penalty] | None:
     """A point along `step` where the slope has about halved. Slopes outlast values in rounding."""
     first_slope = step @ (transfer.demand - here.gradient)
@@ -79,7 +79,7 @@ def _line_search(
     for _ in range(_LINE_TRIALS):
         if length - low < shortest:
             break
-        effort.check()
+        solver_budget.check()
         trial = start + length * step
         there = penalty(trial)
         slope = step @ (transfer.demand - there.gradient)

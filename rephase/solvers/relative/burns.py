@@ -4,8 +4,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from rephase.solvers.budget import SolverBudget
 from rephase.solvers.elementwise import Array
-from rephase.solvers.nonlinear.continuation import Effort
 from rephase.solvers.relative.ascent import solve_definite
 from rephase.solvers.relative.drift import effect
 from rephase.solvers.relative.primer import Primer, steering, turning_points
@@ -72,7 +72,7 @@ def gather(primer: Primer, turns: Array, amounts: Array, negligible: float) -> B
 
 
 def trim(
-    transfer: Transfer, primer: Primer, burns: Burns, caution: float, effort: Effort
+    transfer: Transfer, primer: Primer, burns: Burns, caution: float, solver_budget: SolverBudget
 ) -> Flight | None:
     """Move the burns and the primer until the flight arrives, or return None.
 
@@ -88,7 +88,7 @@ def trim(
             break
         turn, shifts, growths = _correction(transfer, primer, burns, sums, caution)
         for share in 0.5 ** np.arange(_TRIM_HALVINGS if residual > TOLERANCE else 1):
-            effort.check()
+            solver_budget.check()
             moved = _confined(
                 Burns(burns.starts + share * shifts, burns.lengths + share * growths), half
             )

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq, least_squares, minimize
 
+from rephase.solvers.budget import SolverBudget
 from rephase.solvers.elementwise import Array, Real
-from rephase.solvers.nonlinear.continuation import Effort
 from rephase.solvers.relative.burns import Burns, Flight
 from rephase.solvers.relative.drift import DYNAMICS
 from rephase.solvers.relative.min_propellant import cheapest, climb, ladder
@@ -113,45 +113,49 @@ class Ellipses(NamedTuple):
         return np.array([0.0, np.angle(in_plane + normal)])
 
 
-def fastest_passage(ends: Ellipses, effort: Effort) -> Passage:
+def fastest_passage(ends: Ellipses, solver_budget: SolverBudget) -> Passage:
     """Find the time for given phases and the best phases for that time, in turn."""
     phases = ends.aligned
     if ends.transfer(phases, 1.0).size == 0.0:
         return _passage(Flight.coast(0.0), phases)
     if ends.time_floor > MAX_DURATION:
         raise too_long()
-    duration = _least_time(ends, phases, 1.0, effort)
+    duration = _least_time(ends, phases, 1.0, solver_budget)
     while True:
-        better, _ = _best_phases(ends, duration, _load_cost(effort), phases)
-        sooner = _least_time(ends, better, duration, effort)
+        better, _ = _best_phases(ends, duration, _load_cost(solver_budget), phases)
+        sooner = _least_time(ends, better, duration, solver_budget)
         if sooner >= duration * (1.0 - TOLERANCE):
             break
         phases, duration = better, sooner
     transfer = ends.transfer(phases, duration)
-    load = least_load(transfer, effort)
+    load = least_load(transfer, solver_budget)
     if duration == MAX_DURATION and load.value > 1.0:
         raise too_long()
     return _passage(at_full_thrust(transfer, load), phases)
 
 
-def cheapest_passage(ends: Ellipses, duration: float, effort: Effort) -> Passage | None:
+def cheapest_passage(
+    ends: Ellipses, duration: float, solver_budget: SolverBudget
+) -> Passage | None:
     """The passage of least ΔV, or None if there is none of this duration."""
     phases = ends.aligned
     if ends.transfer(phases, duration).size == 0.0:
         return _passage(Flight.coast(duration, gap=0.0), phases)
     if ends.time_floor > duration * (1.0 + TOLERANCE):
         return None
-    easiest, load = _best_phases(ends, duration, _load_cost(effort), phases)
+    easiest, load = _best_phases(ends, duration, _load_cost(solver_budget), phases)
     candidates = [easiest]
     if load < 1.0 - TOLERANCE:
-        phases, _ = _best_phases(ends, duration, _delta_v_cost(_SCAN_SMOOTHING, effort), easiest)
+        phases, _ = _best_phases(
+            ends, duration, _delta_v_cost(_SCAN_SMOOTHING, solver_budget), easiest
+        )
         candidates.append(
-            _refine(ends, duration, _delta_v_cost(_FINAL_SMOOTHING, effort), phases)[0]
+            _refine(ends, duration, _delta_v_cost(_FINAL_SMOOTHING, solver_budget), phases)[0]
         )
     passages = [
         _passage(flight, phases)
         for phases in candidates
-        if (flight := cheapest(ends.transfer(phases, duration), effort))
+        if (flight := cheapest(ends.transfer(phases, duration), solver_budget))
     ]
     return min(passages, key=lambda passage: passage.flight.delta_v, default=None)
 
@@ -161,7 +165,7 @@ def _passage(flight: Flight, phases: Array) -> Passage:
     return Passage(flight, float(phases[0] - half), float(phases[1] + half))
 
 
-def _least_time(ends: Ellipses, phases: Array, guess: float, effort: Effort) -> float:
+def _least_time(ends: Ellipses, phases: Array, guess: float, solver_budget: SolverBudget) -> float:
     """When the load, which falls as the time grows, reaches 1; or else the longest time."""
     multiplier = None
 
@@ -169,7 +173,7 @@ def _least_time(ends: Ellipses, phases: Array, guess: float, effort: Effort) -> 
     def log_load(log_time: float) -> float:
         nonlocal multiplier
         transfer = ends.transfer(phases, math.exp(log_time))
-        load, multiplier = least_load(transfer, effort, multiplier)
+        load, multiplier = least_load(transfer, solver_budget, multiplier)
         return math.log(load)
 
     low = high = math.log(guess)
@@ -182,31 +186,31 @@ def _least_time(ends: Ellipses, phases: Array, guess: float, effort: Effort) -> 
     return math.exp(brentq(log_load, low, high, xtol=1e-13))
 
 
-def _load_cost(effort: Effort) -> Cost:
+def _load_cost(solver_budget: SolverBudget) -> Cost:
     multiplier = None
 
     def evaluate(transfer: Transfer) -> tuple[float, Array]:
         nonlocal multiplier
-        value, multiplier = least_load(transfer, effort, multiplier, tolerance=TOLERANCE)
+        value, multiplier = least_load(transfer, solver_budget, multiplier, tolerance=TOLERANCE)
         return value, multiplier
 
     return Cost(evaluate, 1e-3 * TOLERANCE)
 
 
-def _delta_v_cost(smoothing: float, effort: Effort) -> Cost:
+def _delta_v_cost(smoothing: float, solver_budget: SolverBudget) -> Cost:
     load, reached, guess = Load(0.0, np.zeros(6)), np.zeros(6), np.zeros(6)
 
     def evaluate(transfer: Transfer) -> tuple[float, Array]:
         nonlocal load, reached, guess
-        load = least_load(transfer, effort, load.multiplier, tolerance=1e-6)
+        load = least_load(transfer, solver_budget, load.multiplier, tolerance=1e-6)
         if load.value >= 1.0 - TOLERANCE:
             # Out of reach, the ΔV of thrusting throughout is continued by a steep wall.
             wall = transfer.duration * load.value**9
             return wall * load.value, 10.0 * wall * load.multiplier
         if transfer.residual(reached) > _NEARBY:
-            rungs = ladder(transfer, load, effort)
+            rungs = ladder(transfer, load, solver_budget)
             guess = next(rung for rung in rungs if rung.smoothing < 3 * smoothing).primer.multiplier
-        rung = climb(transfer, load, smoothing, transfer.restrict(guess), effort)
+        rung = climb(transfer, load, smoothing, transfer.restrict(guess), solver_budget)
         reached, guess = transfer.demand, rung.primer.multiplier
         return rung.value, guess
 

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rephase.errors import NotConvergedError
+from rephase.solvers.budget import SolverBudget
 from rephase.solvers.elementwise import Array
-from rephase.solvers.nonlinear.continuation import Effort
 from rephase.solvers.relative.ascent import Penalty, ascend
 from rephase.solvers.relative.burns import Flight, gather, trim
 from rephase.solvers.relative.min_time import Load, at_full_thrust, exact_primer, least_load
@@ -50,11 +50,11 @@ class Rung(NamedTuple):
     value: float
 
 
-def cheapest(transfer: Transfer, effort: Effort) -> Flight | None:
+def cheapest(transfer: Transfer, solver_budget: SolverBudget) -> Flight | None:
     """The flight of least ΔV, or None if there is no flight of this duration."""
     if transfer.size == 0.0:
         return Flight.coast(transfer.duration, gap=0.0)
-    load = least_load(transfer, effort)
+    load = least_load(transfer, solver_budget)
     if load.value >= 1.0 - _FULL_LOAD:
         if transfer.residual(transfer.demand / load.value) > _FULL_LOAD:
             return None
@@ -64,11 +64,11 @@ def cheapest(transfer: Transfer, effort: Effort) -> Flight | None:
 
     plans: list[Flight] = []
     bound = 0.0
-    for rung in ladder(transfer, load, effort):
+    for rung in ladder(transfer, load, solver_budget):
         if rung.smoothing > _SHARP:
             continue
         bound = max(bound, _lower_bound(transfer, rung.primer.multiplier))
-        flight = _exact_flight(transfer, load, rung, effort)
+        flight = _exact_flight(transfer, load, rung, solver_budget)
         if flight is None:
             continue
         bound = max(bound, _lower_bound(transfer, flight.primer.multiplier))
@@ -86,28 +86,30 @@ def cheapest(transfer: Transfer, effort: Effort) -> Flight | None:
     return flight._replace(gap=_gap(flight, bound))
 
 
-def ladder(transfer: Transfer, load: Load, effort: Effort) -> Iterator[Rung]:
+def ladder(transfer: Transfer, load: Load, solver_budget: SolverBudget) -> Iterator[Rung]:
     """The summits for ever less smoothing, each found from the two before."""
     log_load = math.log(_boost(load) * load.value)
     smoothing = 0.3 / (1.0 - log_load)
     guess = load.multiplier * (1.0 + smoothing * log_load) / _peak(transfer, load.multiplier)
     previous = None
     while smoothing >= _SHARPEST:
-        rung = climb(transfer, load, smoothing, guess, effort)
+        rung = climb(transfer, load, smoothing, guess, solver_budget)
         yield rung
         latest = rung.primer.multiplier
         guess = latest if previous is None else latest + (latest - previous) / _RUNG_RATIO
         previous, smoothing = latest, smoothing / _RUNG_RATIO
 
 
-def climb(transfer: Transfer, load: Load, smoothing: float, guess: Array, effort: Effort) -> Rung:
+def climb(
+    transfer: Transfer, load: Load, smoothing: float, guess: Array, solver_budget: SolverBudget
+) -> Rung:
     """The summit for one smoothing, as closely as the next rung needs it and rounding allows."""
     boost = _boost(load)
     transfer = transfer._replace(demand=boost * transfer.demand, size=boost * transfer.size)
     tilt = 8.0 * _TIE_BREAK / transfer.duration**2 if smoothing < _TIE_BREAK else 0.0
     penalty = functools.partial(_smoothed, transfer, smoothing, tilt)
     tolerance = max(1e-3 * smoothing, 1e-11, 1e-15 / smoothing)
-    multiplier, summit = ascend(transfer, penalty, guess, tolerance, effort)
+    multiplier, summit = ascend(transfer, penalty, guess, tolerance, solver_budget)
     value = float(multiplier @ transfer.demand - summit.value) / boost
     return Rung(smoothing, Primer(multiplier, smoothing, tilt), value)
 
@@ -123,7 +125,9 @@ def _smoothed(transfer: Transfer, smoothing: float, tilt: float, multiplier: Arr
     return Penalty(copies * sums.surplus[0], copies * sums.reach.sum(0), copies * sums.stiffness)
 
 
-def _exact_flight(transfer: Transfer, load: Load, rung: Rung, effort: Effort) -> Flight | None:
+def _exact_flight(
+    transfer: Transfer, load: Load, rung: Rung, solver_budget: SolverBudget
+) -> Flight | None:
     turns = turning_points(rung.primer, *transfer.span)
     amounts = throttled(rung.primer, turns, rung.smoothing).burn / _boost(load)
     if transfer.halved:
@@ -133,7 +137,7 @@ def _exact_flight(transfer: Transfer, load: Load, rung: Rung, effort: Effort) ->
     primer = exact_primer(transfer, rung.primer.multiplier)
     for negligible, caution in ((1e-7, 1e-6), (1e-12, 1e-2)):
         burns = gather(rung.primer, turns, amounts, negligible)
-        if flight := trim(transfer.whole(), primer, burns, caution, effort):
+        if flight := trim(transfer.whole(), primer, burns, caution, solver_budget):
             return flight
     return None
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rephase.errors import NotConvergedError, OutOfRangeError
+from rephase.solvers.budget import SolverBudget
 from rephase.solvers.elementwise import Array
-from rephase.solvers.nonlinear.continuation import Effort
 from rephase.solvers.relative.ascent import Penalty, ascend
 from rephase.solvers.relative.burns import Burns, Flight
 from rephase.solvers.relative.primer import Primer, turning_points
@@ -43,7 +43,10 @@ def exact_primer(transfer: Transfer, multiplier: Array) -> Primer:
 
 
 def least_load(
-    transfer: Transfer, effort: Effort, guess: Array | None = None, tolerance: float = _EXACT
+    transfer: Transfer,
+    solver_budget: SolverBudget,
+    guess: Array | None = None,
+    tolerance: float = _EXACT,
 ) -> Load:
     """Maximise m·demand − (∫|p|dτ)²/2, at whose summit ∫|p|dτ is the load."""
     if transfer.size == 0.0:
@@ -62,7 +65,7 @@ def least_load(
     if guess is not None and transfer.restrict(guess) @ transfer.demand > 0.0:
         first = transfer.restrict(guess)
     first *= first @ transfer.demand / (2.0 * penalty(first).value)
-    multiplier, summit = ascend(transfer, penalty, first, tolerance, effort)
+    multiplier, summit = ascend(transfer, penalty, first, tolerance, solver_budget)
     multiplier = multiplier / math.sqrt(2.0 * summit.value)
     return Load(float(multiplier @ transfer.demand), multiplier)
 
@@ -88,7 +91,9 @@ def too_long() -> OutOfRangeError:
     )
 
 
-def fastest(initial: Array, final: Array, effort: Effort, after: float = 0.0) -> Flight:
+def fastest(
+    initial: Array, final: Array, solver_budget: SolverBudget, after: float = 0.0
+) -> Flight:
     """The transfer at the first time, from `after` on, at which there is one.
 
     Unless one end is an equilibrium, the possible times may come in separate windows, which a
@@ -102,9 +107,9 @@ def fastest(initial: Array, final: Array, effort: Effort, after: float = 0.0) ->
             return Flight.coast(0.0)
         duration, multiplier = proofs.advance(0.0, multiplier, float(multiplier @ multiplier))
     while duration <= MAX_DURATION:
-        effort.check()
+        solver_budget.check()
         transfer = Transfer.between(initial, final, duration)
-        load = least_load(transfer, effort, multiplier, tolerance)
+        load = least_load(transfer, solver_budget, multiplier, tolerance)
         margin = load.value - 1.0
         later, multiplier = duration, load.multiplier
         if margin > _EXACT:

@@ -1,0 +1,1 @@
+"""Look-ups, slices and refinement in the scaled variables of the atlas."""

@@ -1,0 +1,1 @@
+"""What the problems share. Nothing here imports a problem."""

@@ -1,0 +1,72 @@
+"""Burns and sampled flights, as the plans of every problem give them."""
+
+import math
+from typing import TYPE_CHECKING
+
+from pydantic import Field
+
+from rephase.planning.common.base import Model, PlanWarning
+from rephase.planning.common.units import Units
+
+if TYPE_CHECKING:  # Importing it would load Numba.
+    from rephase.solvers.nonlinear.sampling import Samples
+
+MAX_SAMPLES = 100_000
+
+FLYABLE_MISS = 1e-4
+"""The share of the move by which flying the samples may miss without a warning."""
+
+
+class Burn(Model):
+    """A stretch of full thrust, whose direction the trajectory gives."""
+
+    start_s: float = Field(description="Time from the start of the move.")
+    duration_s: float = Field(description="Length of the burn.")
+    delta_v_m_s: float = Field(description="ΔV of the burn.")
+
+
+class Trajectory(Model):
+    """Samples of the flight, as arrays of equal length.
+
+    They include both ends of every burn, holding its thrust, and crowd where the thrust turns.
+    Interpolating the thrust linearly in time flies the plan.
+    """
+
+    time_s: list[float] = Field(description="Time from the start of the move, increasing.")
+    radius_km: list[float] = Field(description="Distance from the centre of the body.")
+    phase_deg: list[float] = Field(description="Angle ahead of a spacecraft that stayed.")
+    acceleration_radial_m_s2: list[float] = Field(description="Thrust over mass, outward.")
+    acceleration_transverse_m_s2: list[float] = Field(description="Thrust over mass, prograde.")
+
+
+def unscale_samples(
+    samples: "Samples", miss: float, units: Units
+) -> tuple[Trajectory, list[PlanWarning]]:
+    """The trajectory, and a warning if flying it could `miss` by too large a share of the move."""
+    acceleration = units.acceleration_m_s2
+    trajectory = Trajectory(
+        time_s=(samples.time * units.time_s).tolist(),
+        radius_km=(samples.radius * units.length_km).tolist(),
+        phase_deg=(samples.phase * math.degrees(1.0)).tolist(),
+        acceleration_radial_m_s2=(samples.radial_acceleration * acceleration).tolist(),
+        acceleration_transverse_m_s2=(samples.transverse_acceleration * acceleration).tolist(),
+    )
+    if miss <= FLYABLE_MISS:
+        return trajectory, []
+    enough = math.ceil(1.5 * len(samples.time) * math.sqrt(miss / FLYABLE_MISS))
+    message = (
+        f"Flying these {len(samples.time)} samples could miss by {miss:.1e} of the move. "
+        f"To come within {FLYABLE_MISS:.0e}, ask for about {enough} samples."
+    )
+    return trajectory, [PlanWarning(code="coarse_trajectory", message=message)]
+
+
+def empty_trajectory(units: Units) -> Trajectory:
+    """The one sample of a plan with nothing to do."""
+    return Trajectory(
+        time_s=[0.0],
+        radius_km=[units.length_km],
+        phase_deg=[0.0],
+        acceleration_radial_m_s2=[0.0],
+        acceleration_transverse_m_s2=[0.0],
+    )

@@ -1,0 +1,34 @@
+"""Changes of radius that cannot be made, refused with their remedies."""
+
+from rephase.errors import ImpactError, OutOfRangeError
+from rephase.planning.common.bodies import Body
+from rephase.planning.radius_change.models import RadiusChangeRequest
+
+MAX_RADIUS_RATIO = 250.0
+"""From low orbit to beyond the Earth's Hill sphere, or from Mercury to three times Neptune."""
+
+
+def too_far(request: RadiusChangeRequest, radius_km: float) -> OutOfRangeError:
+    body = request.orbit.central_body
+    surface_km = 0.0 if body is None else body.radius_km
+    by_radius = request.final_altitude_km is None
+    field, datum_km = ("final_radius_km", 0.0) if by_radius else ("final_altitude_km", surface_km)
+    low = max(radius_km / MAX_RADIUS_RATIO, surface_km) - datum_km
+    high = radius_km * MAX_RADIUS_RATIO - datum_km
+    return OutOfRangeError(
+        f"With this {field} one orbit is over {MAX_RADIUS_RATIO:g} times the size of the other, "
+        f"which is beyond the model. Give a value from {low:.6g} to {high:.6g}.",
+        field=field,
+        valid_min=low,
+        valid_max=high,
+    )
+
+
+def impact(request: RadiusChangeRequest, body: Body, altitude_km: float) -> ImpactError:
+    (field,) = request.pace
+    return ImpactError(
+        f"With this {field} the transfer would dip {-altitude_km:.4g} km below the surface of "
+        f"{body.title}. Slow it down, or raise the lower orbit.",
+        field=field,
+        lowest_altitude_km=altitude_km,
+    )

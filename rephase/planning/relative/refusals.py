@@ -1,0 +1,76 @@
+"""Relative requests that cannot be met, refused with their remedies. Needs Numba."""
+
+import math
+
+import numpy as np
+
+from rephase.errors import ImpactError, InfeasibleError, OutOfRangeError
+from rephase.planning.common.units import SECONDS_PER_DAY
+from rephase.planning.relative.models import TransferRequest
+from rephase.solvers.elementwise import Array
+from rephase.solvers.relative.min_time import MAX_DURATION, MAX_REVOLUTIONS
+
+_SMALLEST_MOVE = 1e-30
+_SHORTEST_DURATION = 1e-30
+"""Scaled. Far under any mission, yet their powers keep clear of underflow."""
+
+
+def check_size(field: str, change: Array, states: Array) -> None:
+    if any(0.0 < np.abs(vector).max() < _SMALLEST_MOVE for vector in (change, states)):
+        raise OutOfRangeError(
+            f"The move to {field} is too small beside this spacecraft's thrust to compute with: "
+            "round the tiny components to 0, or check their units.",
+            field=field,
+        )
+
+
+def checked_duration(request: TransferRequest, unit_s: float) -> float | None:
+    """The scaled time of flight, if the request has one and it can be solved."""
+    if request.deadline_s is None:
+        return None
+    duration = request.deadline_s / unit_s
+    if _SHORTEST_DURATION <= duration <= MAX_DURATION * (1.0 + 1e-15):
+        return duration
+    unit = unit_s / (1.0 if request.time_of_flight_days is None else SECONDS_PER_DAY)
+    low, high = _SHORTEST_DURATION * unit, MAX_DURATION * unit
+    raise OutOfRangeError(
+        f"{request.deadline_field} is outside what can be solved, which is up to "
+        f"{MAX_REVOLUTIONS} revolutions. For this orbit, give from {low:.4g} to {high:.4g}.",
+        field=request.deadline_field,
+        valid_min=low,
+        valid_max=high,
+    )
+
+
+def too_soon(request: TransferRequest, first_s: float) -> InfeasibleError:
+    return InfeasibleError(
+        f"{request.deadline_field} is too short: the fastest transfer takes about {first_s:.7g} s. "
+        "Ask for min_time_of_flight_s, or leave the time out.",
+        field=request.deadline_field,
+        min_time_of_flight_s=first_s,
+    )
+
+
+def between_windows(request: TransferRequest, first_s: float, next_s: float) -> InfeasibleError:
+    later = {"next_time_of_flight_s": next_s} if next_s < math.inf else {}
+    return InfeasibleError(
+        f"No transfer arrives at exactly this {request.deadline_field}: the two states drift, so "
+        f"the possible times come in windows. The first opens at {first_s:.7g} s"
+        + (f", and the next after yours at {next_s:.7g} s" if later else "")
+        + ". Ask for such a time, or give more thrust.",
+        field=request.deadline_field,
+        min_time_of_flight_s=first_s,
+        **later,
+    )
+
+
+def refuse_impact(request: TransferRequest, lowest_radius_km: float) -> None:
+    body = request.orbit.central_body
+    if body is not None and lowest_radius_km < body.radius_km:
+        raise ImpactError(
+            f"The transfer would descend to {body.radius_km - lowest_radius_km:.4g} km below the "
+            f"surface of {body.title}. Check that positions are in metres and radial first, or "
+            f"allow a longer {request.deadline_field}.",
+            field=request.deadline_field,
+            lowest_altitude_km=lowest_radius_km - body.radius_km,
+        )

@@ -1,0 +1,142 @@
+"""Requests that are too hasty or beyond the model, refused in the user's own fields and units."""
+
+import math
+from collections.abc import Callable
+
+from rephase.atlas import MAX_DELTA_L, MIN_DELTA_L, Atlas
+from rephase.errors import InfeasibleError, OutOfRangeError
+from rephase.planning.common.units import SECONDS_PER_DAY, ScaledSpacecraft, Units
+from rephase.planning.rephasing import equivalent
+from rephase.planning.rephasing.equivalent import Move, Status
+from rephase.planning.rephasing.models import RephasingRequest
+from rephase.solvers.averaged import MAX_MASS_SPENT, averaged_move
+from rephase.solvers.secant import increasing_root
+
+MIN_PHASE_DEG = 1e-30
+"""Admits any rounding error in a difference of longitudes, yet keeps χ clear of underflow."""
+
+NO_DEADLINE: dict[str, float | None] = {"time_of_flight_s": None, "time_of_flight_days": None}
+
+
+_RESOLUTION = 1e-4
+"""Of the search for a deadline that clears the surface or spares the tank."""
+
+_LONGEST = f"the {MAX_DELTA_L / math.tau:,.0f} revolutions that the atlas covers"
+
+
+def phase_too_small(request: RephasingRequest) -> OutOfRangeError:
+    return OutOfRangeError(
+        f"phase_deg is {request.phase_deg:g}, too small to compute with: "
+        f"give 0, or a size from {MIN_PHASE_DEG:g} to 360.",
+        field="phase_deg",
+        valid_min=MIN_PHASE_DEG,
+        valid_max=360.0,
+    )
+
+
+def range_error(
+    request: RephasingRequest, units: Units, craft: ScaledSpacecraft, move: Move, atlas: Atlas
+) -> OutOfRangeError:
+    """The error for a `move` whose status is TOO_SHORT, TOO_LONG or TOO_THIRSTY."""
+    if move.status == Status.TOO_THIRSTY:
+        return OutOfRangeError(
+            f"At this spacecraft.isp_s the move burns over {MAX_MASS_SPENT:.0%} of the "
+            "spacecraft's mass, which is beyond the model. Raise isp_s, or slow the move down "
+            "with a later deadline or a smaller budget.",
+            field="spacecraft.isp_s",
+        )
+    delta_t_f = -math.radians(request.phase_deg)
+    sweeps = (equivalent.least_delta_l(delta_t_f), MAX_DELTA_L)
+    if move.status == Status.TOO_LONG:
+        cause = f"the move would last longer than {_LONGEST}"
+    elif sweeps[0] == MIN_DELTA_L:
+        cause = f"the move would sweep under {MIN_DELTA_L:g} rad, where the atlas begins"
+    else:
+        cause = "the move would be too violent for a model of near-circular orbits"
+
+    if request.deadline_s is not None:
+        unit = units.time_s / (1.0 if request.time_of_flight_days is None else SECONDS_PER_DAY)
+        low, high = ((sweep + delta_t_f) * unit for sweep in sweeps)
+        return _outside(str(request.limit_field), cause, low, high)
+
+    if request.delta_v_budget_m_s is not None:
+        dearest, cheapest = (
+            equivalent.by_deadline(
+                atlas, craft.a_max, delta_t_f, sweep + delta_t_f, craft.mass_loss
+            )
+            for sweep in sweeps
+        )
+        if cheapest.status == Status.OK:
+            if dearest.status == Status.TOO_SOON:  # Then any larger budget buys the fastest move.
+                high = math.inf
+            else:
+                high = dearest.delta_v * units.speed_m_s
+            return _outside("delta_v_budget_m_s", cause, cheapest.delta_v * units.speed_m_s, high)
+
+    # What remains is the thrust.
+    field = "acceleration_m_s2" if request.spacecraft.thrust_n is None else "thrust_n"
+    per_a_max = getattr(request.spacecraft, field) / craft.a_max
+    high, low = (
+        per_a_max * _least_a_max(atlas, delta_t_f, sweep, craft.mass_loss) for sweep in sweeps
+    )
+    other = ", or slow the move with a deadline" if move.status == Status.TOO_SHORT else ""
+    return _outside(f"spacecraft.{field}", cause, low, high, other)
+
+
+def _least_a_max(atlas: Atlas, delta_t_f: float, delta_l: float, mass_loss: float) -> float:
+    """The thrust whose fastest move sweeps `delta_l`."""
+    linear = math.log(abs(delta_t_f) / atlas.max_chi(delta_l))
+
+    def surplus(log_a_max: float) -> float:
+        gain = averaged_move(math.exp(log_a_max), delta_t_f, delta_l, 1.0, mass_loss).gain
+        return log_a_max + math.log(gain) - linear
+
+    return math.exp(increasing_root(surplus, linear, 1.0, -math.inf, math.inf, 1e-6).x)
+
+
+def _outside(field: str, cause: str, low: float, high: float, other: str = "") -> OutOfRangeError:
+    bounded = high < math.inf
+    span = f"from {low:.4g} to {high:.4g}" if bounded else f"of at least {low:.4g}"
+    return OutOfRangeError(
+        f"With this {field} {cause}. For this orbit and phase_deg, give a value {span}{other}.",
+        field=field,
+        valid_min=low,
+        **({"valid_max": high} if bounded else {}),
+    )
+
+
+def too_soon(
+    request: RephasingRequest,
+    units: Units,
+    min_time: float,
+    attempt: Callable[[RephasingRequest], object],
+) -> InfeasibleError | OutOfRangeError:
+    """The error for a deadline under the scaled `min_time`. `attempt` raises if a move fails."""
+
+    def refusal(time_s: float) -> InfeasibleError | OutOfRangeError | None:
+        try:
+            attempt(request.model_copy(update=NO_DEADLINE | {"time_of_flight_s": time_s}))
+        except (InfeasibleError, OutOfRangeError) as error:
+            return error
+        return None
+
+    # The fastest move may itself hit the body or empty the tank; a slower one need not.
+    shortest_s = refused_s = min_time * units.time_s
+    obstacle = refusal(shortest_s)
+    if obstacle is not None:
+        shortest_s = (MAX_DELTA_L - math.radians(request.phase_deg)) * units.time_s
+        if refusal(shortest_s) is not None:
+            return obstacle
+        while shortest_s > refused_s * (1.0 + _RESOLUTION):
+            middle_s = math.sqrt(shortest_s * refused_s)
+            if refusal(middle_s) is None:
+                shortest_s = middle_s
+            else:
+                refused_s = middle_s
+    which = "fastest move" if obstacle is None else "fastest move that can be flown"
+    return InfeasibleError(
+        f"{request.limit_field} is too short: the {which} takes about {shortest_s:.7g} s "
+        f"({shortest_s / SECONDS_PER_DAY:.6g} days). Allow at least min_time_of_flight_s.",
+        field=request.limit_field,
+        min_time_of_flight_s=shortest_s,
+    )

@@ -1,0 +1,124 @@
+"""A rephasing request solved and unscaled: the work behind `refine`. Needs Numba."""
+
+import math
+from typing import NamedTuple
+
+from rephase.atlas import Atlas
+from rephase.errors import ImpactError, NotConvergedError, RephaseError
+from rephase.planning.common.trajectory import Burn, empty_trajectory, unscale_samples
+from rephase.planning.common.units import ScaledSpacecraft, Units
+from rephase.planning.rephasing.equivalent import Status
+from rephase.planning.rephasing.estimate import estimate, scaled_move
+from rephase.planning.rephasing.models import InitialCostates, Plan, RephasingRequest, Scaled
+from rephase.planning.rephasing.optimum import Optimiser
+from rephase.planning.rephasing.refusals import range_error, too_soon
+from rephase.planning.rephasing.report import Figures, report, report_no_move
+from rephase.solvers.nonlinear.continuation import Extremal
+from rephase.solvers.nonlinear.dynamics import Engine
+from rephase.solvers.nonlinear.sampling import flyable_samples
+from rephase.solvers.nonlinear.survey import Edge, survey
+
+
+class Solution(NamedTuple):
+    """A plan, and the scaled flight behind it, which is None when there is nothing to do."""
+
+    plan: Plan
+    extremal: Extremal | None
+    units: Units
+
+
+def solve(request: RephasingRequest, atlas: Atlas, time_limit_s: float) -> Solution:
+    """See `refine`."""
+    units = Units.of(request.orbit)
+    craft = ScaledSpacecraft.of(request.spacecraft, units)
+    if request.phase_deg == 0.0:
+        return Solution(_empty_plan(request, units, craft, atlas), None, units)
+    engine = Engine(craft.a_max, craft.mass_loss)
+    optimiser = Optimiser(atlas, engine, -math.radians(request.phase_deg), time_limit_s)
+    try:
+        return _solve(request, units, craft, optimiser)
+    except NotConvergedError:
+        _refuse_impact(request, atlas)
+        raise
+
+
+def _refuse_impact(request: RephasingRequest, atlas: Atlas) -> None:
+    """A move that would pass through the body anyway is better refused for that reason."""
+    try:
+        estimate(request, atlas)
+    except ImpactError:
+        raise
+    except RephaseError:
+        return
+
+
+def _solve(
+    request: RephasingRequest, units: Units, craft: ScaledSpacecraft, optimiser: Optimiser
+) -> Solution:
+    move = scaled_move(request, units, craft, optimiser.atlas)
+    if move.status not in (Status.OK, Status.TOO_SOON):
+        raise range_error(request, units, craft, move, optimiser.atlas)
+    extremal: Extremal | None
+    if request.delta_v_budget_m_s is not None:
+        extremal = optimiser.within_budget(request.delta_v_budget_m_s / units.speed_m_s, move)
+    elif request.deadline_s is not None:
+        extremal = optimiser.cheapest(request.deadline_s / units.time_s - optimiser.delta_t_f)
+    else:
+        extremal = optimiser.fastest
+    if extremal is None:
+        min_time = optimiser.fastest.time_of_flight
+        raise too_soon(
+            request, units, min_time, lambda later: _solve(later, units, craft, optimiser)
+        )
+    eta = 0.0 if extremal.problem.min_time else math.sqrt(1.0 - optimiser.load(extremal.delta_l))
+    return Solution(_plan(request, units, extremal, eta, optimiser.atlas), extremal, units)
+
+
+def _plan(
+    request: RephasingRequest, units: Units, extremal: Extremal, eta: float, atlas: Atlas
+) -> Plan:
+    engine, delta_t_f = extremal.problem.engine, extremal.problem.delta_t_f
+    edges, extremes = survey(extremal.problem, extremal.unknowns)
+    scaled = Scaled(
+        a_max=engine.a_max,
+        delta_t_f=delta_t_f,
+        chi=abs(delta_t_f) / engine.a_max,
+        delta_l=extremal.delta_l,
+        eta=eta,
+        costates=InitialCostates(**extremal.costates._asdict()),
+    )
+    figures = Figures(extremal.time_of_flight, extremal.delta_v, *extremes)
+    fields = report(request, units, figures, scaled)
+    trajectory = None
+    if request.samples is not None:
+        trajectory, warnings = unscale_samples(*flyable_samples(extremal, request.samples), units)
+        fields["warnings"] += warnings
+    ends = [Edge(*row) for row in edges.tolist()]
+    burns = [
+        Burn(
+            start_s=start.time * units.time_s,
+            duration_s=(end.impulse - start.impulse) / engine.a_max * units.time_s,
+            delta_v_m_s=engine.delta_v(start.impulse, end.impulse - start.impulse)
+            * units.speed_m_s,
+        )
+        for start, end in zip(ends[::2], ends[1::2], strict=True)
+    ]
+    return Plan(
+        **fields,
+        atlas=atlas.info.checksum,
+        burns=burns,
+        residual=extremal.residual,
+        trajectory=trajectory,
+    )
+
+
+def _empty_plan(
+    request: RephasingRequest, units: Units, craft: ScaledSpacecraft, atlas: Atlas
+) -> Plan:
+    return Plan(
+        **report_no_move(request, units, craft.a_max),
+        atlas=atlas.info.checksum,
+        burns=[],
+        residual=0.0,
+        trajectory=None if request.samples is None else empty_trajectory(units),
+    )

@@ -1,0 +1,54 @@
+"""The time limit that every long computation obeys."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import Self
+
+from rephase.errors import InvalidRequestError, NotConvergedError, RephaseError
+
+TIME_LIMIT_S = 30.0
+"""The default for one refinement: thousands of times what an ordinary one takes."""
+
+_REFINEMENT_REMEDY = (
+    "Its cost grows with the revolutions spent thrusting: use the estimate, which is at its best "
+    "for such moves, or allow more time."
+)
+
+
+class TimeLimitError(NotConvergedError):
+    """The time allowed for a computation ran out."""
+
+
+class SolverBudget:
+    """The time left for some `work`, and the iterations that it has taken.
+
+    When the time is up, `check` raises an `error` that names the work and gives the `remedy`.
+    """
+
+    def __init__(
+        self,
+        time_limit_s: float = math.inf,
+        work: str = "Refinement",
+        remedy: str = _REFINEMENT_REMEDY,
+        error: Callable[..., RephaseError] = TimeLimitError,
+    ) -> None:
+        self.iterations = 0
+        self._time_limit_s, self._expiry = time_limit_s, time.monotonic() + time_limit_s
+        self._work, self._remedy, self._error = work, remedy, error
+
+    @classmethod
+    def validated(cls, time_limit_s: float, **wording: str) -> Self:
+        """A budget whose limit is refused unless it leaves some time."""
+        if not time_limit_s > 0.0:
+            raise InvalidRequestError("time_limit_s must be above zero.", field="time_limit_s")
+        return cls(time_limit_s, **wording, error=TimeLimitError)
+
+    def check(self, progress: str = "") -> None:
+        """Raise if the time is up. `progress` says how far the work got, as in "after 5 rows"."""
+        if not time.monotonic() <= self._expiry:
+            when = f"{self._time_limit_s:g} s {progress}".rstrip()
+            raise self._error(
+                f"{self._work} reached its time limit of {when}. {self._remedy}",
+                time_limit_s=self._time_limit_s,
+            )

@@ -1,0 +1,126 @@
+"""Epochs are read as people write them, and states are in the frame that the file names."""
+
+from datetime import datetime, timedelta, timezone
+
+import erfa
+import numpy as np
+import pytest
+from astropy.time import Time
+from pydantic import ValidationError
+
+from rephase import InvalidRequestError, OutOfRangeError, export
+from rephase.formats import utc
+from tests.planning.exports.reading import move, open_oem, read_opm, state_of
+
+JULIAN_DATE = 2461465.75
+ECLIPTIC_POLE = erfa.ecm06(2451545.0, 0.0)[2]
+PLANETS = ["mercury", "venus", "earth", "mars", "jupiter", "saturn", "uranus", "neptune"]
+
+
+@pytest.mark.parametrize(
+    ("epoch", "written"),
+    [
+        ("2027-03-01", "2027-03-01T00:00:00.000000"),
+        (" 2027-03-01t08:30z ", "2027-03-01T08:30:00.000000"),
+        ("2027-03-01 08:30:15 UTC", "2027-03-01T08:30:15.000000"),
+        ("2027-03-01T00:30:00,25+01:00", "2027-02-28T23:30:00.250000"),
+        ("20270301T083000-0530", "2027-03-01T14:00:00.000000"),
+        ("2028-366T08:30:00.123456789Z", "2028-12-31T08:30:00.123457"),
+        ("2027-03-01T23:59:59.9999999", "2027-03-02T00:00:00.000000"),
+        ("2017-01-01T00:59:60.5+01", "2016-12-31T23:59:60.500000"),
+        ("1972-01-01", "1972-01-01T00:00:00.000000"),
+        (datetime(2027, 3, 1, tzinfo=timezone(timedelta(hours=-2))), "2027-03-01T02:00:00.000000"),
+    ],
+)
+def test_epochs_as_people_write_them(epoch, written):
+    assert read_opm(move(phase_deg=0, epoch=epoch)).segment.data.state_vector.epoch == written
+
+
+@pytest.mark.parametrize(
+    "epoch",
+    [
+        "",
+        "01/03/2027",
+        "2027-02-29",
+        "2027-366",
+        "2027-03-01T12:30.5",
+        "2027-03-01T23:59:60",
+        "2016-12-31T23:59:61",
+        "2027-03-01T12:00+01:00Z",
+        "1971-12-31",
+        "9999-12-31T23:00-05:00",
+        2461465.5,
+    ],
+)
+def test_what_is_not_an_epoch_is_refused(epoch):
+    with pytest.raises(ValidationError, match="epoch"):
+        move(epoch=epoch)
+
+
+def test_labels_agree_with_astropy_through_a_leap_second():
+    start, elapsed = "2015-06-30T23:59:58", np.arange(16) * 250_000
+    first = Time(start, precision=6)
+    for microseconds, label in zip(elapsed, utc.labels(utc.parse(start) + elapsed), strict=True):
+        assert label == (first + timedelta(microseconds=int(microseconds))).isot
+
+
+def test_a_move_across_a_leap_second_keeps_its_duration(tmp_path):
+    text = export(move(epoch="2016-12-25", time_of_flight_days=14), "oem").text
+    start, stop = open_oem(text, tmp_path).span
+    assert stop.isot == "2017-01-07T23:59:59.000000"
+    assert (stop - start).sec == pytest.approx(14 * 86400, abs=1e-6)
+
+
+def test_refusals_name_the_field():
+    with pytest.raises(InvalidRequestError, match="epoch is missing"):
+        export(move(epoch=None), "opm")
+    with pytest.raises(InvalidRequestError, match="oem, opm, csv"):
+        export(move(), "xml")
+    with pytest.raises(OutOfRangeError, match="9999"):
+        export(move(epoch="9999-12-31"), "oem")
+    with pytest.raises(ValidationError, match="leave frame out"):
+        move({"body": "mars", "altitude_km": 400}, frame="TEME")
+    with pytest.raises(ValidationError, match="leave center_name out"):
+        move(center_name="CERES")
+
+
+@pytest.mark.parametrize(
+    ("body", "obliquity_deg"),
+    {
+        "sun": 7.25,
+        "moon": 1.54,
+        "mercury": 0.03,
+        "venus": 2.64,
+        "mars": 25.19,
+        "jupiter": 3.13,
+        "saturn": 26.73,
+        "uranus": 82.23,
+        "neptune": 28.32,
+    }.items(),
+)
+def test_an_equatorial_orbit_is_tilted_by_the_obliquity_of_its_body(body, obliquity_deg):
+    """That is to the body's own orbit for a planet, and otherwise to the ecliptic."""
+    opm = read_opm(move({"body": body, "altitude_km": 5000}, phase_deg=0))
+    metadata = opm.segment.metadata
+    assert (metadata.center_name, metadata.ref_frame) == (body.upper(), "ICRF")
+    pole, reference = np.cross(*np.split(state_of(opm), 2)), ECLIPTIC_POLE
+    if body in PLANETS:
+        planet = erfa.plan94(JULIAN_DATE, 0.0, PLANETS.index(body) + 1)
+        reference = np.cross(planet["p"], planet["v"])
+    assert np.degrees(erfa.sepp(pole, reference)) == pytest.approx(obliquity_deg, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("fields", "center_name", "frame"),
+    [
+        ({}, "EARTH", "EME2000"),
+        ({"frame": "TEME"}, "EARTH", "TEME"),
+        ({"orbit": {"mu_km3_s2": 62.6, "radius_km": 900}}, "UNKNOWN", "ICRF"),
+        ({"orbit": {"mu_km3_s2": 62.6, "radius_km": 900}, "center_name": "CERES"}, "CERES", "ICRF"),
+    ],
+)
+def test_frame_and_centre(fields, center_name, frame):
+    opm = read_opm(move(phase_deg=0, **fields))
+    metadata = opm.segment.metadata
+    assert (metadata.center_name, metadata.ref_frame) == (center_name, frame)
+    assert state_of(opm)[2] == state_of(opm)[5] == 0
