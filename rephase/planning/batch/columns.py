@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from rephase.planning.common.bodies import BODIES
 from rephase.planning.common.inputs import Orbit, Spacecraft
+from rephase.planning.common.rules import breaks_rules
 from rephase.planning.rephasing.models import RephasingRequest
 from rephase.solvers.elementwise import Array
 
@@ -44,7 +45,7 @@ class Columns(NamedTuple):
     """A row as the body of a single estimate. May raise `InvalidRequestError`."""
 
     def doubtful(self) -> NDArray[np.bool_]:
-        """The rows whose values the request's own validation must judge."""
+        """The rows with a value that is unreadable, or outside the bounds of its field."""
         doubts = np.zeros(len(self.names), dtype=bool)
         doubts[self.irregular] = True
         for name, values in self.numbers.items():
@@ -53,13 +54,16 @@ class Columns(NamedTuple):
                 for kind, breaks in _BOUNDS.items():
                     if hasattr(constraint, kind):
                         doubts |= breaks(values, getattr(constraint, kind))
-        # Only these two of the rules between fields look at values.
-        get = self.numbers.get
-        radii_km = np.array([body.radius_km for body in BODIES.values()])
-        surface_km = np.where(np.isnan(get("mu_km3_s2", ABSENT)), radii_km[self._bodies()], 0.0)
-        doubts |= get("radius_km", ABSENT) <= surface_km
-        doubts |= get("dry_mass_kg", ABSENT) > get("mass_kg", ABSENT)
         return doubts
+
+    def contradictory(self, rows: Rows) -> NDArray[np.bool_]:
+        """Which of a group's `rows` break a rule between the request's fields."""
+        fields = self._filled(rows)
+        if "body" in self.numbers and not np.isnan(number := self.numbers["body"][rows[0]]):
+            fields["orbit"]["body"] = list(BODIES)[int(number)]
+        parts = {part: model.model_construct(**fields[part]) for part, model in PARTS.items()}
+        request = RephasingRequest.model_construct(**fields | parts)
+        return np.broadcast_to(breaks_rules(*parts.values(), request), len(rows))
 
     def groups(self, rows: Rows) -> Iterator[Rows]:
         """`rows`, split into those that fill the same fields and name the same body."""
@@ -72,15 +76,19 @@ class Columns(NamedTuple):
 
     def stacked(self, first: RephasingRequest, rows: Rows) -> RephasingRequest:
         """One request whose numbers are arrays, for `rows` of the group that `first` is in."""
-        body = nest(
+        body = self._filled(rows)
+        parts = {part: getattr(first, part).model_copy(update=body[part]) for part in PARTS}
+        return first.model_copy(update=body | parts)
+
+    def _filled(self, rows: Rows) -> dict[str, Any]:
+        """The numbers that a group's `rows` fill in, arranged as the body of a request."""
+        return nest(
             {
                 name: values[rows]
                 for name, values in self.numbers.items()
                 if name != "body" and not np.isnan(values[rows[0]])
             }
         )
-        parts = {part: getattr(first, part).model_copy(update=body[part]) for part in PARTS}
-        return first.model_copy(update=body | parts)
 
     def _bodies(self) -> Rows:
         numbers, earth = self.numbers.get("body", ABSENT), BODY_NUMBERS["earth"]

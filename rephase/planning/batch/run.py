@@ -93,6 +93,10 @@ def _work(
     doubtful = columns.doubtful()
     singles = [np.flatnonzero(doubtful)]
     for rows in columns.groups(np.flatnonzero(~doubtful)):
+        if len(rows) >= _SMALLEST_GROUP:
+            contradictory = columns.contradictory(rows)
+            singles.append(rows[contradictory])
+            rows = rows[~contradictory]
         first = _valid_first(columns, rows) if len(rows) >= _SMALLEST_GROUP else None
         if first is None:
             singles.append(rows)

@@ -4,15 +4,15 @@ The bounds on magnitudes lie far outside any mission. They keep every product an
 the inputs within floating-point range, so that nothing downstream overflows.
 """
 
-from typing import Self
+from collections.abc import Iterator
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
-from rephase.planning.common.base import Model
 from rephase.planning.common.bodies import BODIES, Body, BodyName
+from rephase.planning.common.rules import CheckedModel, Violation
 
 
-class Orbit(Model):
+class Orbit(CheckedModel):
     """A circular orbit: `radius_km` or `altitude_km`, about a `body` or a `mu_km3_s2`."""
 
     radius_km: float | None = Field(
@@ -42,30 +42,30 @@ class Orbit(Model):
         """The named body, or None when only its gravitational parameter is known."""
         return BODIES[self.body or "earth"] if self.mu_km3_s2 is None else None
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
+    def _violations(self) -> Iterator[Violation]:
         if self.radius_km is None and self.altitude_km is None:
-            raise ValueError("The orbit has no size: give radius_km or altitude_km.")
+            yield Violation("The orbit has no size: give radius_km or altitude_km.")
         if self.radius_km is not None and self.altitude_km is not None:
-            raise ValueError("radius_km and altitude_km both set the orbit's size: give only one.")
+            yield Violation("radius_km and altitude_km both set the orbit's size: give only one.")
         body = self.central_body
         if body is None:
             if self.body is not None:
-                raise ValueError("body and mu_km3_s2 both set the central body: give only one.")
+                yield Violation("body and mu_km3_s2 both set the central body: give only one.")
             if self.altitude_km is not None:
-                raise ValueError(
+                yield Violation(
                     "altitude_km needs a surface, and mu_km3_s2 gives none: "
                     "use radius_km, or name a body."
                 )
-        elif self.radius_km is not None and self.radius_km <= body.radius_km:
-            raise ValueError(
-                f"radius_km is {self.radius_km:.10g}, which is inside {body.title} (radius "
-                f"{body.radius_km:.10g} km): for a height above the surface use altitude_km."
+        elif self.radius_km is not None:
+            yield Violation(
+                "radius_km is {:.10g}, which is inside {} (radius {:.10g} km): "
+                "for a height above the surface use altitude_km.",
+                (self.radius_km, body.title, body.radius_km),
+                where=self.radius_km <= body.radius_km,
             )
-        return self
 
 
-class Vehicle(Model):
+class Vehicle(CheckedModel):
     """A spacecraft whose thrust may be left out, for a request that asks what it must be."""
 
     mass_kg: float | None = Field(
@@ -100,38 +100,37 @@ class Vehicle(Model):
         "an average, not an eclipse schedule.",
     )
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
+    def _violations(self) -> Iterator[Violation]:
         if self.thrust_n is not None:
             if self.acceleration_m_s2 is not None:
-                raise ValueError(
+                yield Violation(
                     "thrust_n and acceleration_m_s2 both set the thrust: give only one."
                 )
             if self.mass_kg is None:
-                raise ValueError(
+                yield Violation(
                     "thrust_n alone sets no acceleration: add mass_kg, or use acceleration_m_s2."
                 )
         if self.dry_mass_kg is not None:
             if self.mass_kg is None or self.isp_s is None:
-                raise ValueError(
+                yield Violation(
                     "dry_mass_kg limits the propellant, which is unknown without mass_kg and "
                     "isp_s: give both, or leave dry_mass_kg out."
                 )
-            if self.dry_mass_kg > self.mass_kg:
-                raise ValueError(
-                    f"dry_mass_kg ({self.dry_mass_kg:.10g}) exceeds mass_kg ({self.mass_kg:.10g}): "
-                    "mass_kg is the mass at the start, propellant included."
+            else:
+                yield Violation(
+                    "dry_mass_kg ({:.10g}) exceeds mass_kg ({:.10g}): "
+                    "mass_kg is the mass at the start, propellant included.",
+                    (self.dry_mass_kg, self.mass_kg),
+                    where=self.dry_mass_kg > self.mass_kg,
                 )
-        return self
 
 
 class Spacecraft(Vehicle):
     """A spacecraft: `mass_kg` and `thrust_n`, or `acceleration_m_s2`."""
 
-    @model_validator(mode="after")
-    def _check_thrust(self) -> Self:
+    def _violations(self) -> Iterator[Violation]:
+        yield from super()._violations()
         if self.thrust_n is None and self.acceleration_m_s2 is None:
-            raise ValueError(
+            yield Violation(
                 "The spacecraft has no thrust: give thrust_n and mass_kg, or acceleration_m_s2."
             )
-        return self

@@ -1,11 +1,13 @@
 """The rephasing request, and the estimate and the refined plan that answer it."""
 
-from typing import Any, Literal, Self, TypeAlias
+from collections.abc import Iterator
+from typing import Any, Literal, TypeAlias
 
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import ConfigDict, Field
 
 from rephase.planning.common.base import AtlasChecksum, Model, PlanWarning
 from rephase.planning.common.inputs import Orbit, Spacecraft
+from rephase.planning.common.rules import CheckedModel, Violation
 from rephase.planning.common.trajectory import MAX_SAMPLES, Burn, Trajectory
 from rephase.planning.common.units import in_seconds
 
@@ -34,7 +36,7 @@ _EXAMPLES: list[Any] = [
 ]
 
 
-class RephasingRequest(Model):
+class RephasingRequest(CheckedModel):
     """A move along a circular orbit. With no deadline or budget, the fastest one."""
 
     model_config = ConfigDict(json_schema_extra={"examples": _EXAMPLES})
@@ -86,18 +88,15 @@ class RephasingRequest(Model):
             return "min_time_within_budget"
         return "min_time" if self.deadline_s is None else "min_propellant"
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        limits = (self.time_of_flight_s, self.time_of_flight_days, self.delta_v_budget_m_s)
-        if limits.count(None) < len(limits) - 1:
-            given = " and ".join(name for name in _LIMITS if getattr(self, name) is not None)
-            raise ValueError(f"{given} each set the move's limit: give only one.")
+    def _violations(self) -> Iterator[Violation]:
+        given = [name for name in _LIMITS if getattr(self, name) is not None]
+        if len(given) > 1:
+            yield Violation(f"{' and '.join(given)} each set the move's limit: give only one.")
         if self.altitude_floor_km is not None and self.orbit.central_body is None:
-            raise ValueError(
+            yield Violation(
                 "altitude_floor_km needs a surface, and orbit.mu_km3_s2 gives none: "
                 "name an orbit.body, or leave the floor out."
             )
-        return self
 
 
 class InitialCostates(Model):

@@ -1,0 +1,43 @@
+"""The rules between a request's fields, which one request and a batch of them share."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple, Self
+
+from pydantic import model_validator
+
+from rephase.planning.common.base import Model
+from rephase.solvers.elementwise import Real
+
+
+class Violation(NamedTuple):
+    """A way in which fields may contradict each other."""
+
+    message: str
+    """The cause and the remedy, for `str.format`."""
+    figures: tuple[Any, ...] = ()
+    where: Real = True
+    """Whether it applies: for each row, if the fields are arrays."""
+
+
+class CheckedModel(Model):
+    """A model that is refused with the first of its violations that applies."""
+
+    def _violations(self) -> Iterator[Violation]:
+        """A batch's numbers are arrays, so compare them in `where`, and never in an `if`."""
+        raise NotImplementedError
+
+    @model_validator(mode="after")
+    def _check_rules(self) -> Self:
+        for message, figures, where in self._violations():
+            if where:
+                raise ValueError(message.format(*figures))
+        return self
+
+
+def breaks_rules(*models: CheckedModel) -> Real:
+    """Whether, or in which rows, these unvalidated models break a rule."""
+    broken = False
+    for model in models:
+        for violation in model._violations():
+            broken = broken | violation.where
+    return broken
