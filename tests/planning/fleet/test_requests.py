@@ -1,6 +1,7 @@
 """Fleets as users give them: edge cases, refusals, element sets and the routes."""
 
 import json
+import math
 
 import pytest
 from pydantic import ValidationError
@@ -114,3 +115,10 @@ def test_only_some_members_of_the_plane_can_be_left_out(without):
     with pytest.raises(InvalidRequestError) as refusal:
         assign(FleetRequest(elements=elements, spacecraft=CRAFT))
     assert refusal.value.field == "elements.without"
+
+
+def test_the_totals_add_up_and_the_spare_slots_are_listed():
+    result = assign(fleet(0, 100, slots=slots_at(-10, 50, 120, 200), time_of_flight_days=20))
+    assert ([move.slot for move in result.moves], result.empty_slots) == ([0, 2], [1, 3])
+    burnt_kg = [200 * -math.expm1(-move.delta_v_m_s / (1500 * 9.80665)) for move in result.moves]
+    assert result.total_propellant_kg == pytest.approx(sum(burnt_kg))

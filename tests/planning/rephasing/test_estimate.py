@@ -288,3 +288,10 @@ def test_the_documented_examples_work(example):
 def test_every_public_name_loads():
     assert all(getattr(rephase, name) is not None for name in rephase.__all__)
     assert not hasattr(rephase, "anything_else")
+
+
+def test_the_valid_range_of_a_deadline_is_in_the_unit_that_was_given():
+    with pytest.raises(OutOfRangeError) as refusal:
+        ask(GEO, 1e-4, 30, time_of_flight_days=1e7)
+    sidereal_days = (1e6 - math.radians(30)) / math.tau  # The atlas ends at 1e6 rad.
+    assert refusal.value.facts["valid_max"] == pytest.approx(sidereal_days * 86164.09 / DAY)
