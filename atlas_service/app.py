@@ -9,7 +9,6 @@ from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
 from atlas_service import edge, handlers, openapi
-from atlas_service.pool.kernel_cache import kernel_cache
 from atlas_service.pool.scheduler import Pool
 from atlas_service.reload import AtlasWatcher
 from atlas_service.routes import (
@@ -58,12 +57,11 @@ def create_app(settings: Settings | None = None) -> FastAPI:
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
-        with kernel_cache() as cache:
-            async with anyio.create_task_group() as background:
-                background.start_soon(pool.maintain, watcher.atlas, cache)
-                background.start_soon(watcher.watch, settings.atlas_poll_s)
-                yield
-                background.cancel_scope.cancel()
+        async with anyio.create_task_group() as background:
+            background.start_soon(pool.maintain, watcher.atlas)
+            background.start_soon(watcher.watch, settings.atlas_poll_s)
+            yield
+            background.cancel_scope.cancel()
 
     def status() -> Status:
         checksum = watcher.atlas.info.checksum

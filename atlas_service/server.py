@@ -13,7 +13,6 @@ from pydantic import ValidationError
 
 from atlas_service.app import create_app
 from atlas_service.edge import logs
-from atlas_service.pool.kernel_cache import kernel_cache
 from atlas_service.settings import Settings
 from rephase.atlas import Atlas
 from rephase.errors import InvalidRequestError
@@ -39,12 +38,9 @@ def serve(flags: Mapping[str, Any]) -> None:
         uvicorn.run(create_app(settings), **options)
         return
     Atlas.load(settings.atlas)  # A bad one is refused here once, and not by each process.
-    # The processes inherit their settings, and one cache of kernels, through the environment.
+    # The processes inherit their settings through the environment.
     os.environ.update({_variable(name): str(value) for name, value in flags.items()})
-    with kernel_cache() as cache:
-        if cache is not None:
-            os.environ["NUMBA_CACHE_DIR"] = str(cache)
-        uvicorn.run(f"{__name__}:{_supervised_app.__name__}", factory=True, **options)
+    uvicorn.run(f"{__name__}:{_supervised_app.__name__}", factory=True, **options)
 
 
 def _read_settings(flags: Mapping[str, Any]) -> Settings:

@@ -16,6 +16,7 @@ import numpy as np
 from scipy.interpolate import RegularGridInterpolator
 
 from rephase.atlas import MAX_DELTA_L, MAX_ETA, MIN_DELTA_L, Atlas
+from rephase.solvers.compilation import stop_interpreting
 
 SIZES = (10_000, 100_000, 1_000_000, 10_000_000)
 FLOAT_CALLS = 20_000
@@ -110,6 +111,7 @@ def time_floats(atlas: Atlas) -> None:
 
 
 def main() -> None:
+    stop_interpreting()
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--atlas", help="default: the shipped atlas")
     atlas = Atlas.load(parser.parse_args().atlas)

@@ -21,6 +21,7 @@ from rephase.planning.radius_change import (
 from rephase.planning.radius_change.accuracy import error_bound
 from rephase.planning.radius_change.estimate import estimated_cost
 from rephase.planning.radius_change.transfer import Transfer
+from rephase.solvers.compilation import stop_interpreting
 from tests.planning.radius_change.cases import BODIES_KM, flown_miss, from_earth, random_transfer
 
 _LOW_ORBIT_KM, _GEO_KM = 6778.137, 42164.17
@@ -114,6 +115,7 @@ def _bound(request: RadiusChangeRequest) -> float:
 
 
 def main() -> None:
+    stop_interpreting()
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--points", type=int, default=297, help="Values of χ for each body.")
     parser.add_argument("--transfers", type=int, default=2000)

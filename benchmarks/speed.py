@@ -22,6 +22,7 @@ import numpy as np
 
 from benchmarks.cases import CASES, at_550_km, seeded
 from benchmarks.peers import PeerError, Setting, Task
+from rephase.solvers.compilation import stop_interpreting
 
 PEERS = {
     "scipy": "benchmarks.peers.scipy_shooter",
@@ -166,6 +167,7 @@ def kernels_are_traced() -> bool:
 
 def resident_peak(days: float) -> str:
     """The high-water mark of this process, after one plan. Only Linux reports it here."""
+    stop_interpreting()
     at_550_km(days).end_to_end()
     status = Path("/proc/self/status")
     if not status.exists():
@@ -189,6 +191,7 @@ def long_plan() -> None:
 
 
 def main() -> None:
+    stop_interpreting()
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peers", nargs="*", choices=PEERS, default=list(PEERS))
     parser.add_argument("--cases", nargs="*", choices=CASES, default=list(CASES))

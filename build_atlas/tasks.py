@@ -15,6 +15,7 @@ import numpy as np
 from rephase import solvers
 from rephase.atlas.ranges import chi_from_eta
 from rephase.errors import NotConvergedError, RephaseError
+from rephase.solvers.compilation import stop_interpreting
 from rephase.solvers.elementwise import Array
 from rephase.solvers.linear import min_propellant, min_time
 from rephase.solvers.radius_change import linear as radius_change
@@ -22,6 +23,7 @@ from rephase.solvers.radius_change import linear as radius_change
 
 def min_time_nodes(delta_l: Array) -> Array:
     """A row (χ, λ1) for each ΔL."""
+    stop_interpreting()  # That would round differently. All tasks with kernels begin here.
     rows = []
     for node in delta_l.tolist():
         with _naming(f"minimum-time node delta_l = {node!r}"):

@@ -1,11 +1,17 @@
 """Fixtures that run the installed commands, as a user would."""
 
+import os
 import sysconfig
 from pathlib import Path
 
 import pytest
 
+from rephase.solvers import compilation
 from tests.service.running import service_process, wait_until_ready
+
+# Otherwise the order of the tests would decide which of them ran machine code.
+os.environ.setdefault("REPHASE_ALWAYS_COMPILE", "1")
+compilation.allowance.renew()
 
 
 def pytest_addoption(parser):

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from multiprocessing import Pipe
-from pathlib import Path
 from typing import Any, cast
 
 from fastapi import Response
@@ -31,11 +30,9 @@ class Worker:
     It imports `job_modules` before it takes a call, so that no job is timed for its imports.
     """
 
-    def __init__(self, kernel_cache: Path | None, job_modules: Sequence[str]) -> None:
+    def __init__(self, job_modules: Sequence[str]) -> None:
         # The pool's size bounds the cores in use only if each worker keeps to one.
         environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ}
-        if kernel_cache is not None:
-            environment["NUMBA_CACHE_DIR"] = str(kernel_cache)
         self._connection, worker_end = Pipe()
         arguments = [str(worker_end.fileno()), *job_modules]
         with worker_end:
@@ -68,13 +65,16 @@ class Worker:
             await self._call("set_atlas", atlas.contents, atlas.info.checksum)
             self._checksum = atlas.info.checksum
 
-    async def load_kernels(self, shared_cache: Path | None = None) -> None:
+    async def load_kernels(self, *, take_turns: bool = False) -> None:
         if not self.has_kernels:
-            await self._call("load_kernels", shared_cache)
+            await self._call("load_kernels", take_turns)
             self.has_kernels = True
 
     async def run_job(self, job: Job) -> Response:
         return cast(Response, await self._call("run_job", job))
+
+    async def try_job(self, job: Job) -> Response | None:
+        return cast(Response | None, await self._call("try_job", job))
 
     def kill(self) -> None:
         """End the process now. The I/O thread then finds the connection closed, and reaps it."""

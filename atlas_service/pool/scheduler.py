@@ -5,7 +5,6 @@ import logging
 import time
 from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
-from pathlib import Path
 
 from fastapi import Response
 
@@ -27,7 +26,6 @@ class Pool:
     def __init__(self, settings: Settings, job_modules: Sequence[str] = ()) -> None:
         self._settings = settings
         self._job_modules = job_modules
-        self._kernel_cache: Path | None = None
         self._job_slots = asyncio.Semaphore(settings.pool_size)
         self._idle: list[Worker] = []
         self._busy: set[Worker] = set()
@@ -46,13 +44,15 @@ class Pool:
         return not self._warm_up_ended.is_set()
 
     async def run(self, job: Job, atlas: Atlas, *, kernels: bool) -> Response:
-        """The response of `job`. If it may run `kernels`, it first waits for the warm-up."""
+        """The response of `job`. If it runs `kernels` that must be compiled, it waits for them."""
         must_wait = self._job_slots.locked() or (kernels and self.warming_up)
         if must_wait and self._admitted >= self._settings.pool_size + self._settings.pool_queue:
             raise refusals.overloaded()
         self._admitted += 1
         try:
-            if kernels:
+            if kernels and self.warming_up:
+                if (response := await self._run_early(job, atlas)) is not None:
+                    return response
                 await self._warm_up_ended.wait()
             async with self._job_slots:
                 return await self._run_now(job, atlas, kernels)
@@ -65,9 +65,8 @@ class Pool:
         finally:
             self._admitted -= 1
 
-    async def maintain(self, atlas: Atlas, kernel_cache: Path | None) -> None:
+    async def maintain(self, atlas: Atlas) -> None:
         """Warm up, then keep every worker warm. Cancelling this kills them all."""
-        self._kernel_cache = kernel_cache
         try:
             await self._warm_up(atlas)
             while True:
@@ -92,15 +91,30 @@ class Pool:
         finally:
             self.running -= 1
 
+    async def _run_early(self, job: Job, atlas: Atlas) -> Response | None:
+        """Try `job` without the compiler. Interpreting is slow, so an overrun is not its fault."""
+        async with self._job_slots:
+            if not self.warming_up:
+                return None
+            self.running += 1
+            try:
+                async with self._reserve(self._select_worker(with_kernels=True)) as worker:
+                    await worker.set_atlas(atlas)
+                    async with asyncio.timeout(self._settings.time_limit_s):
+                        return await worker.try_job(job)
+            except TimeoutError:
+                return None
+            finally:
+                self.running -= 1
+
     async def _warm_up(self, atlas: Atlas) -> None:
         """One worker fills the disk cache. It takes no job slot, so that other work goes on."""
-        logger.info("Warming up the solvers. Estimates are answered already; refinements wait.")
+        logger.info("Warming up the solvers. Requests are answered already, but slowly.")
         start = time.monotonic()
-        shared_cache = self._kernel_cache if self._settings.workers > 1 else None
         try:
             async with self._reserve(self._start_worker()) as worker:
                 await worker.set_atlas(atlas)
-                await worker.load_kernels(shared_cache)
+                await worker.load_kernels(take_turns=self._settings.workers > 1)
                 worker.lower_priority(self._settings.pool_niceness)
         except Exception:
             logger.exception("The solvers failed to warm up.")
@@ -125,7 +139,7 @@ class Pool:
             self._needs_worker.clear()
 
     def _start_worker(self) -> Worker:
-        return Worker(self._kernel_cache, self._job_modules)
+        return Worker(self._job_modules)
 
     def _select_worker(self, *, with_kernels: bool) -> Worker:
         """An idle worker, or a new one. A job prefers one `with_kernels`, but takes any."""

@@ -10,7 +10,6 @@ import traceback
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from multiprocessing.connection import Connection
-from pathlib import Path
 from typing import TypeAlias
 
 from fastapi import Response
@@ -20,6 +19,8 @@ from rephase.atlas import Atlas
 from rephase.atlas.tables import Contents
 from rephase.errors import RephaseError
 from rephase.planning.warm_up import warm_up
+from rephase.solvers import compilation
+from rephase.solvers.kernel_cache import find_cache
 
 Job: TypeAlias = Callable[[Atlas], Response]
 """It is pickled, so it is a module's function or a `functools.partial` of one."""
@@ -34,8 +35,9 @@ class WorkerState:
         """Take the service's tables. The file is never read here: it may be corrupt."""
         self._atlas = Atlas(contents, checksum)
 
-    def load_kernels(self, shared_cache: Path | None) -> None:
-        """Compile or load the kernels. Those who name one `shared_cache` take turns."""
+    def load_kernels(self, take_turns: bool) -> None:
+        """Compile or load the kernels. Of the workers that `take_turns`, only one compiles."""
+        shared_cache = find_cache().writable if take_turns else None
         if shared_cache is None:
             warm_up(self._atlas)
             return
@@ -52,6 +54,13 @@ class WorkerState:
             return job(self._atlas)
         except RephaseError as error:
             return refusal(error)
+
+    def try_job(self, job: Job) -> Response | None:
+        """`run_job` with cached or interpreted kernels, or None if it needs the compiler."""
+        compilation.allowance.renew()
+        with suppress(compilation.CompilationNeeded), compilation.without_compiling():
+            return self.run_job(job)
+        return None
 
 
 def _exit_with_service() -> None:

@@ -39,7 +39,7 @@ async def alive() -> Health:
     responses={503: documented("The code is `warming_up`, or `warm_up_failed`.")},
 )
 async def ready(http: Request) -> Readiness:
-    """Passes once the solvers are compiled and loaded, so that a refinement need not wait."""
+    """Passes once the solvers are compiled and loaded, so that refinements run at full speed."""
     pool, watcher = pool_of(http), watcher_of(http)
     if pool.warm:
         checksum = watcher.atlas.info.checksum
@@ -49,8 +49,8 @@ async def ready(http: Request) -> Readiness:
             503,
             "warming_up",
             "The solvers are warming up",
-            "The solvers are being compiled or loaded. Estimates are answered already, and "
-            "refinements wait their turn. Ask again shortly.",
+            "The solvers are being compiled or loaded. Requests are answered already, but "
+            "refinements are slow, and long ones wait. Ask again shortly.",
             headers={"Retry-After": "5"},
         )
     raise ProblemError(

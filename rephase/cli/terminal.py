@@ -98,10 +98,11 @@ def solving() -> Iterator[None]:
             def on_start(self, _: Any) -> None:
                 if not self.announced:
                     self.announced = True
-                    note("Compiling the solver on first use: a minute or two, and then cached.")
+                    note("Compiling the solver for this long problem: a minute, and then cached.")
 
             def on_end(self, _: Any) -> None:
                 """Numba requires this method, and there is nothing to add."""
 
-        with event.install_listener("numba:compile", Announcer()):
+        # "numba:compile" would also announce a kernel that is only sought in the cache.
+        with event.install_listener("numba:run_pass", Announcer()):
             yield

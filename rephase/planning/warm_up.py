@@ -6,12 +6,14 @@ from rephase.planning.common.inputs import Orbit, Spacecraft
 from rephase.planning.radius_change import RadiusChangeRequest, refine_radius_change
 from rephase.planning.rephasing.models import RephasingRequest
 from rephase.planning.rephasing.refine import refine
+from rephase.solvers.compilation import stop_interpreting
 
 _ORBIT, _SPACECRAFT = Orbit(radius_km=42164.17), Spacecraft(acceleration_m_s2=1e-4)
 
 
 def warm_up(atlas: Atlas) -> None:
     """Solve one small problem of each kind, which compiles its kernels or loads them."""
+    stop_interpreting()
     atlas.min_time(chi=10.0, exact=True)
     atlas.min_propellant(8.0, eta=0.6, exact=True)
     common = {"orbit": _ORBIT, "spacecraft": _SPACECRAFT, "samples": 20}

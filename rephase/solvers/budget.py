@@ -1,11 +1,11 @@
 """The time limit that every long computation obeys."""
 
 import math
-import time
 from collections.abc import Callable
 from typing import Self
 
 from rephase.errors import InvalidRequestError, NotConvergedError, RephaseError
+from rephase.solvers.compilation import solver_clock
 
 TIME_LIMIT_S = 30.0
 """The default for one refinement: thousands of times what an ordinary one takes."""
@@ -34,7 +34,7 @@ class SolverBudget:
         error: Callable[..., RephaseError] = TimeLimitError,
     ) -> None:
         self.iterations = 0
-        self._time_limit_s, self._expiry = time_limit_s, time.monotonic() + time_limit_s
+        self._time_limit_s, self._expiry = time_limit_s, solver_clock() + time_limit_s
         self._work, self._remedy, self._error = work, remedy, error
 
     @classmethod
@@ -46,7 +46,7 @@ class SolverBudget:
 
     def check(self, progress: str = "") -> None:
         """Raise if the time is up. `progress` says how far the work got, as in "after 5 rows"."""
-        if not time.monotonic() <= self._expiry:
+        if not solver_clock() <= self._expiry:
             when = f"{self._time_limit_s:g} s {progress}".rstrip()
             raise self._error(
                 f"{self._work} reached its time limit of {when}. {self._remedy}",

@@ -1,6 +1,5 @@
 """A radius change solved and unscaled: the work behind `refine_radius_change`. Needs Numba."""
 
-import functools
 import math
 
 from rephase.atlas import Atlas
@@ -16,7 +15,7 @@ from rephase.solvers.budget import SolverBudget, TimeLimitError
 from rephase.solvers.nonlinear.continuation import Extremal
 from rephase.solvers.nonlinear.dynamics import Engine
 from rephase.solvers.nonlinear.sampling import flyable_samples
-from rephase.solvers.radius_change.approximations import LinearSolution, long_solution
+from rephase.solvers.radius_change.approximations import LinearSolution
 from rephase.solvers.radius_change.nonlinear import (
     lowest_radius,
     match_thrust,
@@ -36,7 +35,6 @@ def solve(request: RadiusChangeRequest, atlas: Atlas, time_limit_s: float) -> Ra
     """See `refine_radius_change`."""
     transfer = Transfer.of(request)
     estimate = estimated_cost(transfer, atlas)
-    _compile_kernels()
     solver_budget = SolverBudget.validated(time_limit_s)
     if transfer.gap == 0.0:
         return RadiusChangePlan(
@@ -71,12 +69,6 @@ def solve(request: RadiusChangeRequest, atlas: Atlas, time_limit_s: float) -> Ra
         residual=flight.residual,
         trajectory=trajectory,
     )
-
-
-@functools.cache
-def _compile_kernels() -> None:
-    """Solve a small problem, so that compiling does not count against a time limit."""
-    solve_raise(Engine(1e-4), 1e-2, 50.0, lambda chi: long_solution(0.5 * chi), SolverBudget())
 
 
 def _outward_flight(

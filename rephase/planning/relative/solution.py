@@ -1,7 +1,6 @@
 """Relative requests scaled and solved, or refused. Needs Numba."""
 
 import contextlib
-import functools
 import math
 
 import numpy as np
@@ -24,6 +23,7 @@ from rephase.planning.relative.refusals import (
 )
 from rephase.planning.relative.report import Scales, report
 from rephase.solvers.budget import SolverBudget
+from rephase.solvers.compilation import stop_interpreting
 from rephase.solvers.relative.ellipses import (
     Ellipse,
     Ellipses,
@@ -87,9 +87,9 @@ def between_ellipses(request: EllipseTransferRequest, time_limit_s: float) -> El
     return EllipseTransferPlan(**dict(plans[0]), mirror=plans[1] if len(plans) > 1 else None)
 
 
-@functools.cache
 def compile_kernels() -> None:
-    """Run every kernel once."""
+    """Run every kernel once, as machine code."""
+    stop_interpreting()
     initial, final = np.ones(6), np.zeros(6)
     duration = 2.0 * fastest(initial, final, SolverBudget()).duration
     cheapest(Transfer.between(initial, final, duration), SolverBudget())
@@ -115,7 +115,6 @@ def _report_passage(request: TransferRequest, ends: Ellipses, passage: Passage) 
 
 
 def _budget(time_limit_s: float) -> SolverBudget:
-    compile_kernels()
     remedy = (
         "The work grows with the revolutions: shorten the time of flight, give more thrust, or "
         "allow more time."

@@ -34,18 +34,10 @@ _BRACKET_STRIDES = 6
 """From 0.1% of the estimated sweep, growing fourfold: enough to reach four times it."""
 
 
-@functools.cache
-def _compile_kernels() -> None:
-    """Solve two small problems, so that compiling does not count against a time limit."""
-    min_propellant.solve(8.0, 20.0)
-    solve_min_time(Engine(1e-3), -0.01, TimeSeed(10.0, 5.0, 2.1), SolverBudget())
-
-
 class Optimiser:
     """The nonlinear optima of one engine for one phase."""
 
     def __init__(self, atlas: Atlas, engine: Engine, delta_t_f: float, time_limit_s: float) -> None:
-        _compile_kernels()
         self.atlas, self.engine, self.delta_t_f = atlas, engine, delta_t_f
         self.solver_budget = SolverBudget.validated(time_limit_s)
 

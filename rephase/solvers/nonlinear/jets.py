@@ -2,7 +2,8 @@
 
 The dynamics are written once, for any `Number`. On floats they fly a trajectory. On jets the
 same code integrates its variational equations, so Jacobians are exact and nothing is derived by
-hand. A jet's partials sit in one SIMD register; jets exist only inside compiled code.
+hand. A jet's partials sit in one SIMD register. Jets exist only inside kernels, and those that
+are interpreted use `python_jets`.
 """
 
 # Numba's extension API is untyped.
@@ -17,7 +18,9 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, overload, register_model
 
+from rephase.solvers.interpreter import register_twin
 from rephase.solvers.jit import SUBKERNEL_OPTIONS
+from rephase.solvers.nonlinear import python_jets
 
 Number: TypeAlias = Any
 """A float or a jet."""
@@ -86,6 +89,11 @@ def value(_context: Any, number: Any) -> Any:
         return builder.extract_value(arguments[0], 0) if number == _JET else arguments[0]
 
     return types.float64(_JET if number == _JET else types.float64), emit
+
+
+register_twin(variable, python_jets.variable)
+register_twin(partial, python_jets.partial)
+register_twin(value, python_jets.value)
 
 
 @intrinsic
