@@ -152,3 +152,12 @@ atlas.min_time(chi=[1.0, 1e10]).costates, atlas.min_propellant([5.0, 1e5], chi=[
 assert not {"numba", "scipy"} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", program], check=True)
+
+
+@pytest.mark.parametrize("eta", [0.2, 0.6, 0.9])
+def test_chi_is_the_phase_that_a_burn_a_coast_and_a_burn_gain(eta):
+    # Over many revolutions, thrust along the track changes the drift by 3 per unit of time.
+    delta_l = 1000.0
+    burn, coast = 0.5 * (1 - eta) * delta_l, eta * delta_l
+    found = default_atlas().min_propellant(delta_l, eta=eta)
+    assert found.chi == pytest.approx(3 * burn * (burn + coast), rel=1e-3)
