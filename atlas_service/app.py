@@ -1,7 +1,7 @@
 """Assemble the application."""
 
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, nullcontext
 from importlib.metadata import version
 
 import anyio
@@ -9,6 +9,7 @@ from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
 from atlas_service import edge, handlers, openapi
+from atlas_service.edge.metrics import Metrics
 from atlas_service.pool.scheduler import Pool
 from atlas_service.reload import AtlasWatcher
 from atlas_service.routes import (
@@ -55,17 +56,20 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     watcher = AtlasWatcher(settings.atlas)
     pool = Pool(settings, job_modules=[module.__name__ for module in _ROUTE_MODULES])
 
+    def status() -> Status:
+        checksum = watcher.atlas.info.checksum
+        return Status(pool.running, pool.queued, checksum, watcher.refused_reloads)
+
+    metrics = Metrics(status)
+
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         async with anyio.create_task_group() as background:
             background.start_soon(pool.maintain, watcher.atlas)
             background.start_soon(watcher.watch, settings.atlas_poll_s)
-            yield
+            async with metrics.sharing() if settings.workers > 1 else nullcontext():
+                yield
             background.cancel_scope.cancel()
-
-    def status() -> Status:
-        checksum = watcher.atlas.info.checksum
-        return Status(pool.running, pool.queued, checksum, watcher.refused_reloads)
 
     app = FastAPIOffline(
         title="Rephase",
@@ -84,5 +88,5 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     for module in _ROUTE_MODULES:
         app.include_router(module.router)
     openapi.complete(app)
-    edge.install(app, settings)
+    edge.install(app, settings, metrics)
     return app

@@ -7,7 +7,6 @@ from typing import Any
 from fastapi import Request, Response
 from starlette.exceptions import HTTPException
 
-from atlas_service import validation
 from atlas_service.problems import FieldProblem, ProblemError
 from rephase.errors import RephaseError
 
@@ -29,12 +28,6 @@ def refusal(error: RephaseError) -> Response:
 
 
 async def _http_error(http: Request, error: HTTPException) -> Response:
-    # FastAPI wraps these two failures of the JSON parser in a bare 400.
-    if isinstance(error.__cause__, RecursionError):
-        return validation.invalid_json("it is nested too deeply").response()
-    if isinstance(error.__cause__, ValueError):
-        return validation.invalid_json(str(error.__cause__)).response()
-
     status = HTTPStatus(error.status_code)
     detail = error.detail
     if status is HTTPStatus.NOT_FOUND:
@@ -47,7 +40,8 @@ async def _http_error(http: Request, error: HTTPException) -> Response:
     ).response()
 
 
-async def _bug(_: Request, __: Exception) -> Response:
+async def internal_error(_: Request, __: Exception) -> Response:
+    """The problem document of a bug, which gives away nothing about it."""
     # Starlette raises the exception again after this, and uvicorn logs its traceback.
     detail = "Rephase has a bug. The service's log has the traceback: report it with this request."
     return ProblemError(500, "internal_error", "Internal error", detail).response()
@@ -57,5 +51,5 @@ HANDLERS: dict[int | type[Exception], Callable[[Request, Any], Coroutine[Any, An
     ProblemError: _problem,
     RephaseError: _library_error,
     HTTPException: _http_error,
-    Exception: _bug,
+    Exception: internal_error,
 }

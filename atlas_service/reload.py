@@ -1,4 +1,4 @@
-"""Hold the atlas in use, and replace it when its file is replaced by a sound one."""
+"""Hold the atlas in use, and replace it when its file is replaced by a valid one."""
 
 import asyncio
 import logging
@@ -36,7 +36,7 @@ class AtlasWatcher:
 
     def __init__(self, path: Path | None) -> None:
         self._path = path or shipped_path()
-        self._seen = self._stamp()
+        self._last_signature = self._file_signature()
         self.atlas = ServedAtlas.load(self._path)
         self.refused_reloads = 0
         self.is_stale = False
@@ -48,11 +48,11 @@ class AtlasWatcher:
             await asyncio.to_thread(self._reload_if_changed)
 
     def _reload_if_changed(self) -> None:
-        # The stamp is taken first, so that a file that changes while it is read is read again.
-        stamp = self._stamp()
-        if stamp == self._seen:
+        # The signature is taken first, so that a file that changes while it is read is read again.
+        signature = self._file_signature()
+        if signature == self._last_signature:
             return
-        self._seen = stamp
+        self._last_signature = signature
         try:
             self.atlas = ServedAtlas.load(self._path)
         except Exception as error:
@@ -65,7 +65,7 @@ class AtlasWatcher:
             self.is_stale = False
             logger.info("Reloaded %s: now serving %s.", self._path, self.atlas.info.checksum)
 
-    def _stamp(self) -> tuple[int, ...] | None:
+    def _file_signature(self) -> tuple[int, ...] | None:
         try:
             file = self._path.stat()
         except OSError:

@@ -1,12 +1,12 @@
 """The router that the `/v1` routes share: it refuses the inputs that FastAPI would ignore."""
 
 from collections.abc import Callable, Coroutine
-from typing import Any
+from typing import Any, get_type_hints
 
 from fastapi import APIRouter, Request, Response
-from fastapi.dependencies.utils import get_flat_params
 from fastapi.exceptions import RequestValidationError
 from fastapi.routing import APIRoute
+from pydantic import BaseModel
 
 from atlas_service import validation
 from atlas_service.problems import documented
@@ -33,14 +33,36 @@ def api_router(prefix: str, tag: str) -> APIRouter:
 class _StrictRoute(APIRoute):
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle = super().get_route_handler()
-        parameters = [parameter.alias for parameter in get_flat_params(self.dependant)]
-        body_model = self.body_field.field_info.annotation if self.body_field else None
+        parameters, body_model = _inputs(self.endpoint, has_body="POST" in (self.methods or ()))
 
         async def handle_strictly(http: Request) -> Response:
             validation.check_query(http.query_params, parameters)
+            if body_model is not None:
+                await validation.check_json(http)
             try:
                 return await handle(http)
             except RequestValidationError as error:
                 raise validation.explain(error, body_model) from None
 
         return handle_strictly
+
+
+def _inputs(
+    endpoint: Callable[..., Any], *, has_body: bool
+) -> tuple[list[str], type[BaseModel] | None]:
+    """The query parameters and the body's model, from the signature of `endpoint`.
+
+    A model is the body of a route that has one, and otherwise lists query parameters.
+    """
+    parameters: list[str] = []
+    body_model = None
+    for name, annotation in get_type_hints(endpoint).items():
+        if name == "return" or annotation is Request:
+            continue
+        if not (isinstance(annotation, type) and issubclass(annotation, BaseModel)):
+            parameters.append(name)
+        elif has_body:
+            body_model = annotation
+        else:
+            parameters += [field.alias or key for key, field in annotation.model_fields.items()]
+    return parameters, body_model

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field, SecretStr, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
-# Far above any real use: they catch a slip before it floods the machine or overflows a timer.
+# Far above any real use: they catch a typo before it overloads the machine or a timer.
 _MAX_PROCESSES = 256
 _DAY_S = 86_400
 

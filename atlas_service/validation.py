@@ -2,15 +2,19 @@
 
 import difflib
 import json
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any, get_args
 
+from fastapi import Request
 from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel
 from starlette.datastructures import QueryParams
 
 from atlas_service.problems import FieldProblem, ProblemError
 from rephase.errors import InvalidRequestError
+
+_JSON_MEDIA_TYPE = re.compile(r"application/([^/]*\+)?json")
 
 # Input is quoted back only this far, and only this many faults are listed, so that the answer to
 # a large bad request is small.
@@ -46,19 +50,31 @@ def check_query(query: QueryParams, known: Sequence[str]) -> None:
         raise _invalid(faults)
 
 
-def explain(error: RequestValidationError, body_model: object) -> ProblemError:
-    """The problem behind FastAPI's `error`, on a route whose body is a `body_model`."""
-    # FastAPI leaves the body as bytes when its Content-Type is not JSON.
-    if isinstance(error.body, bytes):
-        return ProblemError(
+async def check_json(http: Request) -> None:
+    """Refuse a body that is not JSON. The request keeps what is parsed here, for its route."""
+    if not await http.body():
+        return
+    media_type = http.headers.get("content-type", "").partition(";")[0].strip().lower()
+    if not _JSON_MEDIA_TYPE.fullmatch(media_type):
+        raise ProblemError(
             415,
             "unsupported_media_type",
             "The body must be JSON",
             "The Content-Type header is missing or does not say JSON. Send the body as "
             "application/json; with curl, add -H 'Content-Type: application/json'.",
         )
-    if isinstance(cause := error.__cause__, json.JSONDecodeError):
-        return invalid_json(f"{cause.msg} (line {cause.lineno}, column {cause.colno})")
+    try:
+        await http.json()
+    except json.JSONDecodeError as error:
+        raise invalid_json(f"{error.msg} (line {error.lineno}, column {error.colno})") from None
+    except RecursionError:
+        raise invalid_json("it is nested too deeply") from None
+    except ValueError as error:
+        raise invalid_json(str(error)) from None
+
+
+def explain(error: RequestValidationError, body_model: object) -> ProblemError:
+    """The problem behind FastAPI's `error`, on a route whose body is a `body_model`."""
     # A misspelt field is also a missing one. The misspelling goes first, as it is the cause.
     errors = sorted(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
     return _invalid([_fault(each, body_model) for each in errors[:_MAX_FAULTS]])

@@ -15,8 +15,8 @@ from atlas_service.reload import NotTabulatedError
 from atlas_service.state import atlas_of, pool_of
 from rephase.atlas import Atlas
 
-Question = TypeVar("Question")
-Answer = TypeVar("Answer", bound=BaseModel)
+RequestT = TypeVar("RequestT")
+ResultT = TypeVar("ResultT", bound=BaseModel)
 
 Needs: TypeAlias = Literal["tables", "estimates", "kernels"]
 """Estimates run kernels only where a partial atlas lacks a point."""
@@ -28,55 +28,55 @@ ATLAS_HEADER_DOCUMENT = {
 
 
 async def look_up(
-    http: Request, find: Callable[[Question, Atlas], Answer], question: Question
-) -> Answer | Response:
+    http: Request, find: Callable[[RequestT, Atlas], ResultT], request: RequestT
+) -> ResultT | Response:
     """Answer from the tables at once, or in the pool if they do not have the answer."""
     try:
-        return find(question, atlas_of(http))
+        return find(request, atlas_of(http))
     except NotTabulatedError:
-        return await in_pool(http, find, question, needs="kernels")
+        return await in_pool(http, find, request, needs="kernels")
 
 
 async def in_pool(
     http: Request,
-    solve: Callable[[Question, Atlas], BaseModel | Response],
-    question: Question,
+    solve: Callable[[RequestT, Atlas], BaseModel | Response],
+    request: RequestT,
     *,
     needs: Needs,
 ) -> Response:
     """Solve and serialise in a worker, with the atlas that was in use when the request came."""
     atlas = atlas_of(http)
     kernels = needs == "kernels" or (needs == "estimates" and atlas.is_partial)
-    response = await pool_of(http).run(partial(_respond, solve, question), atlas, kernels=kernels)
+    response = await pool_of(http).run(partial(_respond, solve, request), atlas, kernels=kernels)
     response.headers[ATLAS_HEADER] = atlas.info.checksum
     return response
 
 
 async def in_pool_without_atlas(
-    http: Request, solve: Callable[[Question], BaseModel], question: Question, *, kernels: bool
+    http: Request, solve: Callable[[RequestT], BaseModel], request: RequestT, *, kernels: bool
 ) -> Response:
     """The same for work that reads no atlas."""
-    job = partial(_respond_without_atlas, solve, question)
+    job = partial(_respond_without_atlas, solve, request)
     return await pool_of(http).run(job, atlas_of(http), kernels=kernels)
 
 
-def untimed(solve: Callable[..., Answer]) -> Callable[..., Answer]:
+def untimed(solve: Callable[..., ResultT]) -> Callable[..., ResultT]:
     """`solve` without the library's own time limit, so that the pool's is the only one."""
     return partial(solve, time_limit_s=math.inf)
 
 
 def _respond(
-    solve: Callable[[Question, Atlas], BaseModel | Response], question: Question, atlas: Atlas
+    solve: Callable[[RequestT, Atlas], BaseModel | Response], request: RequestT, atlas: Atlas
 ) -> Response:
-    answer = solve(question, atlas)
-    return answer if isinstance(answer, Response) else _as_json(answer)
+    result = solve(request, atlas)
+    return result if isinstance(result, Response) else _as_json(result)
 
 
 def _respond_without_atlas(
-    solve: Callable[[Question], BaseModel], question: Question, _: Atlas
+    solve: Callable[[RequestT], BaseModel], request: RequestT, _: Atlas
 ) -> Response:
-    return _as_json(solve(question))
+    return _as_json(solve(request))
 
 
-def _as_json(answer: BaseModel) -> Response:
-    return Response(answer.model_dump_json(by_alias=True), media_type="application/json")
+def _as_json(result: BaseModel) -> Response:
+    return Response(result.model_dump_json(by_alias=True), media_type="application/json")

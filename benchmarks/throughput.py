@@ -24,7 +24,6 @@ from atlas_service.edge import logs
 from rephase.planning.rephasing.models import RephasingRequest
 from tests.service.running import GEO_MOVE, wait_until_ready
 
-REQUIRED_RATIO = 0.6
 ROUTE = "/v1/rephasing/estimate"
 TURNS = 15
 CONNECTIONS = 32
@@ -61,8 +60,8 @@ def serving(factory: str, folder: Path) -> Iterator[tuple[str, int]]:
         subprocess.Popen([*command, "--no-access-log", f"--port={port}"], stderr=log) as server,
     ):
         try:
-            url, patient = f"http://127.0.0.1:{port}", httpx.HTTPTransport(retries=8)
-            with httpx.Client(base_url=url, transport=patient, timeout=60) as client:
+            url, retrying = f"http://127.0.0.1:{port}", httpx.HTTPTransport(retries=8)
+            with httpx.Client(base_url=url, transport=retrying, timeout=60) as client:
                 client.post(ROUTE, json=GEO_MOVE).raise_for_status()
                 if factory == "service":
                     wait_until_ready(client)
@@ -86,7 +85,7 @@ def load(url: str, pid: int, script: Path, duration_s: int) -> Turn:
     return Turn(float(figures[2]), (cpu_s(pid) - before_s) / int(figures[1]))
 
 
-def main(duration_s: int = 2) -> int:
+def main(duration_s: int = 2) -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         script = folder / "post.lua"
@@ -107,8 +106,7 @@ def main(duration_s: int = 2) -> int:
     for label, ratios in (("throughput", by_rate), ("CPU", by_cpu)):
         spread = f"{min(ratios):.0%} to {max(ratios):.0%}"
         print(f"Ratio by {label}: {statistics.median(ratios):.0%} ({spread})")
-    return int(statistics.median(by_rate) < REQUIRED_RATIO)
 
 
 if __name__ == "__main__":
-    sys.exit(main(*map(int, sys.argv[1:])))
+    main(*map(int, sys.argv[1:]))

@@ -83,7 +83,9 @@ def min_propellant_table(
     """The table of Eq. 36 at one smoothing."""
     delta_l, eta = settings.delta_l_axis(), settings.eta_axis(smoothing)
     task = functools.partial(tasks.min_propellant_rows, eta=eta, smoothing=smoothing)
-    solved = stages.run(f"Minimum propellant, {_thrust(smoothing)}", task, delta_l, eta.size)
+    solved = stages.run(
+        f"Minimum propellant, {_throttle_label(smoothing)}", task, delta_l, eta.size
+    )
     burn_fraction, lambda_0, lambda_1, burns = np.moveaxis(solved, -1, 0).astype("f4", order="C")
     return MinPropellantTable(
         float(smoothing), delta_l, eta, burn_fraction, lambda_0, lambda_1, burns.astype(np.uint8)
@@ -112,7 +114,7 @@ def look_up_errors(
             else:
                 points = sampling.points_within(rng, samples, table)
             task = functools.partial(tasks.min_propellant_points, smoothing=table.smoothing)
-            exact = stages.run(f"Checking {_thrust(table.smoothing)}", task, points)
+            exact = stages.run(f"Checking {_throttle_label(table.smoothing)}", task, points)
             errors[f"{name}/burn_fraction"] = relative_errors(
                 look_up.burn_fraction(*points.T), exact
             )
@@ -130,5 +132,5 @@ def relative_errors(found: ArrayLike, exact: Array) -> Array:
     return np.asarray(np.abs(np.divide(found, exact) - 1.0))
 
 
-def _thrust(smoothing: float) -> str:
+def _throttle_label(smoothing: float) -> str:
     return f"smoothing {smoothing:g}" if smoothing else "bang-bang"

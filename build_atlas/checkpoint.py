@@ -19,7 +19,7 @@ from build_atlas.runner import Runner, Task
 from build_atlas.settings import Settings
 from rephase.solvers.elementwise import Array
 
-_ORIGIN = "origin"
+_MANIFEST = "origin"
 _DIGEST_BYTES = hashlib.sha256().digest_size
 
 
@@ -28,18 +28,18 @@ class Checkpoint:
 
     def __init__(self, output: Path, settings: Settings, solvers: str, restart: bool) -> None:
         self.folder = output.with_name(f"{output.name}.checkpoint")
-        origin = {**dataclasses.asdict(settings), "solvers": solvers}
-        stored = None if restart else self._read(_ORIGIN)
+        manifest = {**dataclasses.asdict(settings), "solvers": solvers}
+        stored = None if restart else self._read(_MANIFEST)
         if stored is None:
             self.discard()
             self.folder.mkdir()
-            self._write(_ORIGIN, json.dumps(origin).encode())
+            self._write(_MANIFEST, json.dumps(manifest).encode())
         else:
-            self._refuse_another(json.loads(stored), origin)
+            self._check_same_settings(json.loads(stored), manifest)
 
     def __len__(self) -> int:
         """The number of tasks that have a file."""
-        return sum(path.name != _ORIGIN for path in self.folder.iterdir())
+        return sum(path.name != _MANIFEST for path in self.folder.iterdir())
 
     def run(
         self, runner: Runner, stage: str, task: Task, batches: Sequence[Array]
@@ -61,10 +61,10 @@ class Checkpoint:
         if self.folder.exists():
             shutil.rmtree(self.folder)
 
-    def _refuse_another(self, stored: dict[str, object], origin: dict[str, object]) -> None:
+    def _check_same_settings(self, stored: dict[str, object], manifest: dict[str, object]) -> None:
         changes = [
             f"{name} was {stored.get(name)} and is now {value}"
-            for name, value in origin.items()
+            for name, value in manifest.items()
             if stored.get(name) != value
         ]
         if changes:

@@ -120,15 +120,15 @@ def verify_command(
 
     seed = secrets.randbits(32) if seed is None else seed
     typer.echo(f"ok      checksum {atlas.info.checksum}")
-    is_sound = True
+    all_passed = True
     try:
         for check in verify(atlas, samples, seed):
-            is_sound = is_sound and check.passed
+            all_passed = all_passed and check.passed
             verdict = "ok" if check.passed else "FAILED"
             typer.echo(f"{verdict:8}{check.name}: error {check.error:.1e}, limit {check.limit:.1e}")
     except RephaseError as error:
         _fail(f"{path} cannot be verified (--seed {seed}). {error.detail}")
-    if not is_sound:
+    if not all_passed:
         _fail(f"{path} disagrees with the solvers (--seed {seed}). Build it again.")
     typer.echo(f"{path} is sound (--seed {seed}).")
 

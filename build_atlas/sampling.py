@@ -9,12 +9,12 @@ from rephase.atlas.tables import MinPropellantTable
 from rephase.solvers.elementwise import Array
 
 
-def delta_l_anywhere(rng: np.random.Generator, count: int, seam: float) -> Array:
-    """ΔL over the whole range, either side of a table's end at `seam`, and near whole turns."""
+def delta_l_anywhere(rng: np.random.Generator, count: int, table_end: float) -> Array:
+    """ΔL over the whole range, either side of `table_end`, and near whole turns."""
     turns = np.floor(_log_uniform(rng, 1.0, 1e3, count))
     choices = [
         _log_uniform(rng, MIN_DELTA_L, MAX_DELTA_L, count),
-        rng.uniform(MIN_DELTA_L, min(2.0 * seam, MAX_DELTA_L), count),
+        rng.uniform(MIN_DELTA_L, min(2.0 * table_end, MAX_DELTA_L), count),
         math.tau * turns + rng.choice([-1.0, 1.0], count) * _log_uniform(rng, 1e-3, 1.0, count),
     ]
     return np.asarray(np.choose(rng.choice(3, count, p=[0.5, 0.25, 0.25]), choices))
@@ -27,9 +27,9 @@ def eta_anywhere(rng: np.random.Generator, count: int) -> Array:
     return np.asarray(np.choose(rng.choice(3, count, p=[0.5, 0.25, 0.25]), choices))
 
 
-def points_anywhere(rng: np.random.Generator, count: int, seam: float) -> Array:
+def points_anywhere(rng: np.random.Generator, count: int, table_end: float) -> Array:
     """Rows (ΔL, η) over the whole range."""
-    return np.column_stack([delta_l_anywhere(rng, count, seam), eta_anywhere(rng, count)])
+    return np.column_stack([delta_l_anywhere(rng, count, table_end), eta_anywhere(rng, count)])
 
 
 def points_within(rng: np.random.Generator, count: int, table: MinPropellantTable) -> Array:

@@ -1,7 +1,7 @@
 """The units of work of a build.
 
-A task is a function of its arguments alone, and starts its solvers cold, so an atlas does not
-depend on how many workers built it or on the order in which they finished.
+A task is a function of its arguments alone, and takes no guess from another task, so an atlas does
+not depend on how many workers built it or on the order in which they finished.
 """
 
 import functools
@@ -26,7 +26,7 @@ def min_time_nodes(delta_l: Array) -> Array:
     stop_interpreting()  # That would round differently. All tasks with kernels begin here.
     rows = []
     for node in delta_l.tolist():
-        with _naming(f"minimum-time node delta_l = {node!r}"):
+        with _failure_context(f"minimum-time node delta_l = {node!r}"):
             solution = min_time.solve_from_delta_l(node)
         rows.append((solution.chi, solution.lambda_1))
     return np.array(rows)
@@ -49,7 +49,7 @@ def min_propellant_nodes(points: Array, smoothing: float) -> Array:
 
 def radius_change_nodes(delta_tau: Array) -> Array:
     """A row (χ, A) for each Δτ."""
-    with _naming(f"radius-change nodes from delta_tau = {delta_tau[0]:.17g}"):
+    with _failure_context(f"radius-change nodes from delta_tau = {delta_tau[0]:.17g}"):
         solution = radius_change.solve_from_delta_tau(delta_tau)
     return np.column_stack([solution.chi, solution.amplitude])
 
@@ -75,7 +75,7 @@ def _along_eta(
     seed = None
     rows = []
     for eta in etas:
-        with _naming(f"minimum-propellant node delta_l = {delta_l!r}, eta = {eta!r}"):
+        with _failure_context(f"minimum-propellant node delta_l = {delta_l!r}, eta = {eta!r}"):
             solution = min_propellant.solve(delta_l, chi_from_eta(eta, max_chi), smoothing, seed)
         seed = solution.lambda_0, solution.lambda_1
         rows.append((solution.burn_fraction, *seed, len(solution.burns)))
@@ -83,7 +83,7 @@ def _along_eta(
 
 
 @contextmanager
-def _naming(node: str) -> Iterator[None]:
+def _failure_context(node: str) -> Iterator[None]:
     try:
         yield
     except RephaseError as error:

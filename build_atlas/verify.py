@@ -15,12 +15,12 @@ from rephase.solvers.elementwise import Array
 
 # χ is solved to 1e-11; this leaves room for another processor's rounding.
 _CHI_TOLERANCE = 1e-9
-# The solver promises the cost to 1e-6, and it is stored in single precision.
+# The solver finds the cost to 1e-6, and it is stored in single precision.
 _COST_TOLERANCE = 2e-6
 # The optimum is stationary in the costates, which are thus less sharply defined.
 _COSTATE_TOLERANCE = 1e-4
-# The chance that a sound atlas fails a check of its stated accuracy.
-_FALSE_ALARM = 1e-9
+# The chance that a correct atlas fails a check of its stated accuracy.
+_SIGNIFICANCE_LEVEL = 1e-9
 
 
 class Check(NamedTuple):
@@ -79,9 +79,9 @@ def _check_accuracy(name: str, errors: Array, stated: Accuracy) -> Iterator[Chec
     """Compare with the stated worst error, which a few new points may exceed by chance.
 
     Whatever the distribution, the k largest of m new errors all exceed the worst of n old ones
-    with the chance ∏ (m − i)/(m + n − i), over i < k. With very few points no k is telling.
+    with the chance ∏ (m − i)/(m + n − i), over i < k. With very few points no k is significant.
     """
     remaining = np.arange(errors.size, 0, -1)
-    is_telling = np.cumprod(remaining / (remaining + stated.samples)) <= _FALSE_ALARM
-    if is_telling.any():
-        yield Check(name, np.sort(errors)[::-1][is_telling][0], stated.worst)
+    is_significant = np.cumprod(remaining / (remaining + stated.samples)) <= _SIGNIFICANCE_LEVEL
+    if is_significant.any():
+        yield Check(name, np.sort(errors)[::-1][is_significant][0], stated.worst)

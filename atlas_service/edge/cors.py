@@ -2,35 +2,54 @@
 
 from collections.abc import Sequence
 
-from starlette.datastructures import Headers
 from starlette.middleware.cors import CORSMiddleware
-from starlette.responses import Response
-from starlette.types import ASGIApp
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from atlas_service.problems import ProblemError
 
+_HEADERS = ("Authorization", "X-API-Key", "X-Request-ID")
 
-class AllowOrigins(CORSMiddleware):
-    """Starlette's CORS, with a problem document for a refusal."""
+
+class AllowOrigins:
+    """Starlette's CORS, with a problem document for a refused preflight."""
 
     def __init__(self, app: ASGIApp, origins: Sequence[str]) -> None:
-        super().__init__(
+        self._cors = CORSMiddleware(
             app,
             allow_origins=[origin.rstrip("/") for origin in origins],
             allow_methods=["GET", "POST"],
-            allow_headers=["Authorization", "X-API-Key", "X-Request-ID"],
+            allow_headers=_HEADERS,
             expose_headers=["*"],
         )
 
-    def preflight_response(self, request_headers: Headers) -> Response:
-        response = super().preflight_response(request_headers)
-        if response.status_code < 400:
-            return response
-        detail = (
-            f"{bytes(response.body).decode()}. Pages on the origins in REPHASE_CORS_ORIGINS may "
-            f"use GET and POST, with the headers {', '.join(self.allow_headers)}."
-        )
-        title = "The cross-origin request is not allowed"
-        return ProblemError(
-            400, "cors_refused", title, detail, headers={"Vary": "Origin"}
-        ).response()
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if not _is_preflight(scope):
+            await self._cors(scope, receive, send)
+            return
+        is_refused = False
+
+        async def send_or_refuse(message: Message) -> None:
+            nonlocal is_refused
+            if message["type"] == "http.response.start":
+                is_refused = message["status"] >= 400
+            if not is_refused:
+                await send(message)
+            elif message["type"] == "http.response.body" and not message.get("more_body"):
+                await _refusal(message["body"].decode()).response()(scope, receive, send)
+
+        await self._cors(scope, receive, send_or_refuse)
+
+
+def _is_preflight(scope: Scope) -> bool:
+    if scope.get("method") != "OPTIONS":
+        return False
+    return {b"origin", b"access-control-request-method"} <= dict(scope["headers"]).keys()
+
+
+def _refusal(cause: str) -> ProblemError:
+    detail = (
+        f"{cause}. Pages on the origins in REPHASE_CORS_ORIGINS may use GET and POST, with the "
+        f"headers Content-Type, {', '.join(_HEADERS)}."
+    )
+    title = "The cross-origin request is not allowed"
+    return ProblemError(400, "cors_refused", title, detail, headers={"Vary": "Origin"})

@@ -44,7 +44,7 @@ class LimitBodies:
             return
         except ClientDisconnect:
             return
-        await self._app(scope, replaying(body, receive), send)
+        await self._app(scope, _replaying(body, receive), send)
 
     async def _read(self, scope: Scope, receive: Receive) -> bytes:
         path, settings = scope["path"], self._settings
@@ -63,7 +63,7 @@ class LimitBodies:
             size += len(chunk)
             if size > max_bytes:
                 raise _too_large(max_bytes, "bytes")
-            if not more and not chunks and _is_plainly_small(chunk):
+            if not more and not chunks and _is_within_json_limits(chunk):
                 return bytes(chunk)
             shape = shape or JsonShape()
             shape.feed(chunk)
@@ -72,7 +72,7 @@ class LimitBodies:
         return b"".join(chunks)
 
 
-def replaying(body: bytes, receive: Receive) -> Receive:
+def _replaying(body: bytes, receive: Receive) -> Receive:
     """`receive` as it was before `body` was read from it."""
     unread = [{"type": "http.request", "body": body}]
 
@@ -82,7 +82,8 @@ def replaying(body: bytes, receive: Receive) -> Receive:
     return replay
 
 
-def _is_plainly_small(body: bytes) -> bool:
+def _is_within_json_limits(body: bytes) -> bool:
+    """A quick, sufficient test, which spares most bodies the exact measurement."""
     return len(body) <= MAX_VALUES and body.count(b"[") + body.count(b"{") <= MAX_DEPTH
 
 

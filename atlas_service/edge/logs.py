@@ -1,9 +1,6 @@
 """Logs as one JSON object per line, on standard error."""
 
-import asyncio
 import logging
-import sys
-from contextlib import suppress
 from contextvars import ContextVar
 from datetime import UTC, datetime
 
@@ -12,7 +9,7 @@ import orjson
 request_id: ContextVar[str | None] = ContextVar("request_id", default=None)
 """The id of the request being served, which every line written meanwhile carries."""
 
-_ATOMIC_WRITE_BYTES = 4096  # In a pipe, the longer writes of several workers could interleave.
+_REQUEST_FIELDS = ("method", "path", "status", "duration_s", "client")
 
 _requests = logging.getLogger("atlas_service.requests")
 
@@ -20,9 +17,12 @@ _requests = logging.getLogger("atlas_service.requests")
 def configure(level: str) -> None:
     """Send this process's logs, uvicorn's and Python's warnings included, to standard error."""
     root = logging.getLogger()
-    root.handlers = [each for each in root.handlers if not isinstance(each, _JsonLines)]
-    root.addHandler(_JsonLines())
-    # Numba's debugging output would drown ours.
+    for earlier in [each for each in root.handlers if isinstance(each.formatter, _JsonFormatter)]:
+        root.removeHandler(earlier)
+    handler = logging.StreamHandler()
+    handler.setFormatter(_JsonFormatter())
+    root.addHandler(handler)
+    # Numba's debugging output would far outnumber our lines.
     root.setLevel(max(logging.INFO, logging.getLevelNamesMapping()[level.upper()]))
     logging.captureWarnings(capture=True)
     for name in ("atlas_service", "rephase", "uvicorn", "uvicorn.error"):
@@ -36,53 +36,30 @@ def configure(level: str) -> None:
     access.propagate = False
 
 
-class RequestLog:
-    """Writes the lines of one event loop's requests.
-
-    Making a `LogRecord` and a system call for each would cost half as much as an estimate. So the
-    lines of one pass of the loop are written together, as the pass ends.
-    """
-
-    def __init__(self) -> None:
-        self._pending = b""
-
-    def add(self, **fields: object) -> None:
-        if not _requests.isEnabledFor(logging.INFO):
-            return
-        line = _line("info", _requests.name, "request", fields)
-        if not self._pending:
-            asyncio.get_running_loop().call_soon(self._flush)
-        elif len(self._pending) + len(line) > _ATOMIC_WRITE_BYTES:
-            self._flush()
-        self._pending += line
-
-    def _flush(self) -> None:
-        lines, self._pending = self._pending, b""
-        _write(lines)
+def log_request(
+    *, method: str, path: str, status: int, duration_s: float, client: str | None
+) -> None:
+    """Log a finished request, with each argument as an attribute of the record."""
+    values = (method, path, status, duration_s, client)
+    _requests.info("request", extra=dict(zip(_REQUEST_FIELDS, values, strict=True)))
 
 
-class _JsonLines(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        try:
-            fields: dict[str, object] = {}
-            if record.exc_info:
-                fields["exception"] = _text(logging.Formatter().formatException(record.exc_info))
-            _write(_line(record.levelname.lower(), record.name, _text(record.getMessage()), fields))
-        except Exception:
-            self.handleError(record)
+class _JsonFormatter(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        line: dict[str, object] = {
+            "time": datetime.fromtimestamp(record.created, UTC),
+            "level": record.levelname.lower(),
+            "logger": record.name,
+            "message": _encodable(record.getMessage()),
+        }
+        if current := request_id.get():
+            line["request_id"] = current
+        if record.name == _requests.name:
+            line |= {name: getattr(record, name, None) for name in _REQUEST_FIELDS}
+        if record.exc_info:
+            line["exception"] = _encodable(self.formatException(record.exc_info))
+        return orjson.dumps(line, option=orjson.OPT_UTC_Z).decode()
 
 
-def _text(text: str) -> str:
+def _encodable(text: str) -> str:
     return text.encode(errors="backslashreplace").decode()
-
-
-def _line(level: str, logger: str, message: str, fields: dict[str, object]) -> bytes:
-    line = {"time": datetime.now(UTC), "level": level, "logger": logger, "message": message}
-    if current := request_id.get():
-        line["request_id"] = current
-    return orjson.dumps(line | fields, option=orjson.OPT_APPEND_NEWLINE | orjson.OPT_UTC_Z)
-
-
-def _write(lines: bytes) -> None:
-    with suppress(OSError):  # A full disk or a closed pipe must not fail a request.
-        sys.stderr.write(lines.decode())

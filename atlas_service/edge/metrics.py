@@ -2,9 +2,8 @@
 
 import functools
 import logging
-from collections.abc import AsyncIterator, Iterator
+from collections.abc import AsyncIterator, Callable, Iterator
 from contextlib import asynccontextmanager, suppress
-from typing import Any
 
 import anyio
 from fastapi import FastAPI, Response
@@ -18,8 +17,9 @@ from prometheus_client import (
 )
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
 
-from atlas_service.edge.peers import PUBLISH_EVERY_S, Peers, service_folder
+from atlas_service.edge.shared_metrics import PUBLISH_EVERY_S, SharedMetrics, service_folder
 from atlas_service.problems import ProblemError, documented
+from atlas_service.state import Status
 
 _MEDIA_TYPE = "text/plain; version=0.0.4"
 _BUCKETS_S = (0.0003, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30)
@@ -31,9 +31,9 @@ _log = logging.getLogger(__name__)
 class Metrics:
     """What this worker has counted, and the sum over all workers."""
 
-    def __init__(self, app: FastAPI) -> None:
-        self._app = app
-        self._peers: Peers | None = None
+    def __init__(self, status: Callable[[], Status]) -> None:
+        self._status = status
+        self._shared: SharedMetrics | None = None
         self._process = ProcessCollector(registry=None)
         self._registry = CollectorRegistry()
         self._registry.register(self)
@@ -52,7 +52,7 @@ class Metrics:
     def collect(self) -> Iterator[Metric]:
         """The figures that are read on demand. Each can be summed over workers."""
         yield GaugeMetricFamily("rephase_workers", "Workers that are serving.", 1)
-        status = self._app.state.status()
+        status = self._status()
         yield GaugeMetricFamily("rephase_pool_running", "Jobs that are running.", status.running)
         yield GaugeMetricFamily("rephase_pool_queued", "Jobs that are waiting.", status.queued)
         atlas = GaugeMetricFamily("rephase_atlas", "Workers by their atlas.", labels=["checksum"])
@@ -64,36 +64,35 @@ class Metrics:
         yield from (each for each in self._process.collect() if each.name in _PROCESS_METRICS)
 
     def text(self) -> bytes:
-        return generate_latest(self._peers or self._registry)
+        return generate_latest(self._shared or self._registry)
 
     @asynccontextmanager
-    async def shared(self) -> AsyncIterator[None]:
+    async def sharing(self) -> AsyncIterator[None]:
         """Meanwhile, exchange figures with the other workers."""
         try:
-            peers = Peers(self._registry, service_folder())
-            peers.publish()
+            shared = SharedMetrics(self._registry, service_folder())
+            shared.publish()
         except OSError as error:
             _log.warning("/metrics will show one worker at a time. Set TMPDIR: %s", error)
         else:
-            self._peers = peers
+            self._shared = shared
         async with anyio.create_task_group() as background:
             background.start_soon(self._keep_publishing)
             yield
             background.cancel_scope.cancel()
-        if self._peers is not None:
+        if self._shared is not None:
             with suppress(OSError):
-                self._peers.leave()
+                self._shared.close()
 
     async def _keep_publishing(self) -> None:
-        while self._peers is not None:
+        while self._shared is not None:
             await anyio.sleep(PUBLISH_EVERY_S)
             with suppress(OSError):
-                self._peers.publish()
+                self._shared.publish()
 
 
-def install(app: FastAPI, workers: int) -> Metrics:
-    """Add the route to `app`, and return what its requests are to be counted in."""
-    counts, lifespan = Metrics(app), app.router.lifespan_context
+def add_metrics_route(app: FastAPI, collected: Metrics) -> None:
+    """Serve `collected` at `/metrics`."""
 
     @app.get(
         "/metrics",
@@ -105,16 +104,7 @@ def install(app: FastAPI, workers: int) -> Metrics:
     async def metrics() -> Response:
         """Requests, the pool and the atlas, summed over the workers, in Prometheus's format."""
         try:
-            return Response(counts.text(), media_type=_MEDIA_TYPE)
+            return Response(collected.text(), media_type=_MEDIA_TYPE)
         except OSError as error:  # One worker's part of the sum would look like a reset.
             detail = f"The workers cannot exchange metrics ({error.strerror}): check TMPDIR."
             raise ProblemError(503, "metrics_failed", "No metrics", detail) from None
-
-    @asynccontextmanager
-    async def lifespan_with_peers(app: FastAPI) -> AsyncIterator[Any]:
-        async with lifespan(app) as state, counts.shared():
-            yield state
-
-    if workers > 1:
-        app.router.lifespan_context = lifespan_with_peers
-    return counts

@@ -12,22 +12,25 @@ from atlas_service.edge.metrics import Metrics
 _UNSAFE_IN_AN_ID = re.compile(rb"[^\w.:=+/-]")
 _MAX_ID = 128
 _MAX_PATH = 200
-_CLIENT_LEFT = 499  # As nginx logs a request that was never answered.
+_CLIENT_CLOSED_REQUEST = 499  # As nginx logs a request that was never answered.
 
 
 class Observe:
-    """The outermost layer, so that it sees every refusal and every 500."""
+    """The outermost of our layers, so that it sees every refusal and every 500."""
 
     def __init__(self, app: ASGIApp, metrics: Metrics) -> None:
         self._app = app
         self._metrics = metrics
-        self._log = logs.RequestLog()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             await self._app(scope, receive, send)
             return
-        start_s, status, request_id = time.perf_counter(), _CLIENT_LEFT, _request_id(scope)
+        start_s, status, request_id = (
+            time.perf_counter(),
+            _CLIENT_CLOSED_REQUEST,
+            _request_id(scope),
+        )
         # Never reset: it ends with the request's task, after uvicorn has logged any traceback.
         logs.request_id.set(request_id.decode())
 
@@ -44,7 +47,7 @@ class Observe:
             duration_s = time.perf_counter() - start_s
             # The route's pattern and not the path, so that clients cannot invent labels.
             self._metrics.count(getattr(scope.get("route"), "path", "other"), status, duration_s)
-            self._log.add(
+            logs.log_request(
                 method=scope["method"],
                 path=scope["path"][:_MAX_PATH],
                 status=status,

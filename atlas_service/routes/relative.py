@@ -18,9 +18,14 @@ from rephase.planning.relative import (
 
 router = api_router("/v1/relative", "Relative transfer")
 
-_AIMS = {"min_time": "The fastest transfer", "min_propellant": "The least propellant in a set time"}
-_STATE_EXAMPLES = body_examples(RelativeRequest, lambda each: _AIMS[each.objective])
-_ELLIPSE_EXAMPLES = body_examples(EllipseTransferRequest, lambda each: _AIMS[each.objective])
+_EXAMPLE_NAMES = {
+    "min_time": "The fastest transfer",
+    "min_propellant": "The least propellant in a set time",
+}
+_STATE_EXAMPLES = body_examples(RelativeRequest, lambda each: _EXAMPLE_NAMES[each.objective])
+_ELLIPSE_EXAMPLES = body_examples(
+    EllipseTransferRequest, lambda each: _EXAMPLE_NAMES[each.objective]
+)
 _States = Annotated[RelativeRequest, Body(openapi_examples=_STATE_EXAMPLES)]
 _Ellipses = Annotated[EllipseTransferRequest, Body(openapi_examples=_ELLIPSE_EXAMPLES)]
 

@@ -13,12 +13,12 @@ from rephase.planning.rephasing.refine import refine
 
 router = api_router("/v1/rephasing", "Rephasing")
 
-_AIMS = {
+_EXAMPLE_NAMES = {
     "min_time": "The fastest move",
     "min_propellant": "The least propellant by a deadline",
     "min_time_within_budget": "The fastest move within a ΔV budget",
 }
-_EXAMPLES = body_examples(RephasingRequest, lambda move: _AIMS[move.objective])
+_EXAMPLES = body_examples(RephasingRequest, lambda move: _EXAMPLE_NAMES[move.objective])
 _Move = Annotated[RephasingRequest, Body(openapi_examples=_EXAMPLES)]
 
 

@@ -15,13 +15,13 @@ from rephase.planning.atlas_queries.refine import ScaledPlan, ScaledRefineReques
 router = api_router("/v1/atlas", "Atlas")
 
 
-def _aim(move: ScaledRefineRequest) -> str:
+def _example_name(move: ScaledRefineRequest) -> str:
     if move.delta_l is None:
         return "The fastest move"
     return f"The least propellant, {'smoothed' if move.smoothing else 'bang-bang'}"
 
 
-_EXAMPLES = body_examples(ScaledRefineRequest, _aim)
+_EXAMPLES = body_examples(ScaledRefineRequest, _example_name)
 _Move = Annotated[ScaledRefineRequest, Body(openapi_examples=_EXAMPLES)]
 
 

@@ -5,11 +5,15 @@ import random
 import re
 
 import pytest
+from fastapi import Response
 from prometheus_client.parser import text_string_to_metric_families
 
+from atlas_service.app import create_app
 from atlas_service.edge.json_shape import JsonShape
 from atlas_service.edge.limits import MAX_DEPTH, MAX_VALUES
-from tests.service.running import GEO_MOVE, problem, service_process, wait_for
+from atlas_service.routes import rephasing
+from atlas_service.settings import Settings
+from tests.service.running import GEO_MOVE, problem, service_process, service_thread, wait_for
 
 ESTIMATE, BATCH, FLEET = "/v1/rephasing/estimate", "/v1/rephasing/batch", "/v1/fleet/assign"
 JSON = {"Content-Type": "application/json"}
@@ -98,11 +102,32 @@ def test_the_shape_of_json_is_right_wherever_it_is_cut():
         assert (shape.depth, shape.values) == (depth + 1, count)
 
 
-def test_the_short_cut_answers_as_fastapi_does(service):
-    ordinary = {"Content-Type": "application/json; charset=utf-8"}
-    for move in (GEO_MOVE, GEO_MOVE | {"phase_deg": 10**30}, GEO_MOVE | {"phase_deg": "30"}):
-        answers = [service.post(ESTIMATE, json=move, headers=each) for each in (JSON, ordinary)]
-        assert answers[0].content == answers[1].content
+def test_a_middleware_that_a_user_adds_stops_an_estimate():
+    app = create_app()
+
+    @app.middleware("http")
+    async def deny_all(request, call_next):
+        return Response(status_code=403)
+
+    with service_thread(app) as client:
+        assert client.post(ESTIMATE, json=GEO_MOVE).status_code == 403
+
+
+def test_a_bug_has_an_id_cors_headers_and_a_standard_log_record(monkeypatch, caplog):
+    monkeypatch.setattr(rephasing, "estimate", lambda request, atlas: 1 / 0)
+    caplog.set_level("INFO", "atlas_service.requests")
+    with service_thread(create_app(Settings(cors_origins=ORIGIN))) as client:
+        response = client.post(ESTIMATE, json=GEO_MOVE, headers={"Origin": ORIGIN})
+    problem(response, 500, "internal_error")
+    assert response.headers["X-Request-ID"]
+    assert response.headers["Access-Control-Allow-Origin"] == ORIGIN
+    [record] = [each for each in caplog.records if each.name == "atlas_service.requests"]
+    assert (record.method, record.path, record.status) == ("POST", ESTIMATE, 500)
+
+
+@pytest.mark.parametrize("media_type", ["Application/JSON; charset=utf-8", "application/x+json"])
+def test_any_json_media_type_is_taken(service, media_type):
+    assert service.post(ESTIMATE, json=GEO_MOVE, headers={"Content-Type": media_type}).is_success
 
 
 def test_the_key_is_needed(guarded):
@@ -144,6 +169,8 @@ def test_a_request_has_an_id_and_a_line_in_the_log(guarded, folder):
     lines = map(json.loads, log.read_text().splitlines())
     [line] = [each for each in lines if each.get("request_id") == request_id]
     assert (line["method"], line["path"], line["status"]) == ("GET", "/a\nb", 404)
+    assert list(line)[:5] == ["time", "level", "logger", "message", "request_id"]
+    assert list(line)[5:] == ["method", "path", "status", "duration_s", "client"]
     assert "sesame" not in log.read_text()
 
 

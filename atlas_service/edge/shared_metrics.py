@@ -28,7 +28,7 @@ def service_folder() -> Path:
     return Path(tempfile.gettempdir()) / f"rephase-metrics-{run}"
 
 
-class Peers:
+class SharedMetrics:
     """One worker's view of them all. Raises `OSError` if `folder` cannot be written."""
 
     def __init__(self, registry: CollectorRegistry, folder: Path) -> None:
@@ -38,12 +38,12 @@ class Peers:
 
     def publish(self) -> None:
         self._folder.mkdir(mode=0o700, exist_ok=True)
-        draft = self._file.with_suffix(".draft")
-        draft.write_bytes(generate_latest(self._registry))
-        draft.replace(self._file)
+        partial = self._file.with_suffix(".partial")
+        partial.write_bytes(generate_latest(self._registry))
+        partial.replace(self._file)
 
-    def leave(self) -> None:
-        """Leave the final counts to the others. The last to leave removes the folder."""
+    def close(self) -> None:
+        """Leave the final counts to the others. The last to end removes the folder."""
         self.publish()
         self._file.rename(self._file.with_suffix(".ended"))
         if not any(is_live for _, is_live in self._published()):
@@ -68,7 +68,7 @@ class Peers:
 
     def _published(self) -> Iterator[tuple[str, bool]]:
         for file in self._folder.iterdir():
-            if file.suffix != ".draft":
+            if file.suffix != ".partial":
                 with suppress(FileNotFoundError):
                     is_recent = time.time() - file.stat().st_mtime < _DEAD_AFTER_S
                     yield file.read_text(encoding="utf-8"), is_recent and file.suffix == ".live"
