@@ -1,41 +1,29 @@
 """One build at a time for each output."""
 
-import os
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+
+from filelock import FileLock, Timeout
 
 from build_atlas.errors import BuildError
 
 
 @contextmanager
 def locked(output: Path) -> Iterator[None]:
-    """Hold a lock beside `output`. The kernel releases it if this process is killed."""
-    if sys.platform == "win32":  # No flock. The output is still replaced in one step.
-        yield
-        return
-    import fcntl
-
+    """Hold a lock beside `output`. The operating system releases it if this process is killed."""
     path = output.with_name(f".{output.name}.lock")
-    while True:
-        with path.open("ab") as stream:
-            try:
-                fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise BuildError(
-                    f"Another build is writing {output}. Wait for it, or choose another --output."
-                ) from None
-            # The last holder may have removed the file between our opening and locking it.
-            if _is_at(stream.fileno(), path):
-                try:
-                    yield
-                finally:
-                    path.unlink(missing_ok=True)
-                return
-
-
-def _is_at(descriptor: int, path: Path) -> bool:
-    with suppress(FileNotFoundError):
-        return os.path.samestat(os.fstat(descriptor), path.stat())
-    return False
+    try:
+        held = FileLock(path).acquire(blocking=False)
+    except Timeout:
+        raise BuildError(
+            f"Another build is writing {output}. Wait for it, or choose another --output."
+        ) from None
+    with held:
+        try:
+            yield
+        finally:
+            # Removed while held, so that it is never another build's. Windows refuses to remove
+            # an open file, and there filelock removes it on release.
+            with suppress(OSError):
+                path.unlink()
