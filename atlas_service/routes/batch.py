@@ -4,7 +4,6 @@ from functools import partial
 from typing import Annotated, Any, Literal
 
 from fastapi import Query, Request, Response
-from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from atlas_service import validation
@@ -14,6 +13,7 @@ from rephase.atlas import Atlas
 from rephase.errors import InvalidRequestError
 from rephase.planning.batch import MAX_ROWS, estimate_batch
 from rephase.planning.batch.from_csv import HEADINGS
+from rephase.planning.common.validation import summary
 from rephase.planning.rephasing.models import Estimate, RephasingRequest
 
 router = api_router("/v1/rephasing", "Rephasing")
@@ -108,7 +108,6 @@ def _answer(as_csv: bool, body: bytes, atlas: Atlas) -> Response:
 
 def _explain(error: ValidationError) -> InvalidRequestError:
     """An invalid row's error, in the words of the single route."""
-    faults = [{**fault, "loc": ("body", *fault["loc"])} for fault in error.errors()]
-    problem = validation.explain(RequestValidationError(faults), RephasingRequest).problem
-    field = problem.errors[0].field if problem.errors else None
-    return InvalidRequestError(problem.detail, field=field)
+    faults = validation.body_faults(error.errors(), RephasingRequest)
+    field = next((fault.field for fault in faults if fault.field), None)
+    return InvalidRequestError(summary(faults), field=field)

@@ -1,8 +1,8 @@
 """Errors and warnings in the words of the command line: flags, in place of a request's fields."""
 
 import re
-from collections.abc import Collection, Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Collection
+from typing import TYPE_CHECKING
 
 from rephase.errors import InvalidRequestError, RephaseError
 
@@ -131,26 +131,14 @@ class Wording:
         return type(error)(detail, field=field, **error.facts)
 
     def invalid(self, error: "ValidationError") -> RephaseError:
-        faults = [self._fault(each) for each in error.errors()]
-        field = next((flag for flag, _ in faults if flag), None)
-        details = dict.fromkeys(detail for _, detail in faults)
-        return InvalidRequestError(" ".join(details), field=field)
+        from rephase.planning.common.validation import Vocabulary, describe, summary
 
-    def _fault(self, error: Mapping[str, Any]) -> tuple[str | None, str]:
-        path = ".".join(map(str, error["loc"]))
-        flag = self.flag(path)
-        if error["type"] == "value_error":
-            return flag, self.reword(str(error["ctx"]["error"]), path)
-        if error["type"] == "missing":
-            return flag, f"{flag or path} is missing: add it."
-        requirement = re.sub(r"^\w+ (?=should)", "", error["msg"])
-        value = error["input"]
-        if isinstance(value, float):
-            unit = _unit(path)
-            for bound in error.get("ctx", {}).values():
-                requirement = re.sub(r"-?[\d.]+$", f"{bound:g}{unit}", requirement)
-            return flag, f"{flag or path} {requirement}, not {value:.10g}{unit}."
-        return flag, f"{flag or path} {requirement}, not {value!r:.60}."
+        flags = Vocabulary(
+            name=lambda path: self.flag(path) or path, unit=_unit, reword=self.reword
+        )
+        faults = describe(error.errors(), vocabulary=flags)
+        field = next(filter(None, (self.flag(fault.field) for fault in faults)), None)
+        return InvalidRequestError(summary(faults), field=field)
 
 
 def _unit(path: str) -> str:

@@ -115,6 +115,7 @@ def _read_places(path: Path, flag: str, model: Any) -> list[Body]:
 
     from rephase.formats.angles import parse_longitude
     from rephase.formats.table import read_table
+    from rephase.planning.common.validation import Vocabulary, describe
 
     figures = [name for name in ("mass_kg", "thrust_n") if name in model.model_fields]
     known, data, where = ["name", *_PLACES, *figures], files.read(path, flag), flag
@@ -142,8 +143,8 @@ def _read_places(path: Path, flag: str, model: Any) -> list[Body]:
     except InvalidRequestError as error:
         raise InvalidRequestError(f"{where}: {error.detail}", field=flag) from None
     except ValidationError as error:
-        fault = error.errors()[0]
-        detail = f"{where}, column {fault['loc'][0]!r}: {fault['msg']}."
+        columns = Vocabulary(name=lambda field: f"column {field!r}")
+        detail = f"{where}, {describe(error.errors(), model, columns)[0].detail}"
         raise InvalidRequestError(detail, field=flag) from None
     return places
 

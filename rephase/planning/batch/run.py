@@ -10,19 +10,19 @@ from pydantic import ValidationError
 
 from rephase.atlas import Atlas, default_atlas
 from rephase.errors import InvalidRequestError, OutOfRangeError, RephaseError
-from rephase.formats.text import clip, decode
+from rephase.formats.text import decode
 from rephase.planning.batch.arrays import Group
 from rephase.planning.batch.columns import Columns, Rows
 from rephase.planning.batch.from_csv import read_csv
 from rephase.planning.batch.from_json import read_bodies, read_json
 from rephase.planning.batch.results import Answers, Batch
+from rephase.planning.common.validation import describe, dotted, summary
 from rephase.planning.rephasing.estimate import estimate
 from rephase.planning.rephasing.models import RephasingRequest
 from rephase.solvers.budget import SolverBudget
 
 _CHUNK = 8192  # The arrays of this many rows stay in cache, so time is linear in the rows.
 _SMALLEST_GROUP = 16  # Under this, NumPy's cost per call outweighs what arrays save.
-_MAX_FAULTS = 20
 
 
 def estimate_batch(
@@ -127,9 +127,6 @@ def _valid_first(columns: Columns, rows: Rows) -> RephasingRequest | None:
 
 
 def _explain(error: ValidationError) -> RephaseError:
-    faults = [
-        (clip(".".join(map(str, each["loc"]))), each["msg"].removeprefix("Value error, "))
-        for each in error.errors()[:_MAX_FAULTS]
-    ]
-    detail = " ".join(f"{field or 'request'}: {cause.rstrip('.')}." for field, cause in faults)
-    return InvalidRequestError(detail, field=faults[0][0] or None)
+    errors = error.errors()
+    detail = summary(describe(errors, RephasingRequest))
+    return InvalidRequestError(detail, field=dotted(errors[0]["loc"]) or None)
