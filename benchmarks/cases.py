@@ -82,7 +82,7 @@ def seeded(case: Case) -> tuple[Callable[[], Extremal], Task]:
             lambda: solve_min_time(engine, delta_t_f, fastest, SolverBudget()),
             Task(a_max, delta_t_f, (fastest.delta_l,), (shift, 0.0, sign * fastest.lambda_1), None),
         )
-    seed = optimiser.propellant_seed(delta_l, optimiser.load(delta_l))
+    seed = optimiser.propellant_seed(delta_l, optimiser.chi_ratio(delta_l))
     constants = 0.0, 0.0, sign * seed.lambda_1
     return (
         lambda: solve_min_propellant(engine, delta_t_f, delta_l, seed, SolverBudget()),

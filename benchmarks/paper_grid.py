@@ -4,6 +4,8 @@
 
 The 1000 × 601 minimum-propellant grid is built at each smoothing, with two workers and then with
 one. Each of 100,000 random queries is solved from the costates that the grid interpolates.
+
+Table numbers are those of Wu, Jiang and Baoyin.
 """
 
 import os

@@ -20,14 +20,14 @@ from rephase.planning.radius_change import (
 )
 from rephase.planning.radius_change.accuracy import error_bound
 from rephase.planning.radius_change.estimate import estimated_cost
-from rephase.planning.radius_change.transfer import Transfer
+from rephase.planning.radius_change.transfer import CircularTransfer
 from rephase.solvers.compilation import stop_interpreting
 from tests.planning.radius_change.cases import BODIES_KM, flown_miss, from_earth, random_transfer
 
 _LOW_ORBIT_KM, _GEO_KM = 6778.137, 42164.17
 
 
-class Run(NamedTuple):
+class TransferRun(NamedTuple):
     """`outcome` is "converged", or the code of the error."""
 
     request: RadiusChangeRequest
@@ -36,16 +36,16 @@ class Run(NamedTuple):
     milliseconds: float
 
 
-def run(request: RadiusChangeRequest) -> Run:
+def run(request: RadiusChangeRequest) -> TransferRun:
     started = time.process_time()
     try:
         plan, outcome = refine_radius_change(request), "converged"
     except RephaseError as error:
         plan, outcome = None, error.code
-    return Run(request, plan, outcome, 1e3 * (time.process_time() - started))
+    return TransferRun(request, plan, outcome, 1e3 * (time.process_time() - started))
 
 
-def estimate_error(each: Run) -> float:
+def estimate_error(each: TransferRun) -> float:
     """The largest relative error in the estimate's time, thrust and ΔV."""
     estimate = estimate_radius_change(each.request)
     figures = "time_of_flight_s", "acceleration_m_s2", "delta_v_m_s"
@@ -110,7 +110,7 @@ def at_random(count: int, seed: int) -> None:
 
 
 def _bound(request: RadiusChangeRequest) -> float:
-    transfer = Transfer.of(request)
+    transfer = CircularTransfer.of(request)
     return error_bound(transfer, estimated_cost(transfer, default_atlas()))
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.relative_problems import KINDS, Problem, cone_delta_v, problem, transition
+from benchmarks.relative_problems import KINDS, RelativeProblem, cone_delta_v, problem, transition
 from rephase.planning.common.inputs import Orbit, Spacecraft
 from rephase.planning.relative import (
     RelativePlan,
@@ -22,7 +22,7 @@ UNIT_ORBIT = Orbit(radius_km=1e5, mu_km3_s2=1e15)
 UNIT_SPACECRAFT = Spacecraft(acceleration_m_s2=1.0)
 
 
-class Comparison(NamedTuple):
+class RelativeComparison(NamedTuple):
     excess: float
     """Of the cone programme's ΔV over the plan's, as a share."""
     gap: float
@@ -31,7 +31,7 @@ class Comparison(NamedTuple):
     seconds: float
 
 
-def request_for(case: Problem, **fields: float | None) -> RelativeRequest:
+def request_for(case: RelativeProblem, **fields: float | None) -> RelativeRequest:
     initial, final = (
         RelativeState(position_m=state[:3].tolist(), velocity_m_s=state[3:].tolist())
         for state in (case.initial, case.final)
@@ -65,7 +65,7 @@ def fly(plan: RelativePlan, initial: Array) -> Array:
     return final
 
 
-def flown_miss(plan: RelativePlan, case: Problem) -> float:
+def flown_miss(plan: RelativePlan, case: RelativeProblem) -> float:
     """In velocity against the ΔV; in position against the distance, or what that ΔV covers."""
     position, velocity = np.linalg.norm(
         (fly(plan, case.initial) - case.final).reshape(2, 3), axis=1
@@ -75,7 +75,7 @@ def flown_miss(plan: RelativePlan, case: Problem) -> float:
     return max(position / distance, velocity / plan.delta_v_m_s)
 
 
-def compare(case: Problem, steps: int = 1000) -> Comparison:
+def compare(case: RelativeProblem, steps: int = 1000) -> RelativeComparison:
     started = time.perf_counter()
     plan = solve_relative(request_for(case))
     seconds = time.perf_counter() - started
@@ -84,7 +84,7 @@ def compare(case: Problem, steps: int = 1000) -> Comparison:
     )
     cone = cone_delta_v(case, max(steps, int(case.duration * 12)))
     excess = cone / plan.delta_v_m_s - 1.0
-    return Comparison(excess, plan.duality_gap, flown_miss(sampled, case), seconds)
+    return RelativeComparison(excess, plan.duality_gap, flown_miss(sampled, case), seconds)
 
 
 def main() -> None:

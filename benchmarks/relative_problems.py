@@ -20,7 +20,7 @@ SYSTEM[:6, 3:] = np.eye(6)
 SYSTEM[3, 0], SYSTEM[3, 4], SYSTEM[4, 3], SYSTEM[5, 2] = 3.0, 2.0, -2.0, -1.0
 
 
-class Problem(NamedTuple):
+class RelativeProblem(NamedTuple):
     """Time is in radians of the orbit, and full thrust is 1."""
 
     kind: str
@@ -51,7 +51,7 @@ def step_effects(edges: Array) -> Array:
     return -np.diff(from_edge_on).transpose(0, 2, 1)
 
 
-def problem(seed: int, index: int) -> Problem:
+def problem(seed: int, index: int) -> RelativeProblem:
     """The target is where some admissible thrust leads, so the transfer is always possible."""
     random = np.random.default_rng([seed, index])
     kind = KINDS[index % len(KINDS)]
@@ -85,10 +85,10 @@ def problem(seed: int, index: int) -> Problem:
         initial[[2, 5]] = 0.0
     elif kind == "out of plane":
         initial[[0, 1, 3, 4]] = 0.0
-    return Problem(kind, initial, transition(duration) @ initial + gained, duration)
+    return RelativeProblem(kind, initial, transition(duration) @ initial + gained, duration)
 
 
-def cone_delta_v(case: Problem, steps: int) -> float:
+def cone_delta_v(case: RelativeProblem, steps: int) -> float:
     """The least ΔV with thrust constant over each step, or infinity if there is no such flight.
 
     The steps crowd towards both ends, where a very short burn loses most by being spread.

@@ -34,15 +34,17 @@ def _time_starts(found: Extremal, random: np.random.Generator) -> Iterator[Array
 
 
 def _propellant_starts(found: Extremal, random: np.random.Generator) -> Iterator[Array]:
-    """The burns of linear optima up to a revolution longer or shorter, made lopsided."""
+    """The burns of linear optima up to a revolution longer or shorter, made asymmetric."""
     problem = found.problem
     optimiser = Optimiser(default_atlas(), problem.engine, problem.delta_t_f, math.inf)
     for _ in range(STARTS):
         longer = random.uniform(-math.tau, math.tau) * min(1.0, problem.delta_l / 20.0)
-        load = min(optimiser.load(problem.delta_l) * random.uniform(0.8, 1.2), 0.99)
-        seed = optimiser.propellant_seed(problem.delta_l + longer, load)
-        price = 1.0 / seed.lambda_0 - 1.5 * longer
-        start = np.array([price, 0.0, 0.0, lambda_t(problem) * seed.lambda_1, *seed.lengths])
+        chi_ratio = min(optimiser.chi_ratio(problem.delta_l) * random.uniform(0.8, 1.2), 0.99)
+        seed = optimiser.propellant_seed(problem.delta_l + longer, chi_ratio)
+        switching_threshold = 1.0 / seed.lambda_0 - 1.5 * longer
+        start = np.array(
+            [switching_threshold, 0.0, 0.0, lambda_t(problem) * seed.lambda_1, *seed.lengths]
+        )
         start[[MIDDLE_P, MIDDLE_F]] = random.normal(scale=0.5 * min(1.0, problem.delta_l), size=2)
         lengths = start[LENGTHS:]
         lengths[::2] += random.uniform(-0.3, 0.3, len(lengths[::2])) * np.minimum(lengths[::2], 3)

@@ -1,4 +1,7 @@
-"""Building an atlas: solve every node, then measure the look-ups against fresh solutions."""
+"""Building an atlas: solve every node, then measure the look-ups against fresh solutions.
+
+Equation numbers are those of Wu, Jiang and Baoyin.
+"""
 
 import dataclasses
 import functools
@@ -11,7 +14,7 @@ from numpy.typing import ArrayLike
 from build_atlas import sampling, tasks
 from build_atlas.checkpoint import Checkpoint
 from build_atlas.runner import Runner, Task
-from build_atlas.settings import Settings
+from build_atlas.settings import BuildSettings
 from rephase.atlas import Atlas
 from rephase.atlas.min_propellant import MinPropellantMap
 from rephase.atlas.results import Accuracy
@@ -49,7 +52,7 @@ class Stages:
         return np.concatenate(list(self.tracker(results, name, len(batches))))
 
 
-def build(settings: Settings, stages: Stages | None = None) -> Contents:
+def build(settings: BuildSettings, stages: Stages | None = None) -> Contents:
     """The contents of an atlas. A node that fails raises `NotConvergedError`, which names it."""
     tasks.compile_kernels()
     stages = stages or Stages()
@@ -71,14 +74,14 @@ def build(settings: Settings, stages: Stages | None = None) -> Contents:
     return dataclasses.replace(contents, accuracy=accuracy)
 
 
-def _min_time_table(stages: Stages, settings: Settings) -> MinTimeTable:
+def _min_time_table(stages: Stages, settings: BuildSettings) -> MinTimeTable:
     delta_l = settings.min_time_axis()
     chi, lambda_1 = stages.run("Minimum time", tasks.min_time_nodes, delta_l).T.copy()
     return MinTimeTable(delta_l, chi, lambda_1)
 
 
 def min_propellant_table(
-    stages: Stages, settings: Settings, smoothing: float
+    stages: Stages, settings: BuildSettings, smoothing: float
 ) -> MinPropellantTable:
     """The table of Eq. 36 at one smoothing."""
     delta_l, eta = settings.delta_l_axis(), settings.eta_axis(smoothing)
@@ -92,7 +95,7 @@ def min_propellant_table(
     )
 
 
-def _radius_change_table(stages: Stages, settings: Settings) -> RadiusChangeTable:
+def _radius_change_table(stages: Stages, settings: BuildSettings) -> RadiusChangeTable:
     delta_tau = settings.radius_change_times()
     chi, amplitude = stages.run("Radius change", tasks.radius_change_nodes, delta_tau).T.copy()
     return RadiusChangeTable(chi, delta_tau, amplitude)

@@ -16,7 +16,7 @@ import numpy as np
 
 from build_atlas.errors import BuildError
 from build_atlas.runner import Runner, Task
-from build_atlas.settings import Settings
+from build_atlas.settings import BuildSettings
 from rephase.solvers.elementwise import Array
 
 _MANIFEST = "origin"
@@ -26,7 +26,7 @@ _DIGEST_BYTES = hashlib.sha256().digest_size
 class Checkpoint:
     """Opens or starts the checkpoint of `output`, whose lock the caller holds."""
 
-    def __init__(self, output: Path, settings: Settings, solvers: str, restart: bool) -> None:
+    def __init__(self, output: Path, settings: BuildSettings, solvers: str, restart: bool) -> None:
         self.folder = output.with_name(f"{output.name}.checkpoint")
         manifest = {**dataclasses.asdict(settings), "solvers": solvers}
         stored = None if restart else self._read(_MANIFEST)

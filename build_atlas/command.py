@@ -18,7 +18,7 @@ from rich.progress import Progress
 from build_atlas.checkpoint import Checkpoint
 from build_atlas.lock import locked
 from build_atlas.runner import Runner, available_cores, local_runner
-from build_atlas.settings import MAX_SAMPLES, PRESETS, Preset, Settings
+from build_atlas.settings import MAX_SAMPLES, PRESETS, BuildSettings, Preset
 from rephase.atlas import Atlas, file
 from rephase.atlas.results import Accuracy
 from rephase.atlas.tables import Contents
@@ -45,7 +45,8 @@ def build_command(
         Preset, typer.Option(help="The shipped atlas, the paper's grid, or a small one for tests.")
     ] = Preset.DEFAULT,
     smoothing: Annotated[
-        float, typer.Option(help="Also tabulate this smoothing of the throttle (Eq. 35).")
+        float,
+        typer.Option(help="Also tabulate this smoothing of the throttle (Wu et al., Eq. 35)."),
     ] = 0.0,
     workers: Annotated[
         int | None, typer.Option(min=1, help="Processes to use.", show_default="all cores")
@@ -166,7 +167,7 @@ def _runner(scheduler: str | None, workers: int | None) -> AbstractContextManage
 
 
 def _regenerate(
-    output: Path, settings: Settings, restart: bool, running: AbstractContextManager[Runner]
+    output: Path, settings: BuildSettings, restart: bool, running: AbstractContextManager[Runner]
 ) -> Contents:
     """Build or resume, replace the output, and only then give up the checkpoint."""
     from build_atlas.build import Stages, build  # Loads Numba.

@@ -1,4 +1,7 @@
-"""What to build: the settings, their presets, and the nodes that they give."""
+"""What to build: the settings, their presets, and the nodes that they give.
+
+Equation numbers are those of Wu, Jiang and Baoyin.
+"""
 
 import math
 from dataclasses import dataclass
@@ -35,7 +38,7 @@ _MAX_NODES = 10**8
 
 
 class Preset(StrEnum):
-    """A named set of `Settings`."""
+    """A named set of `BuildSettings`."""
 
     DEFAULT = "default"
     PAPER = "paper"
@@ -43,7 +46,7 @@ class Preset(StrEnum):
 
 
 @dataclass(frozen=True)
-class Settings:
+class BuildSettings:
     """Everything that decides the contents of an atlas."""
 
     preset: Preset
@@ -111,9 +114,9 @@ class Settings:
 
 
 PRESETS = {
-    Preset.DEFAULT: Settings(Preset.DEFAULT, 32_000, 2400, 401, 80.0 * math.pi, 100_000),
-    Preset.PAPER: Settings(Preset.PAPER, 32_000, 1000, 601, 125.0, 100_000),
-    Preset.QUICK: Settings(Preset.QUICK, 4000, 320, 33, 24.0 * math.pi, 1000),
+    Preset.DEFAULT: BuildSettings(Preset.DEFAULT, 32_000, 2400, 401, 80.0 * math.pi, 100_000),
+    Preset.PAPER: BuildSettings(Preset.PAPER, 32_000, 1000, 601, 125.0, 100_000),
+    Preset.QUICK: BuildSettings(Preset.QUICK, 4000, 320, 33, 24.0 * math.pi, 1000),
 }
 
 

@@ -14,6 +14,7 @@ MOVED = {
     "rephase.planning.refine": "rephase.planning.rephasing.refine",
     "rephase.planning.relative.requests": "rephase.planning.relative.models",
     "rephase.planning.relative.results": "rephase.planning.relative.models",
+    "rephase.planning.satellites.ring": "rephase.planning.satellites.plane_members",
 }
 
 

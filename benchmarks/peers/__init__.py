@@ -26,7 +26,7 @@ class Task(NamedTuple):
     """The lengths of the burns and coasts in turn, from a burn to a burn."""
     constants: tuple[float, float, float]
     """The constants of integration in the linear λp, λf and λg."""
-    price: float | None
+    threshold: float | None
     """The engine burns where the primer vector is longer than this. None for minimum time."""
 
     @property

@@ -10,13 +10,15 @@ from collections.abc import Iterable, Sequence
 from benchmarks.peers.equations import primer
 
 
-def offsets(switches: Iterable[tuple[float, Sequence[float]]], price: float) -> tuple[float, float]:
-    """The changes of λp and the price that best make switches of these (longitude, state)."""
+def offsets(
+    switches: Iterable[tuple[float, Sequence[float]]], threshold: float
+) -> tuple[float, float]:
+    """The changes of λp and the threshold that best make switches of these (longitude, state)."""
     count = slopes = squares = levels = products = 0.0
     for longitude, y in switches:
         radial, transverse = primer(y, math.cos(longitude), math.sin(longitude))
         length = math.hypot(radial, transverse)
-        level, slope = math.sqrt(1.0 + y[0]) * length - price, 2.0 * transverse / length
+        level, slope = math.sqrt(1.0 + y[0]) * length - threshold, 2.0 * transverse / length
         count, slopes, squares = count + 1.0, slopes + slope, squares + slope * slope
         levels, products = levels + level, products + slope * level
     lambda_p = (slopes * levels - count * products) / (count * squares - slopes * slopes)

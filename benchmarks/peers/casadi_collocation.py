@@ -78,7 +78,7 @@ class _Programme:
                 y, seed_y = after, states[:, -1, -1]
             at, seed_at = at + length, seed_at + seed_length
         self.constraints.append((y - ca.DM([0.0, 0.0, 0.0, task.delta_t_f])) / self.scales)
-        if task.price is not None:
+        if task.threshold is not None:
             self.constraints.append(at / task.delta_l - 0.5)
         # The objective is about 1 for each interval, which keeps the multipliers near 1.
         self.unit = sum(task.arcs[::2]) / sum(counts)

@@ -1,7 +1,7 @@
 """The peers' equations, in equinoctial elements, with true longitude as independent variable.
 
 They take floats, arrays or symbols. A state is (p − 1, f, g, t − L, λp, λf, λg), and the
-Hamiltonian of a burn is p^1.5/w² · (λt + a_max · (price − √p · |primer|)).
+Hamiltonian of a burn is p^1.5/w² · (λt + a_max · (threshold − √p · |primer|)).
 """
 
 from collections.abc import Callable, Sequence
@@ -28,7 +28,7 @@ def primer(y: Sequence[Any], cos: Any, sin: Any) -> tuple[Any, Any]:
 
 
 def primer_squared(y: Sequence[Any], cos: Any, sin: Any) -> Any:
-    """|Bᵀλ|², which equals the square of the price at a switch."""
+    """|Bᵀλ|², which equals the square of the threshold at a switch."""
     radial, transverse = primer(y, cos, sin)
     return (1.0 + y[0]) * (radial**2 + transverse**2)
 
@@ -49,7 +49,7 @@ def steered_rates(
 
 
 def burn_rates(y: Sequence[Any], cos: Any, sin: Any, a_max: Any, weight: Any) -> list[Any]:
-    """Hamilton's equations at full thrust, with `weight` = λt + a_max · price."""
+    """Hamilton's equations at full thrust, with `weight` = λt + a_max · threshold."""
     dp, f, g, _, lp, lf, lg = y
     p = 1.0 + dp
     w = 1.0 + (f * cos + g * sin)

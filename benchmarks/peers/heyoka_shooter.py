@@ -32,11 +32,13 @@ _REACHED_THE_END = hy.taylor_outcome.time_limit
 _SWITCHED = -1  # The outcome of the first terminal event.
 
 # heyoka has one tolerance for the whole state, so each variable is divided by its scale. The
-# price is a variable, so that the variational equations can carry a derivative by it.
-_VARIABLES = hy.make_vars("dp", "f", "g", "dt", "lp", "lf", "lg", "price")
+# threshold is a variable, so that the variational equations can carry a derivative by it.
+_VARIABLES = hy.make_vars("dp", "f", "g", "dt", "lp", "lf", "lg", "threshold")
 _A_MAX, _LAMBDA_T, _SIZE, _PHASE, _SWEEP = (hy.par[place] for place in range(5))
 _SCALES = [_SIZE] * 3 + [_PHASE] + [_SWEEP] * 4
-*_STATE, _PRICE = (scale * variable for scale, variable in zip(_SCALES, _VARIABLES, strict=True))
+*_STATE, _THRESHOLD = (
+    scale * variable for scale, variable in zip(_SCALES, _VARIABLES, strict=True)
+)
 _ZERO = hy.expression(0.0)
 
 
@@ -44,7 +46,7 @@ def ladder(task: Task) -> Iterator[Setting]:
     """Taylor orders for the plain and variational flights, under each of two root finders."""
     for order in range(4, 14):
         for jacobian_order in range(4, min(order, 10) + 1, 2):
-            shooter = _Shooter(task, _tolerance(order), _tolerance(jacobian_order))
+            shooter = _TaylorShooter(task, _tolerance(order), _tolerance(jacobian_order))
             yield Setting(f"orders {order}/{jacobian_order}, Newton", shooter.newton)
             yield Setting(f"orders {order}/{jacobian_order}, dogleg", shooter.dogleg)
 
@@ -57,7 +59,7 @@ def _tolerance(order: int) -> float:
 def _rates(burning: bool, bang_bang: bool, longitude: Any) -> list[Any]:
     cos, sin = hy.cos(longitude), hy.sin(longitude)
     if burning:
-        weight = _LAMBDA_T + _A_MAX * _PRICE if bang_bang else _LAMBDA_T
+        weight = _LAMBDA_T + _A_MAX * _THRESHOLD if bang_bang else _LAMBDA_T
         rates = burn_rates(_STATE, cos, sin, _A_MAX, weight)
     else:
         rates = [_ZERO] * 3 + coast_rates(*_STATE[:3], cos, sin, _LAMBDA_T)
@@ -66,7 +68,7 @@ def _rates(burning: bool, bang_bang: bool, longitude: Any) -> list[Any]:
 
 
 def _switching(longitude: Any) -> Any:
-    return primer_squared(_STATE, hy.cos(longitude), hy.sin(longitude)) / _PRICE**2 - 1.0
+    return primer_squared(_STATE, hy.cos(longitude), hy.sin(longitude)) / _THRESHOLD**2 - 1.0
 
 
 @functools.cache
@@ -105,11 +107,11 @@ def _jump(burning: bool) -> Callable[..., Array]:
     return hy.cfunc([*_VARIABLES, *jumped], inputs, fast_math=True)
 
 
-class _Shooter:
-    """The unknowns are offsets from the seed: of three costates, and of ΔL or the price."""
+class _TaylorShooter:
+    """The unknowns are offsets from the seed: of three costates, and of ΔL or the threshold."""
 
     def __init__(self, task: Task, tolerance: float, jacobian_tolerance: float) -> None:
-        self.task, self.bang_bang = task, task.price is not None
+        self.task, self.bang_bang = task, task.threshold is not None
         sweep, phase = task.delta_l, abs(task.delta_t_f)
         self.sweep, self.phase, self.start = sweep, phase, -0.5 * sweep
         self.pars = np.array([task.a_max, task.lambda_t, task.size, phase, sweep])
@@ -118,7 +120,7 @@ class _Shooter:
         self.cos, self.sin = math.cos(self.start), math.sin(self.start)
         seed = linear_costates(task.constants, task.lambda_t, self.start, self.cos, self.sin)
         if self.bang_bang:
-            seed.append(task.price)
+            seed.append(task.threshold)
             self.jumps, self.at_switch = (_jump(False), _jump(True)), np.empty(41)
         self.free = len(seed)
         columns = np.eye(4 + self.free, self.free, -4).ravel()
@@ -183,8 +185,8 @@ class _Shooter:
             while int(integrator.propagate_until(at)[0]) == _SWITCHED:
                 pass
             switches.append((at, (y[:7] * self.scales).tolist()))
-        lambda_p, price = alignment.offsets(switches, self.task.price)
-        return np.array([lambda_p, 0.0, 0.0, price])
+        lambda_p, threshold = alignment.offsets(switches, self.task.threshold)
+        return np.array([lambda_p, 0.0, 0.0, threshold])
 
     def _linearise(self, z: Array) -> tuple[Array, Array]:
         final, _ = self._fly(z, self.variational)
@@ -204,8 +206,8 @@ class _Shooter:
         y = self.seed[: len(integrators[True][1])].copy()
         y[4 : 4 + self.free] += z[: self.free] / self.sweep
         if self.bang_bang:
-            end, (*state, price) = -at, y[:8].tolist()
-            burning = primer_squared(state, self.cos, self.sin) > price * price
+            end, (*state, threshold) = -at, y[:8].tolist()
+            burning = primer_squared(state, self.cos, self.sin) > threshold * threshold
         else:
             end = z.item(3) - at
         for _ in range(_MAX_ARCS if math.isfinite(end) else 0):

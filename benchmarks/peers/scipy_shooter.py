@@ -23,30 +23,30 @@ def ladder(task: Task) -> Iterator[Setting]:
     """A coast shorter than a step passes unseen, so a bang-bang flight may need its steps cut."""
     shortest = min(task.arcs[1::2], default=math.inf)
     for exponent in range(5, 13):
-        shooter = _Shooter(task, 10.0**-exponent, 0.5 * shortest)
+        shooter = _RungeKuttaShooter(task, 10.0**-exponent, 0.5 * shortest)
         yield Setting(f"tol 1e-{exponent}", shooter.solve)
 
 
-class _Shooter:
-    """The unknowns are offsets from the seed: of three costates, and of ΔL or the price."""
+class _RungeKuttaShooter:
+    """The unknowns are offsets from the seed: of three costates, and of ΔL or the threshold."""
 
     def __init__(self, task: Task, tolerance: float, burn_step: float) -> None:
         self.task, self.tolerance, self.burn_step = task, tolerance, burn_step
         self.scales = np.array([task.size] * 3 + [abs(task.delta_t_f)] + [task.delta_l] * 3)
 
     def solve(self, seconds: float) -> float:
-        start = np.zeros(4) if self.task.price is None else self._aligned()
+        start = np.zeros(4) if self.task.threshold is None else self._aligned()
         return dogleg(self._fly, start, seconds)
 
     def _aligned(self) -> Array:
         task, at = self.task, -0.5 * self.task.delta_l
         y, switches = self._initial(at, [0.0] * 3), []
         for arc, length in enumerate(task.arcs[:-1]):
-            y = self._arc(y, at, at + length, arc % 2 == 0, task.price, False).y[:, -1]
+            y = self._arc(y, at, at + length, arc % 2 == 0, task.threshold, False).y[:, -1]
             at += length
             switches.append((at, y.tolist()))
-        lambda_p, price = alignment.offsets(switches, task.price)
-        return np.array([lambda_p, 0.0, 0.0, price])
+        lambda_p, threshold = alignment.offsets(switches, task.threshold)
+        return np.array([lambda_p, 0.0, 0.0, threshold])
 
     def _initial(self, at: float, offsets: list[float]) -> Array:
         constants = np.add(self.task.constants, offsets)
@@ -56,13 +56,13 @@ class _Shooter:
     def _fly(self, z: Array) -> tuple[Array, float]:
         """The scaled misses, and the time spent burning."""
         offsets = z.tolist()
-        task, bang_bang = self.task, self.task.price is not None
+        task, bang_bang = self.task, self.task.threshold is not None
         end = 0.5 * (task.delta_l if bang_bang else task.delta_l + offsets[3])
-        price = task.price + offsets[3] if bang_bang else 0.0
+        threshold = task.threshold + offsets[3] if bang_bang else 0.0
         at, y, burn_time = -end, self._initial(-end, offsets[:3]), 0.0
-        burning = primer_squared(y, math.cos(at), math.sin(at)) > price * price
+        burning = primer_squared(y, math.cos(at), math.sin(at)) > threshold * threshold
         for _ in range(_MAX_ARCS):
-            arc = self._arc(y, at, end, burning, price, bang_bang)
+            arc = self._arc(y, at, end, burning, threshold, bang_bang)
             if burning:
                 burn_time += arc.t[-1] - at + arc.y[3, -1] - y[3]
             at, y, burning = arc.t[-1], arc.y[:, -1], not burning
@@ -71,11 +71,11 @@ class _Shooter:
         raise PeerError("the switches chatter")
 
     def _arc(
-        self, y: Array, at: float, end: float, burning: bool, price: float, watch: bool
+        self, y: Array, at: float, end: float, burning: bool, threshold: float, watch: bool
     ) -> Any:
         """Integrate to `end`, or if `watch` to a switch before it."""
         a_max, lambda_t = self.task.a_max, self.task.lambda_t
-        weight = lambda_t + a_max * price
+        weight = lambda_t + a_max * threshold
 
         def burn(longitude: float, y: Array) -> list[float]:
             return burn_rates(y.tolist(), math.cos(longitude), math.sin(longitude), a_max, weight)
@@ -88,7 +88,9 @@ class _Shooter:
         def switch(longitude: float, y: Array) -> float:
             if longitude == at:  # Rounding must not hide the side on which an arc starts.
                 return -switch.direction
-            return primer_squared(y.tolist(), math.cos(longitude), math.sin(longitude)) - price**2
+            return (
+                primer_squared(y.tolist(), math.cos(longitude), math.sin(longitude)) - threshold**2
+            )
 
         switch.terminal, switch.direction = True, -1.0 if burning else 1.0
         arc = solve_ivp(

@@ -1,4 +1,7 @@
-"""The `Atlas`: look-ups over the whole range, by table, by asymptote or by solving."""
+"""The `Atlas`: look-ups over the whole range, by table, by asymptote or by solving.
+
+Equation numbers are those of Wu, Jiang and Baoyin.
+"""
 
 import functools
 import os
@@ -39,10 +42,10 @@ _SOURCES = ("table", "asymptotic", "solved")
 _SOLVED = _SOURCES.index("solved")
 
 # The relative errors of χ_max. A χ this near an end of its range cannot be told from that end.
-_TABULATED_CHI_DOUBT = 5e-7
-_SOLVED_CHI_DOUBT = 1e-11
+_TABULATED_CHI_ERROR = 5e-7
+_SOLVED_CHI_ERROR = 1e-11
 # The ends of the range of χ are those of ΔL, which the table and its asymptote give this well.
-_CHI_RANGE_DOUBT = 1e-10
+_CHI_RANGE_ERROR = 1e-10
 
 _Row = tuple[Any, ...]
 
@@ -61,8 +64,8 @@ class Atlas:
         self._bang_bang = MinPropellantMap(contents.min_propellant)
         smoothed = contents.min_propellant_smoothed
         self._smoothed = MinPropellantMap(smoothed) if smoothed else self._bang_bang
-        self._min_chi = self._curve.max_chi(MIN_DELTA_L) * (1.0 - _CHI_RANGE_DOUBT)
-        self._max_chi = self._curve.max_chi(MAX_DELTA_L) * (1.0 + _CHI_RANGE_DOUBT)
+        self._min_chi = self._curve.max_chi(MIN_DELTA_L) * (1.0 - _CHI_RANGE_ERROR)
+        self._max_chi = self._curve.max_chi(MAX_DELTA_L) * (1.0 + _CHI_RANGE_ERROR)
         self._transfers = RadiusChangeCurve(contents.radius_change)
         self.info = self._describe(checksum or file.checksum(contents))
 
@@ -170,7 +173,7 @@ class Atlas:
         self, by_chi: bool, smoothing: float, delta_l: Real, given: Real
     ) -> _Row:
         (max_chi,) = self._largest_chi(delta_l)
-        chi, eta = _chi_and_eta(by_chi, delta_l, given, max_chi, _TABULATED_CHI_DOUBT)
+        chi, eta = _chi_and_eta(by_chi, delta_l, given, max_chi, _TABULATED_CHI_ERROR)
         table = self._table_for(smoothing, delta_l, eta)
         if table is None:
             # Points are taken singly, so that those within the table are still answered from it.
@@ -187,7 +190,7 @@ class Atlas:
         from rephase.solvers.linear import min_propellant  # Loads Numba.
 
         max_chi, *_ = self._solve_time(False, delta_l)
-        chi, eta = _chi_and_eta(by_chi, delta_l, given, max_chi, _SOLVED_CHI_DOUBT)
+        chi, eta = _chi_and_eta(by_chi, delta_l, given, max_chi, _SOLVED_CHI_ERROR)
         table = self._table_for(smoothing, delta_l, eta) or self._table_for(0.0, delta_l, eta)
         seed = table.estimate(delta_l, eta)[:2] if table else None
         lambda_0, lambda_1, burn_fraction, *_ = min_propellant.solve(delta_l, chi, smoothing, seed)
@@ -241,10 +244,10 @@ def default_atlas() -> Atlas:
 
 
 def _chi_and_eta(
-    by_chi: bool, delta_l: Real, given: Real, max_chi: Real, doubt: float
+    by_chi: bool, delta_l: Real, given: Real, max_chi: Real, uncertainty: float
 ) -> tuple[Real, Real]:
     if by_chi:
-        return given, eta_from_chi(delta_l, given, max_chi, doubt)
+        return given, eta_from_chi(delta_l, given, max_chi, uncertainty)
     check_range("eta", given, 0.0, MAX_ETA)
     return chi_from_eta(given, max_chi), given
 

@@ -1,4 +1,7 @@
-"""Interpolation in a minimum-propellant table, and its continuation to longer moves."""
+"""Interpolation in a minimum-propellant table, and its continuation to longer moves.
+
+Equation numbers are those of Wu, Jiang and Baoyin.
+"""
 
 import math
 from typing import Any, NamedTuple
@@ -17,7 +20,7 @@ _JUMP = 1.0
 _SHORTEST_CONTINUED = 4.0 * PERIOD
 
 
-class Estimate(NamedTuple):
+class InterpolatedSolution(NamedTuple):
     """An interpolated solution of Eq. 36."""
 
     lambda_0: Real
@@ -31,7 +34,7 @@ class _Place(NamedTuple):
     corners: tuple[Any, ...]
     down: Real
     across: Real
-    dilution: Real
+    excess_scale: Real
     """The move's relative excess over Eq. 43, as a part of that at the point."""
     extra_coast: Real
     """The longitude by which each half of the move coasts longer than at the point."""
@@ -76,7 +79,7 @@ class MinPropellantMap:
         """J/(a_max ΔL)."""
         return self._burn_fraction(self._place(delta_l, eta), eta)
 
-    def estimate(self, delta_l: Real, eta: Real) -> Estimate:
+    def estimate(self, delta_l: Real, eta: Real) -> InterpolatedSolution:
         """The cost and the costates. In a cell with a jump they are those of the nearest node."""
         xp = namespace(delta_l)
         place = corners, down, across, _, extra_coast = self._place(delta_l, eta)
@@ -84,29 +87,29 @@ class MinPropellantMap:
         down, across = xp.where(jumps, down > 0.5, down), xp.where(jumps, across > 0.5, across)
         level = bilinear(self._level, corners, down, across)
         lambda_1 = bilinear(self._lambda_1, corners, down, across)
-        return Estimate(
+        return InterpolatedSolution(
             1.0 / (level + 3.0 * extra_coast), lambda_1, self._burn_fraction(place, eta)
         )
 
     def _burn_fraction(self, place: _Place, eta: Real) -> Real:
         excess = bilinear(self._excess, place.corners, place.down, place.across)
-        return namespace(eta).minimum((1.0 - eta) * (1.0 + excess * place.dilution), 1.0)
+        return namespace(eta).minimum((1.0 - eta) * (1.0 + excess * place.excess_scale), 1.0)
 
     def _place(self, delta_l: Real, eta: Real) -> _Place:
-        dilution, extra_coast = 1.0, 0.0
+        excess_scale, extra_coast = 1.0, 0.0
         if namespace(delta_l).any(delta_l > self.last_delta_l):
-            delta_l, eta, dilution, extra_coast = _fold(delta_l, eta, self.last_delta_l)
+            delta_l, eta, excess_scale, extra_coast = _fold(delta_l, eta, self.last_delta_l)
         row, down = self._by_delta_l.locate(delta_l)
         column, across = self._by_eta.locate(eta)
         next_row, next_column = self._strides
         upper = row * next_row + column * next_column
         lower = upper + next_row
         corners = upper, upper + next_column, lower, lower + next_column
-        return _Place(corners, down, across, dilution, extra_coast)
+        return _Place(corners, down, across, excess_scale, extra_coast)
 
 
 def _fold(delta_l: Real, eta: Real, last: float) -> tuple[Real, Real, Real, Real]:
-    """Map a long move onto the table's last period: (ΔL, η, dilution, extra coast).
+    """Map a long move onto the table's last period: (ΔL, η, excess scale, extra coast).
 
     Each half of the move coasts for about ηΔL/2 and then burns. Taking whole revolutions out of
     either keeps the phase of every switch, and with it λ1 and the χ that is lost in splitting
@@ -124,8 +127,10 @@ def _fold(delta_l: Real, eta: Real, last: float) -> tuple[Real, Real, Real, Real
     extra_coast = math.tau * (revolutions - from_burn)
     short_eta = xp.maximum(coast - extra_coast, 0.0) / short_half
     # The floor on the coast acts only where nothing was taken from it.
-    dilution = (1.0 - math.tau * from_burn / burn) * (1.0 - extra_coast / xp.maximum(coast, 1.0))
-    return 2.0 * short_half, short_eta, dilution, extra_coast
+    excess_scale = (1.0 - math.tau * from_burn / burn) * (
+        1.0 - extra_coast / xp.maximum(coast, 1.0)
+    )
+    return 2.0 * short_half, short_eta, excess_scale, extra_coast
 
 
 def _cells_with_jumps(table: MinPropellantTable) -> Any:

@@ -1,4 +1,7 @@
-"""Interpolation in the minimum-time table, and its continuation to longer moves."""
+"""Interpolation in the minimum-time table, and its continuation to longer moves.
+
+Equation numbers are those of Wu, Jiang and Baoyin.
+"""
 
 import math
 
@@ -27,7 +30,9 @@ class MinTimeCurve:
         self._lambda_1 = Column(table.lambda_1)
         self.last_delta_l, self._last_chi = self._by_delta_l.last, float(table.chi[-1])
         self._offset = self._last_chi - 0.75 * self.last_delta_l**2
-        self._swing = float(np.ptp(table.lambda_1[table.delta_l >= self.last_delta_l - PERIOD]))
+        self._lambda_1_range = float(
+            np.ptp(table.lambda_1[table.delta_l >= self.last_delta_l - PERIOD])
+        )
 
     def max_chi(self, delta_l: Real) -> Real:
         """The largest χ that ΔL allows."""
@@ -47,15 +52,15 @@ class MinTimeCurve:
     def lambda_1(self, delta_l: Real) -> Real:
         """λ1. Past the table it is that of the last period, scaled down.
 
-        Eq. 20 gains the term 2 cos(ΔL/2), which swings λ1 through `_swing`, and the term
-        λ1 ln(ΔL)/6, which stiffens it against that swing.
+        Eq. 20 gains the term 2 cos(ΔL/2), which moves λ1 over `_lambda_1_range`, and the term
+        λ1 ln(ΔL)/6, which attenuates that oscillation.
         """
         xp = namespace(delta_l)
         if not xp.any(delta_l > self.last_delta_l):
             return linear(self._lambda_1, *self._by_delta_l.locate(delta_l))
         folded = delta_l - PERIOD * periods_beyond(delta_l, self.last_delta_l)
-        stiffening = 1.0 + xp.log(delta_l / folded) * (self._swing / 24.0)
-        return linear(self._lambda_1, *self._by_delta_l.locate(folded)) / stiffening
+        attenuation = 1.0 + xp.log(delta_l / folded) * (self._lambda_1_range / 24.0)
+        return linear(self._lambda_1, *self._by_delta_l.locate(folded)) / attenuation
 
 
 def periods_beyond(delta_l: Real, last: float) -> Real:

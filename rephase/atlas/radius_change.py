@@ -1,4 +1,7 @@
-"""Interpolation in the radius-change table, and its continuation to longer transfers."""
+"""Interpolation in the radius-change table, and its continuation to longer transfers.
+
+Equation numbers are those of Gonzalo and Bombardelli.
+"""
 
 from rephase.atlas.grid import Axis, Column, linear
 from rephase.atlas.ranges import MAX_DELTA_L, MIN_DELTA_L
@@ -11,7 +14,7 @@ class RadiusChangeCurve:
     """Δτ and A against χ.
 
     Δτ is interpolated linearly against √(4χ + χ²/4), which it equals in both limits (Eqs. 27 and
-    32 of that problem's paper), so that `chi` and `delta_tau` are exact inverses. Past the table
+    32), so that `chi` and `delta_tau` are exact inverses. Past the table
     they follow Eqs. 34 to 36.
     """
 

@@ -1,4 +1,7 @@
-"""The ranges that look-ups cover, and the errors for anything outside them."""
+"""The ranges that look-ups cover, and the errors for anything outside them.
+
+Equation numbers are those of Wu, Jiang and Baoyin.
+"""
 
 import numpy as np
 
@@ -23,11 +26,11 @@ def check_range(field: str, value: Real, low: float, high: float) -> None:
     raise _out_of_range(field, value, low, high)
 
 
-def eta_from_chi(delta_l: Real, chi: Real, max_chi: Real, doubt: float) -> Real:
-    """Invert Eq. 37. Within `doubt`, the relative error of `max_chi`, χ is taken to be in range."""
+def eta_from_chi(delta_l: Real, chi: Real, max_chi: Real, uncertainty: float) -> Real:
+    """Invert Eq. 37. χ is in range within `uncertainty`, the relative error of `max_chi`."""
     xp = namespace(chi)
     ratio = chi / max_chi
-    inside = (ratio >= _LEAST_CHI_RATIO * (1.0 - doubt)) & (ratio <= 1.0 + doubt)
+    inside = (ratio >= _LEAST_CHI_RATIO * (1.0 - uncertainty)) & (ratio <= 1.0 + uncertainty)
     if not xp.all(inside):
         first = np.argmin(inside)
         raise _refusal(*(float(np.ravel(value)[first]) for value in (delta_l, chi, max_chi)))

@@ -1,4 +1,7 @@
-"""The contents of an atlas. Each table is an HDF5 group, and each of its arrays a dataset."""
+"""The contents of an atlas. Each table is an HDF5 group, and each of its arrays a dataset.
+
+Equation numbers are those of Wu, Jiang and Baoyin.
+"""
 
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, TypeAlias

@@ -93,7 +93,7 @@ def fleet(
         )
     )
     solve: Any = rephase.cost_matrix if matrix else rephase.assign
-    with progress("Pricing moves"):
+    with progress("Costing moves"):
         result = solve(request, **time_limit_of(time_limit))
     if figure:
         figure.save(plots.cost_matrix if matrix else plots.assignment, result)

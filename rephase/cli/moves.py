@@ -22,7 +22,7 @@ Epoch: TypeAlias = Annotated[
 ]
 
 
-class Move(NamedTuple):
+class MoveFields(NamedTuple):
     """The orbit and phase of a request, and how they came from element sets, if they did."""
 
     fields: Body
@@ -63,7 +63,7 @@ class MoveOptions(OrbitOptions):
         float | None, option("Refuse a more eccentric orbit.", ELEMENTS)
     ] = None
 
-    def resolve(self, export: Body | None = None) -> Move:
+    def resolve(self, export: Body | None = None) -> MoveFields:
         """Given the spacecraft and limit of an `export`, also say when and where it starts."""
         floor = given(altitude_floor_km=self.altitude_floor)
         if self.elements is None:
@@ -77,13 +77,15 @@ class MoveOptions(OrbitOptions):
                 max_radius_difference=self.max_radius_difference,
                 max_eccentricity=self.max_eccentricity,
             )
-            return Move(
+            return MoveFields(
                 given(orbit=self.request(), phase_deg=self._phase(), epoch=self.epoch) | floor
             )
         resolved = self._by_name(self.elements, export or {})
         if resolved.request is not None:
-            return Move(resolved.request.model_dump(exclude_none=True) | floor, resolved)
-        return Move({"orbit": resolved.orbit, "phase_deg": resolved.phase_deg} | floor, resolved)
+            return MoveFields(resolved.request.model_dump(exclude_none=True) | floor, resolved)
+        return MoveFields(
+            {"orbit": resolved.orbit, "phase_deg": resolved.phase_deg} | floor, resolved
+        )
 
     def _phase(self) -> float:
         from rephase.formats.angles import short_way_deg

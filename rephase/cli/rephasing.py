@@ -9,7 +9,7 @@ import typer
 import rephase
 from rephase.cli import files, plots, reports
 from rephase.cli import quantities as q
-from rephase.cli.moves import Move, MoveOptions
+from rephase.cli.moves import MoveFields, MoveOptions
 from rephase.cli.options import (
     OUTPUT,
     AsJson,
@@ -169,7 +169,11 @@ def _curve_round(result: "rephase.Estimate", unlimited: dict[str, Any]) -> "reph
 
 
 def _show(
-    context: typer.Context, move: Move, result: Any, report: Callable[..., None], as_json: bool
+    context: typer.Context,
+    move: MoveFields,
+    result: Any,
+    report: Callable[..., None],
+    as_json: bool,
 ) -> None:
     """Print a result, with the warnings of the element sets among its own."""
     resolved = move.resolved

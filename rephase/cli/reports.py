@@ -8,7 +8,7 @@ import rephase
 from rephase.cli.terminal import print_facts, print_table
 
 if TYPE_CHECKING:
-    from rephase.cli.moves import Move
+    from rephase.cli.moves import MoveFields
     from rephase.planning.common.trajectory import Burn
 
 TRADE_ROWS = 15
@@ -53,7 +53,7 @@ def costs(time_s: float, delta_v_m_s: float, propellant_kg: float | None) -> dic
     }
 
 
-def move(result: "rephase.Estimate", chosen: "Move") -> None:
+def move(result: "rephase.Estimate", chosen: "MoveFields") -> None:
     if result.lowest_altitude_km is None:
         extent = {"Radius": f"{result.lowest_radius_km:.1f} to {result.highest_radius_km:.1f} km"}
     else:
@@ -73,7 +73,7 @@ def move(result: "rephase.Estimate", chosen: "Move") -> None:
     _differences(chosen)
 
 
-def trade(curve: "rephase.TradeCurve", chosen: "Move") -> None:
+def trade(curve: "rephase.TradeCurve", chosen: "MoveFields") -> None:
     points = curve.points
     unit, unit_s = time_unit(points[-1].time_of_flight_s)
     print_facts("ΔV against time of flight", _identity(chosen))
@@ -136,7 +136,7 @@ def codes(warnings: Sequence["rephase.PlanWarning"]) -> str | None:
     return ", ".join(warning.code for warning in warnings) or None
 
 
-def _identity(chosen: "Move") -> dict[str, str | None]:
+def _identity(chosen: "MoveFields") -> dict[str, str | None]:
     phase: dict[str, str | None] = {"Phase": f"{chosen.fields['phase_deg']:+.6g} deg"}
     if (resolved := chosen.resolved) is None:
         return phase
@@ -144,7 +144,7 @@ def _identity(chosen: "Move") -> dict[str, str | None]:
     return {"Satellite": resolved.satellite.label, "To": goal, "Epoch": resolved.epoch} | phase
 
 
-def _differences(chosen: "Move") -> None:
+def _differences(chosen: "MoveFields") -> None:
     remaining = [] if chosen.resolved is None else chosen.resolved.differences
     print_table(
         {

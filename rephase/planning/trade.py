@@ -152,8 +152,8 @@ def _fastest_flyable(
         raise obstacle
     craft = ScaledSpacecraft.of(request.spacecraft, units)
     delta_t_f = -math.radians(request.phase_deg)
-    quickest = equivalent.fastest(atlas, craft.a_max, delta_t_f, craft.mass_loss)
-    if quickest.status == equivalent.Status.TOO_LONG:
+    quickest = equivalent.fastest(atlas, craft.a_max, delta_t_f, craft.inverse_exhaust_speed)
+    if quickest.status == equivalent.MoveStatus.TOO_LONG:
         raise obstacle
     # The refusal of a deadline that is too short names the shortest one that succeeds.
     refusal = too_soon(

@@ -49,7 +49,7 @@ def bottleneck(cost: Array, tolerance: float = 0.0) -> float:
     return float(levels[high])
 
 
-def crowded(allowed: Mask) -> Matching:
+def hall_violator(allowed: Mask) -> Matching:
     """Rows that outnumber all the columns open to them, and those columns (Hall's theorem).
 
     They are what alternating paths reach from the rows that a largest matching leaves out.
@@ -74,8 +74,12 @@ def _partners(allowed: Mask) -> Indices:
     source, sink = height + width, height + width + 1
     tails = np.concatenate([np.full(height, source), rows, height + np.arange(width)])
     heads = np.concatenate([np.arange(height), height + columns, np.full(width, sink)])
-    pipes = csr_array((np.ones(tails.size, np.int32), (tails, heads)), shape=(sink + 1, sink + 1))
-    rows, columns = (maximum_flow(pipes, source, sink).flow[:height, height:source] > 0).nonzero()
+    capacities = csr_array(
+        (np.ones(tails.size, np.int32), (tails, heads)), shape=(sink + 1, sink + 1)
+    )
+    rows, columns = (
+        maximum_flow(capacities, source, sink).flow[:height, height:source] > 0
+    ).nonzero()
     partners = np.full(height, -1)
     partners[rows] = columns
     return partners

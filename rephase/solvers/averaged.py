@@ -30,17 +30,21 @@ class AveragedMove(NamedTuple):
     gain: Real
     """Phase gained, over that of the linear model at constant mass."""
     impulse: Real
-    """∫ a_max u dt, so that the final mass is 1 − mass_loss × impulse."""
+    """∫ a_max u dt, so that the final mass is 1 − inverse_exhaust_speed × impulse."""
     delta_v: Real
     drift_speed: Real
     """Circular speed between the burns, less 1."""
 
 
 def averaged_move(
-    a_max: Real, delta_t_f: Real, delta_l: Real, burn_fraction: Real, mass_loss: Real = 0.0
+    a_max: Real,
+    delta_t_f: Real,
+    delta_l: Real,
+    burn_fraction: Real,
+    inverse_exhaust_speed: Real = 0.0,
 ) -> AveragedMove:
     """The move that gains −`delta_t_f` within `delta_l`, burning for `burn_fraction` of it."""
-    xp = namespace(a_max, delta_t_f, delta_l, burn_fraction, mass_loss)
+    xp = namespace(a_max, delta_t_f, delta_l, burn_fraction, inverse_exhaust_speed)
     burn, coast = burn_fraction, 1.0 - burn_fraction
     stretch = xp.log1p(delta_t_f / delta_l)
 
@@ -61,11 +65,16 @@ def averaged_move(
 
     # A falling mass raises the mean acceleration to ΔV/impulse. Spreading it unevenly between
     # the burns gives a little back, at second order in x = ΔV/(2 × exhaust speed).
-    spent = xp.clip(mass_loss * impulse, _TINY, MAX_MASS_SPENT)
+    spent = xp.clip(inverse_exhaust_speed * impulse, _TINY, MAX_MASS_SPENT)
     x = 0.5 * delta_v_from(spent, 1.0)
-    lightening = 2.0 * x / spent
+    mean_acceleration_ratio = 2.0 * x / spent
     unevenness = burn / (1.0 + coast) * (1.0 - 2.0 * xp.tanh(0.5 * x) / x)
-    return AveragedMove(gain * lightening * (1.0 - unevenness), impulse, impulse * lightening, v)
+    return AveragedMove(
+        gain * mean_acceleration_ratio * (1.0 - unevenness),
+        impulse,
+        impulse * mean_acceleration_ratio,
+        v,
+    )
 
 
 def farthest_radius(delta_l: Real, burn_fraction: Real, drift_speed: Real) -> Real:

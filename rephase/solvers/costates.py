@@ -1,4 +1,7 @@
-"""The costates of the rephasing problem."""
+"""The costates of the rephasing problem.
+
+Equation numbers are those of Wu, Jiang and Baoyin.
+"""
 
 from typing import NamedTuple
 

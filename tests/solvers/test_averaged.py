@@ -10,12 +10,15 @@ from rephase.solvers.averaged import averaged_move
 from rephase.solvers.secant import increasing_root
 
 
-def fly_averaged(a_max, arc, delta_l, sign, mass_loss):
+def fly_averaged(a_max, arc, delta_l, sign, inverse_exhaust_speed):
     """Burn for `arc` in longitude, coast, and burn back to the first speed, ending at ΔL."""
 
     def rates(_, state, push):
         speed, _, mass = state
-        return np.array([push * a_max / mass, 1.0, -abs(push) * a_max * mass_loss]) / speed**3
+        return (
+            np.array([push * a_max / mass, 1.0, -abs(push) * a_max * inverse_exhaust_speed])
+            / speed**3
+        )
 
     def restored(_, state, push):
         return state[0] - 1.0
@@ -31,12 +34,12 @@ def fly_averaged(a_max, arc, delta_l, sign, mass_loss):
 
 @pytest.mark.parametrize("sign", [1, -1])
 @pytest.mark.parametrize("arc", [1e3, 3e4, 5e4])
-@pytest.mark.parametrize("mass_loss", [0.0, 2.0])
-def test_long_moves_match_the_integrated_averaged_equations(sign, arc, mass_loss):
+@pytest.mark.parametrize("inverse_exhaust_speed", [0.0, 2.0])
+def test_long_moves_match_the_integrated_averaged_equations(sign, arc, inverse_exhaust_speed):
     a_max, delta_l = 0.02 / arc, 1e5
-    delta_t_f, burn_fraction, speed = fly_averaged(a_max, arc, delta_l, sign, mass_loss)
+    delta_t_f, burn_fraction, speed = fly_averaged(a_max, arc, delta_l, sign, inverse_exhaust_speed)
     linear_phase = 0.75 * a_max * delta_l**2 * burn_fraction * (2 - burn_fraction)
-    move = averaged_move(a_max, delta_t_f, delta_l, burn_fraction, mass_loss)
+    move = averaged_move(a_max, delta_t_f, delta_l, burn_fraction, inverse_exhaust_speed)
     assert abs(move.gain - 1) > 5e-3
     assert move.gain == pytest.approx(abs(delta_t_f) / linear_phase, rel=5e-5)
     assert move.delta_v == pytest.approx(2 * abs(speed), rel=5e-5)

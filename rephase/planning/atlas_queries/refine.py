@@ -34,7 +34,10 @@ class ScaledRefineRequest(Model):
         default=None, gt=0, description="Longitude to sweep, in radians, with least propellant."
     )
     smoothing: float = Field(
-        default=0.0, ge=0, le=1, description="The ε of Eq. 35, or 0 for exact bang-bang thrust."
+        default=0.0,
+        ge=0,
+        le=1,
+        description="The ε of Wu, Jiang and Baoyin's Eq. 35, or 0 for bang-bang thrust.",
     )
 
     @model_validator(mode="after")
@@ -76,7 +79,7 @@ def refine_scaled(
     """Solve Eq. 48, seeded from the atlas."""
     from rephase.planning.rephasing.optimum import Optimiser
     from rephase.solvers.nonlinear.dynamics import Engine
-    from rephase.solvers.nonlinear.survey import Edge, survey
+    from rephase.solvers.nonlinear.events import Edge, locate_events
 
     atlas = atlas or default_atlas()
     engine = Engine(request.a_max, 0.0, request.smoothing)
@@ -96,7 +99,7 @@ def refine_scaled(
                 min_delta_l=least,
             )
         extremal = cheapest
-    ends = [Edge(*row) for row in survey(extremal.problem, extremal.unknowns).edges.tolist()]
+    ends = [Edge(*row) for row in locate_events(extremal.problem, extremal.unknowns).edges.tolist()]
     return ScaledPlan(
         delta_l=extremal.delta_l,
         costates=InitialCostates(**extremal.costates._asdict()),

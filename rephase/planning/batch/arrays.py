@@ -11,17 +11,17 @@ from rephase.errors import InfeasibleError
 from rephase.planning.batch.columns import Columns, Rows
 from rephase.planning.batch.results import Answers
 from rephase.planning.common.units import ScaledSpacecraft, Units
-from rephase.planning.common.warnings import Caution
+from rephase.planning.common.warnings import WarningRule
 from rephase.planning.rephasing import equivalent, report
-from rephase.planning.rephasing.accuracy import accuracy_cautions
-from rephase.planning.rephasing.equivalent import Move, Status
+from rephase.planning.rephasing.accuracy import accuracy_rules
+from rephase.planning.rephasing.equivalent import MoveStatus, ScaledMove
 from rephase.planning.rephasing.estimate import figures_of, is_fastest, solve
 from rephase.planning.rephasing.models import InitialCostates, Objective, RephasingRequest, Scaled
 from rephase.planning.rephasing.refusals import MIN_PHASE_DEG, NO_DEADLINE, too_soon
 from rephase.solvers.elementwise import Array
 
 
-class _Stack(NamedTuple):
+class _ScaledRows(NamedTuple):
     """Some rows of a group, scaled."""
 
     request: RephasingRequest
@@ -60,7 +60,7 @@ class Group(NamedTuple):
     def _move(self, rows: Rows) -> list[Rows]:
         stack = self._stack(rows)
         move = solve(*stack, self.atlas)
-        solved, late = move.status == Status.OK, move.status == Status.TOO_SOON
+        solved, late = move.status == MoveStatus.OK, move.status == MoveStatus.TOO_SOON
         fastest = is_fastest(stack.request, move)
         problems: list[tuple[Objective, Any]] = [
             ("min_time", solved & fastest),
@@ -68,13 +68,13 @@ class Group(NamedTuple):
         ]
         for problem, chosen in problems:
             if chosen.any():
-                self._report(rows[chosen], Move(*(part[chosen] for part in move)), problem)
+                self._report(rows[chosen], ScaledMove(*(part[chosen] for part in move)), problem)
         left = [rows[~solved & ~late]]
         if late.any():
             left.append(self._refuse_deadlines(rows[late]))
         return left
 
-    def _report(self, rows: Rows, move: Move, problem: Objective) -> None:
+    def _report(self, rows: Rows, move: ScaledMove, problem: Objective) -> None:
         request, units, craft, delta_t_f = self._stack(rows)
         min_time = problem == "min_time"
         costates = equivalent.initial_costates(self.atlas, move, delta_t_f, min_time=min_time)
@@ -88,8 +88,8 @@ class Group(NamedTuple):
         )
         fields = report.unscale(request, units, figures_of(move, delta_t_f))
         self.answers.put(rows, request.objective, fields, scaled)
-        self._warn(rows, accuracy_cautions(move, scaled, craft.mass_loss, problem))
-        self._warn(rows, report.cautions(request, fields))
+        self._warn(rows, accuracy_rules(move, scaled, craft.inverse_exhaust_speed, problem))
+        self._warn(rows, report.warning_rules(request, fields))
         for at in np.flatnonzero(report.refused(request, fields)):
             own = {name: None if each is None else float(each[at]) for name, each in fields.items()}
             try:
@@ -97,8 +97,8 @@ class Group(NamedTuple):
             except InfeasibleError as error:
                 self.answers.fail(int(rows[at]), error)
 
-    def _warn(self, rows: Rows, cautions: Iterable[Caution]) -> None:
-        for applies, code, message, figures in cautions:
+    def _warn(self, rows: Rows, warning_rules: Iterable[WarningRule]) -> None:
+        for applies, code, message, figures in warning_rules:
             columns = (np.broadcast_to(each, len(rows))[applies].tolist() for each in figures)
             messages = itertools.starmap(message.format, zip(*columns, strict=True))
             for row, text in zip(rows[applies].tolist(), messages, strict=True):
@@ -107,12 +107,14 @@ class Group(NamedTuple):
     def _refuse_deadlines(self, rows: Rows) -> Rows:
         """Refuse the rows whose fastest move can be flown, and return the others."""
         request, units, craft, delta_t_f = self._stack(rows)
-        quickest = equivalent.fastest(self.atlas, craft.a_max, delta_t_f, craft.mass_loss)
+        quickest = equivalent.fastest(
+            self.atlas, craft.a_max, delta_t_f, craft.inverse_exhaust_speed
+        )
         shortest = {"time_of_flight_s": quickest.time_of_flight * units.time_s}
         request = request.model_copy(update=NO_DEADLINE | shortest)
         move = solve(request, units, craft, delta_t_f, self.atlas)
         fields = report.unscale(request, units, figures_of(move, delta_t_f))
-        flyable = (quickest.status == Status.OK) & (move.status == Status.OK)
+        flyable = (quickest.status == MoveStatus.OK) & (move.status == MoveStatus.OK)
         flyable &= np.logical_not(report.refused(request, fields))
         times = quickest.time_of_flight[flyable].tolist()
         for row, time in zip(rows[flyable].tolist(), times, strict=True):
@@ -123,11 +125,11 @@ class Group(NamedTuple):
     def _request(self, row: int) -> RephasingRequest:
         return RephasingRequest.model_validate(self.columns.body_of(row))
 
-    def _stack(self, rows: Rows) -> _Stack:
+    def _stack(self, rows: Rows) -> _ScaledRows:
         request = self.columns.stacked(self.first, rows)
         units = Units.of(request.orbit)
         craft = ScaledSpacecraft.of(request.spacecraft, units)
-        return _Stack(request, units, craft, -np.radians(request.phase_deg))
+        return _ScaledRows(request, units, craft, -np.radians(request.phase_deg))
 
 
 def _unchecked(model: type[Scaled | InitialCostates]) -> Callable[..., Any]:

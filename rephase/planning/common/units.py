@@ -38,11 +38,11 @@ class Units(NamedTuple):
 
 
 class ScaledSpacecraft(NamedTuple):
-    """A spacecraft in scaled units. At throttle u its mass is 1 − mass_loss ∫ a_max u dt."""
+    """A scaled spacecraft. At throttle u its mass is 1 − inverse_exhaust_speed ∫ a_max u dt."""
 
     a_max: float
     """Mean acceleration during a burn at the initial mass, duty cycle included."""
-    mass_loss: float
+    inverse_exhaust_speed: float
     """1 / exhaust speed, or 0 for constant acceleration."""
 
     @classmethod

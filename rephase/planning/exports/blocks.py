@@ -47,7 +47,7 @@ class Schedule(NamedTuple):
     miss: float
 
 
-class _Slot(NamedTuple):
+class _SampleRange(NamedTuple):
     """A range of samples. The gain is minus its miss, so that a heap gives the worst first."""
 
     gain: float
@@ -103,12 +103,12 @@ class _Thrust:
         self._if_radial = self._integral(by_radial * size)
         self._if_transverse = self._integral(by_transverse * size)
 
-    def block(self, slot: _Slot) -> Block:
+    def block(self, slot: _SampleRange) -> Block:
         start, end = self._time[[slot.first, slot.last]].tolist()
         delta_v = complex(self._delta_v[slot.last] - self._delta_v[slot.first])
         return Block(int(self._arc[slot.first]) // 2, start, end, delta_v)
 
-    def slot(self, first: int, last: int) -> _Slot:
+    def slot(self, first: int, last: int) -> _SampleRange:
         """The slot between two samples, with the miss of flying its block instead."""
         delta_v = self._delta_v[last] - self._delta_v[first]
         error = self._as_planned[:, last] - self._as_planned[:, first]
@@ -122,9 +122,9 @@ class _Thrust:
             ):
                 ends = [np.interp(on_and_off, self._spent[span], row[span]) for row in effects]
                 error -= share * np.diff(ends)[:, 0]
-        return _Slot(-float(np.abs(error).sum()), first, last)
+        return _SampleRange(-float(np.abs(error).sum()), first, last)
 
-    def split(self, slot: _Slot) -> tuple[_Slot, _Slot]:
+    def split(self, slot: _SampleRange) -> tuple[_SampleRange, _SampleRange]:
         """Cut where the ΔV so far strays most from a steady burn's: at a reversal, if any."""
         span = slice(slot.first, slot.last + 1)
         delta_v = self._delta_v[span] - self._delta_v[slot.first]

@@ -23,7 +23,7 @@ from rephase.planning.exports.request import (
     ExportRequest,
 )
 from rephase.planning.rephasing.models import Plan
-from rephase.planning.rephasing.solution import Solution, solve
+from rephase.planning.rephasing.solution import RefinedMove, solve
 from rephase.solvers.elementwise import Array
 
 _LAST_INSTANT = utc.parse("9999-12-31T23:59:59Z")
@@ -33,7 +33,7 @@ _MAX_STEM = 60
 """Of a file's name: well within what any file system takes."""
 
 
-class _Contents(NamedTuple):
+class _FileText(NamedTuple):
     text: str
     warnings: list[PlanWarning]
 
@@ -71,16 +71,16 @@ def write(
     )
 
 
-def _csv(plan: Plan, epoch: int | None) -> _Contents:
+def _csv(plan: Plan, epoch: int | None) -> _FileText:
     assert plan.trajectory is not None
     columns = plan.trajectory.model_dump()
     if epoch is not None:
         elapsed = np.rint(np.array(plan.trajectory.time_s) * utc.SECOND).astype(np.int64)
         columns["epoch_utc"] = [f"{label}Z" for label in utc.labels(epoch + elapsed)]
-    return _Contents(write_csv(columns), plan.warnings)
+    return _FileText(write_csv(columns), plan.warnings)
 
 
-def _oem(request: ExportRequest, solution: Solution, placement: Placement) -> _Contents:
+def _oem(request: ExportRequest, solution: RefinedMove, placement: Placement) -> _FileText:
     if solution.extremal is None:
         instants = np.array([placement.epoch])
         segments = [Segment("No move", instants, _initial_state(solution, placement), 0)]
@@ -88,10 +88,10 @@ def _oem(request: ExportRequest, solution: Solution, placement: Placement) -> _C
         segments = ephemeris.segments(solution.extremal, solution.units, placement)
     warnings = solution.plan.warnings
     notes = _notes(request, solution, placement, warnings)
-    return _Contents(write_oem(_subject(request, placement), notes, segments), warnings)
+    return _FileText(write_oem(_subject(request, placement), notes, segments), warnings)
 
 
-def _opm(request: ExportRequest, solution: Solution, placement: Placement) -> _Contents:
+def _opm(request: ExportRequest, solution: RefinedMove, placement: Placement) -> _FileText:
     craft, warnings = request.spacecraft, solution.plan.warnings
     mass_kg, method = craft.mass_kg, []
     entries: list[Manoeuvre] = []
@@ -103,10 +103,10 @@ def _opm(request: ExportRequest, solution: Solution, placement: Placement) -> _C
         warnings = [*warnings, *manoeuvres.warnings(schedule, craft)]
     start = Start(placement.epoch, _initial_state(solution, placement)[0].tolist(), mass_kg)
     notes = [*_notes(request, solution, placement, warnings), *method]
-    return _Contents(write_opm(_subject(request, placement), notes, start, entries), warnings)
+    return _FileText(write_opm(_subject(request, placement), notes, start, entries), warnings)
 
 
-def _initial_state(solution: Solution, placement: Placement) -> Array:
+def _initial_state(solution: RefinedMove, placement: Placement) -> Array:
     return placement.states(np.array([1.0 + 0j]), np.array([1j]), solution.units)
 
 
@@ -118,7 +118,7 @@ def _subject(request: ExportRequest, placement: Placement) -> Subject:
 
 def _notes(
     request: ExportRequest,
-    solution: Solution,
+    solution: RefinedMove,
     placement: Placement,
     warnings: Sequence[PlanWarning],
 ) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""Fleets: what each satellite would pay for each slot, and who should go where.
+"""Fleets: what each slot would cost each satellite, and who should go where.
 
 The numerics are imported on first use, because SciPy takes longer to load than an estimate may.
 """
@@ -29,7 +29,7 @@ def cost_matrix(
     from rephase.planning.fleet import problem, report
 
     atlas = atlas or default_atlas()
-    return report.report_matrix(problem.Problem(request, atlas, time_limit_s), atlas)
+    return report.report_matrix(problem.FleetProblem(request, atlas, time_limit_s), atlas)
 
 
 def assign(
@@ -42,4 +42,4 @@ def assign(
     from rephase.planning.fleet import problem, report
 
     atlas = atlas or default_atlas()
-    return report.report_assignment(problem.Problem(request, atlas, time_limit_s), atlas)
+    return report.report_assignment(problem.FleetProblem(request, atlas, time_limit_s), atlas)

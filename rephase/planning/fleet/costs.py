@@ -15,7 +15,7 @@ from rephase.atlas import MAX_DELTA_L, Atlas
 from rephase.planning.common.inputs import Orbit, Spacecraft
 from rephase.planning.common.units import ScaledSpacecraft, Units
 from rephase.planning.rephasing import equivalent
-from rephase.planning.rephasing.equivalent import Move, Status
+from rephase.planning.rephasing.equivalent import MoveStatus, ScaledMove
 from rephase.solvers.averaged import farthest_radius
 from rephase.solvers.budget import SolverBudget
 from rephase.solvers.elementwise import Array, Real
@@ -50,7 +50,7 @@ def long_way(short_deg: Array) -> Array:
     return np.asarray(short_deg - np.copysign(360.0, short_deg))
 
 
-class Movers:
+class FleetCostModel:
     """The spacecraft of a fleet. `who` indexes them, and has the shape of `phase_deg`."""
 
     def __init__(
@@ -59,8 +59,8 @@ class Movers:
         self.atlas, self.units = atlas, Units.of(orbit)
         body = orbit.central_body
         self._surface = 0.0 if body is None else body.radius_km / self.units.length_km
-        self.traits = np.array([_traits(craft, self.units) for craft in crafts])
-        """A row for each spacecraft: `a_max`, `mass_loss` and the ΔV in its tank."""
+        self.parameters = np.array([_parameters(craft, self.units) for craft in crafts])
+        """A row for each spacecraft: `a_max`, `inverse_exhaust_speed` and the ΔV in its tank."""
         remedy = "Give the slots, plan fewer satellites at once, or raise time_limit_s."
         self.solver_budget = SolverBudget(time_limit_s, "Planning the fleet", remedy)
 
@@ -71,60 +71,63 @@ class Movers:
         moving = np.flatnonzero(phases)
         for start in range(0, moving.size, _CHUNK):
             part = moving[start : start + _CHUNK]
-            traits, delta_t_f = self.traits[who[part]].T, -np.radians(phases[part])
+            parameters, delta_t_f = self.parameters[who[part]].T, -np.radians(phases[part])
             if deadline is None:
-                cost, delta_v, obstacle = self._fastest_flyable(traits, delta_t_f)
+                cost, delta_v, obstacle = self._fastest_flyable(parameters, delta_t_f)
             else:
-                delta_v, obstacle = self._by(traits, delta_t_f, np.full(part.size, deadline))
+                delta_v, obstacle = self._by(parameters, delta_t_f, np.full(part.size, deadline))
                 cost = delta_v
             figures[:, part] = np.where(obstacle, np.inf, cost), delta_v, obstacle
         return Costs(phase_deg, *figures.reshape(3, *phase_deg.shape))
 
-    def _by(self, traits: Array, delta_t_f: Array, deadline: Array) -> tuple[Array, Array]:
+    def _by(self, parameters: Array, delta_t_f: Array, deadline: Array) -> tuple[Array, Array]:
         """The ΔV of each move by its deadline, and its obstacle."""
         self.solver_budget.check()
-        a_max, mass_loss, tank = traits
-        move = equivalent.by_deadline(self.atlas, a_max, delta_t_f, deadline, mass_loss)
+        a_max, inverse_exhaust_speed, tank = parameters
+        move = equivalent.by_deadline(self.atlas, a_max, delta_t_f, deadline, inverse_exhaust_speed)
         return move.delta_v, self._obstacle(move, tank)
 
-    def _obstacle(self, move: Move, tank: Array) -> Array:
+    def _obstacle(self, move: ScaledMove, tank: Array) -> Array:
         """What `estimate` would refuse each move for."""
         radius = farthest_radius(move.delta_l, move.burn_fraction, move.drift_speed)
         causes = {
-            Obstacle.TOO_SOON: move.status == Status.TOO_SOON,
-            Obstacle.OUT_OF_RANGE: move.status != Status.OK,
+            Obstacle.TOO_SOON: move.status == MoveStatus.TOO_SOON,
+            Obstacle.OUT_OF_RANGE: move.status != MoveStatus.OK,
             Obstacle.IMPACT: radius < self._surface,
             Obstacle.PROPELLANT: move.delta_v > tank,
         }
         return np.select(list(causes.values()), list(causes), Obstacle.NONE)
 
-    def _fastest_flyable(self, traits: Array, delta_t_f: Array) -> tuple[Array, Array, Array]:
+    def _fastest_flyable(self, parameters: Array, delta_t_f: Array) -> tuple[Array, Array, Array]:
         """Time, ΔV and obstacle. Where the fastest move is ruled out, a slower one may not be."""
         self.solver_budget.check()
-        a_max, mass_loss, tank = traits
-        move = equivalent.fastest(self.atlas, a_max, delta_t_f, mass_loss)
+        a_max, inverse_exhaust_speed, tank = parameters
+        move = equivalent.fastest(self.atlas, a_max, delta_t_f, inverse_exhaust_speed)
         duration, delta_v, obstacle = move.time_of_flight, move.delta_v, self._obstacle(move, tank)
         blocked = np.flatnonzero(obstacle)
         if blocked.size:
             slowest = MAX_DELTA_L + delta_t_f[blocked]
-            least_delta_v, lasting = self._by(traits[:, blocked], delta_t_f[blocked], slowest)
+            least_delta_v, lasting = self._by(parameters[:, blocked], delta_t_f[blocked], slowest)
             delta_v[blocked], obstacle[blocked] = least_delta_v, lasting
-            curable = blocked[lasting == Obstacle.NONE]
-            if curable.size:
-                duration[curable], delta_v[curable] = self._slowed(
-                    traits[:, curable], delta_t_f[curable], duration[curable], delta_v[curable]
+            recoverable = blocked[lasting == Obstacle.NONE]
+            if recoverable.size:
+                duration[recoverable], delta_v[recoverable] = self._slowed(
+                    parameters[:, recoverable],
+                    delta_t_f[recoverable],
+                    duration[recoverable],
+                    delta_v[recoverable],
                 )
         return duration, delta_v, obstacle
 
     def _slowed(
-        self, traits: Array, delta_t_f: Array, refused: Array, delta_v: Array
+        self, parameters: Array, delta_t_f: Array, refused: Array, delta_v: Array
     ) -> tuple[Array, Array]:
         """Bisect between a time that is `refused` and the longest, which costs `delta_v`."""
-        a_max, mass_loss, tank = traits
+        a_max, inverse_exhaust_speed, tank = parameters
         flown = MAX_DELTA_L + delta_t_f
 
         def attempt(which: Real, times: Array) -> None:
-            cost, obstacle = self._by(traits[:, which], delta_t_f[which], times)
+            cost, obstacle = self._by(parameters[:, which], delta_t_f[which], times)
             refused[which] = np.where(obstacle, times, refused[which])
             flown[which] = np.where(obstacle, flown[which], times)
             delta_v[which] = np.where(obstacle, delta_v[which], cost)
@@ -132,7 +135,7 @@ class Movers:
         # If the tank is the obstacle, the move that empties it all but settles the search.
         if (some := np.flatnonzero(tank < np.inf)).size:
             emptying = equivalent.within_budget(
-                self.atlas, a_max[some], delta_t_f[some], tank[some], mass_loss[some]
+                self.atlas, a_max[some], delta_t_f[some], tank[some], inverse_exhaust_speed[some]
             ).time_of_flight
             for margin in (0.45 * _RESOLUTION, -0.45 * _RESOLUTION):
                 attempt(some, np.clip(emptying * (1.0 + margin), refused[some], flown[some]))
@@ -141,8 +144,12 @@ class Movers:
         return flown, delta_v
 
 
-def _traits(craft: Spacecraft, units: Units) -> tuple[float, float, float]:
-    a_max, mass_loss = ScaledSpacecraft.of(craft, units)
+def _parameters(craft: Spacecraft, units: Units) -> tuple[float, float, float]:
+    a_max, inverse_exhaust_speed = ScaledSpacecraft.of(craft, units)
     if craft.mass_kg is None or craft.dry_mass_kg is None:
-        return a_max, mass_loss, math.inf
-    return a_max, mass_loss, math.log(craft.mass_kg / craft.dry_mass_kg) / mass_loss
+        return a_max, inverse_exhaust_speed, math.inf
+    return (
+        a_max,
+        inverse_exhaust_speed,
+        math.log(craft.mass_kg / craft.dry_mass_kg) / inverse_exhaust_speed,
+    )

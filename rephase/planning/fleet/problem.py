@@ -9,12 +9,12 @@ import numpy as np
 from rephase.atlas import MAX_DELTA_L, Atlas
 from rephase.errors import InfeasibleError, OutOfRangeError
 from rephase.planning.common.units import SECONDS_PER_DAY
-from rephase.planning.fleet.costs import Costs, Movers
+from rephase.planning.fleet.costs import Costs, FleetCostModel
 from rephase.planning.fleet.members import members_of
-from rephase.planning.fleet.prices import Prices
 from rephase.planning.fleet.requests import FleetRequest, Slot
-from rephase.planning.fleet.spacing import Ring, best_rings, even_slots, good_matching
-from rephase.solvers.assignment import Indices, Mask, Matching, bottleneck, crowded, least_sum
+from rephase.planning.fleet.slot_costs import SlotCosts
+from rephase.planning.fleet.spacing import SlotOffset, best_offsets, even_slots, good_matching
+from rephase.solvers.assignment import Indices, Mask, Matching, bottleneck, hall_violator, least_sum
 from rephase.solvers.elementwise import Array
 
 _MARGINS = (1e-8, 1e-4, 1e-3, 1e-2, 1e-1)
@@ -23,20 +23,20 @@ are for moves that skim the surface, whose lowest point does not rise steadily w
 _NAMED = 8  # Satellites or slots that a message lists.
 
 
-class Solution(NamedTuple):
+class FleetSolution(NamedTuple):
     slots_deg: Array
     time_s: float
     moves: dict[int, tuple[int, float]]
     """Slot and phase in degrees, for each satellite that gets a slot."""
 
 
-class Problem:
+class FleetProblem:
     def __init__(self, request: FleetRequest, atlas: Atlas, time_limit_s: float) -> None:
         self.request = request
         self.orbit, self.satellites, self.warnings = members_of(request)
         self.crafts = [satellite.flown_as(request.spacecraft) for satellite in self.satellites]
-        self._movers = Movers(atlas, self.orbit, self.crafts, time_limit_s)
-        self.units = self._movers.units
+        self._cost_model = FleetCostModel(atlas, self.orbit, self.crafts, time_limit_s)
+        self.units = self._cost_model.units
         self._phases_deg = np.array([satellite.phase_deg for satellite in self.satellites])
         self._count = request.slot_count or len(self.satellites)
         in_days = request.time_of_flight_days is not None
@@ -51,7 +51,7 @@ class Problem:
             )
 
     @cached_property
-    def prices(self) -> Prices:
+    def slot_costs(self) -> SlotCosts:
         """The costs that the request asks about."""
         deadline_s = self.request.deadline_s
         return self._times if deadline_s is None else self._by(deadline_s)
@@ -60,65 +60,71 @@ class Problem:
     def slots_deg(self) -> Array:
         """The slots as given, or at the best offset: the quickest, if none meets the deadline."""
         if self.request.slots is None and self.request.deadline_s is not None:
-            rings = best_rings(self.prices, self._phases_deg, self._count)
-            if not rings or self._is_tight(even_slots(self._count, rings[0].offset_deg)):
+            offsets = best_offsets(self.slot_costs, self._phases_deg, self._count)
+            if not offsets or self._is_tight(even_slots(self._count, offsets[0].offset_deg)):
                 # The offsets that meet a tight deadline can all fall between those sampled.
-                hints = [ring.offset_deg for ring in self._quickest_rings]
-                rings = best_rings(self.prices, self._phases_deg, self._count, hints)
-            if rings:
-                return even_slots(self._count, rings[0].offset_deg)
+                hints = [candidate.offset_deg for candidate in self._quickest_offsets]
+                offsets = best_offsets(self.slot_costs, self._phases_deg, self._count, hints)
+            if offsets:
+                return even_slots(self._count, offsets[0].offset_deg)
         return self._quickest_slots_deg
 
     def slots(self, slots_deg: Array) -> list[Slot]:
         return self.request.slots or [Slot(phase_deg=phase) for phase in slots_deg.tolist()]
 
-    def matrix(self, prices: Prices, slots_deg: Array, ceiling: float | None = None) -> Costs:
+    def matrix(
+        self, slot_costs: SlotCosts, slots_deg: Array, ceiling: float | None = None
+    ) -> Costs:
         who = np.arange(self._phases_deg.size)[:, None]
-        return prices.exact(who, slots_deg - self._phases_deg[:, None], ceiling)
+        return slot_costs.exact(who, slots_deg - self._phases_deg[:, None], ceiling)
 
-    def solve(self) -> Solution:
+    def solve(self) -> FleetSolution:
         """The best assignment. Raises `InfeasibleError`, with the cause, if there is none."""
         deadline_s = self.request.deadline_s
         if deadline_s is None:
             solution = self._earliest()
         else:
-            solution = self._cheapest(self.prices, self.slots_deg, deadline_s)
+            solution = self._cheapest(self.slot_costs, self.slots_deg, deadline_s)
         if solution is None:
             raise self._impossible()
         return solution
 
-    def _by(self, deadline_s: float) -> Prices:
-        return Prices(self._movers, deadline_s / self.units.time_s)
+    def _by(self, deadline_s: float) -> SlotCosts:
+        return SlotCosts(self._cost_model, deadline_s / self.units.time_s)
 
     @cached_property
-    def _times(self) -> Prices:
-        return Prices(self._movers, None)
+    def _times(self) -> SlotCosts:
+        return SlotCosts(self._cost_model, None)
 
     @cached_property
-    def _quickest_rings(self) -> list[Ring]:
-        return best_rings(self._times, self._phases_deg, self._count)
+    def _quickest_offsets(self) -> list[SlotOffset]:
+        return best_offsets(self._times, self._phases_deg, self._count)
 
     @cached_property
     def _quickest_slots_deg(self) -> Array:
         if self.request.slots is not None:
             return np.array([slot.phase_deg for slot in self.request.slots])
-        rings = self._quickest_rings
-        return even_slots(self._count, rings[0].offset_deg if rings else 0.0)
+        offsets = self._quickest_offsets
+        return even_slots(self._count, offsets[0].offset_deg if offsets else 0.0)
 
     def _is_tight(self, slots_deg: Array) -> bool:
         """Whether some satellite cannot move by a whole spacing in the time allowed."""
         who = np.arange(self._phases_deg.size)[:, None]
         hop_deg = min(360.0 / slots_deg.size, 179.0) * np.array([-1.0, 1.0])
-        return bool(np.isinf(self.prices.exact(who, hop_deg).cost).any())
+        return bool(np.isinf(self.slot_costs.exact(who, hop_deg).cost).any())
 
-    def _cheapest(self, prices: Prices, slots_deg: Array, time_s: float) -> Solution | None:
-        costs = self.matrix(prices, slots_deg, math.inf)
+    def _cheapest(
+        self, slot_costs: SlotCosts, slots_deg: Array, time_s: float
+    ) -> FleetSolution | None:
+        costs = self.matrix(slot_costs, slots_deg, math.inf)
         if (matching := least_sum(costs.cost)) is None:
             return None
         moves = zip(matching.columns.tolist(), costs.phase_deg[matching].tolist(), strict=True)
-        return Solution(slots_deg, time_s, dict(zip(matching.rows.tolist(), moves, strict=True)))
+        return FleetSolution(
+            slots_deg, time_s, dict(zip(matching.rows.tolist(), moves, strict=True))
+        )
 
-    def _earliest(self) -> Solution | None:
+    def _earliest(self) -> FleetSolution | None:
         """The earliest finish, and of all the ways to finish then the one of least total ΔV."""
         slots_deg, ceiling = self._quickest_slots_deg, math.inf
         if (good := good_matching(self._times, self._phases_deg, slots_deg)) is not None:
@@ -134,7 +140,9 @@ class Problem:
         return None
 
     def _impossible(self) -> InfeasibleError:
-        cause = self._crowding(np.isfinite(self.matrix(self.prices, self.slots_deg, math.inf).cost))
+        cause = self._shortage(
+            np.isfinite(self.matrix(self.slot_costs, self.slots_deg, math.inf).cost)
+        )
         earliest = None if self.request.deadline_s is None else self._earliest()
         if earliest is None:
             return InfeasibleError(
@@ -150,15 +158,15 @@ class Problem:
             min_time_of_flight_s=earliest.time_s,
         )
 
-    def _crowding(self, allowed: Mask) -> str:
+    def _shortage(self, allowed: Mask) -> str:
         """In words, a group on the smaller side that has too few partners within reach."""
         names = [satellite.name for satellite in self.satellites]
         places = [slot.name or f"{slot.phase_deg:.6g}°" for slot in self.slots(self.slots_deg)]
         if len(names) <= len(places):
-            group: Matching = crowded(allowed)
+            group: Matching = hall_violator(allowed)
             who, where = _listed("satellite", names, group.rows), group.columns
             return f"{who} can reach {_listed('slot', places, where, 'only ')}"
-        group = crowded(allowed.T)
+        group = hall_violator(allowed.T)
         which = _listed("slot", places, group.rows)
         return f"{which} can be reached by {_listed('satellite', names, group.columns, 'only ')}"
 

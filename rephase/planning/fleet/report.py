@@ -7,7 +7,7 @@ import numpy as np
 from rephase.atlas import Atlas
 from rephase.planning.common.base import PlanWarning
 from rephase.planning.fleet.costs import Obstacle
-from rephase.planning.fleet.problem import Problem, Solution
+from rephase.planning.fleet.problem import FleetProblem, FleetSolution
 from rephase.planning.fleet.results import Assignment, CostMatrix, FleetMove
 from rephase.planning.rephasing.estimate import estimate
 from rephase.planning.rephasing.models import RephasingRequest
@@ -16,8 +16,8 @@ from rephase.solvers.elementwise import Array, Real
 _REASONS = np.array([each.name.lower() if each else None for each in Obstacle], dtype=object)
 
 
-def report_matrix(problem: Problem, atlas: Atlas) -> CostMatrix:
-    costs = problem.matrix(problem.prices, problem.slots_deg)
+def report_matrix(problem: FleetProblem, atlas: Atlas) -> CostMatrix:
+    costs = problem.matrix(problem.slot_costs, problem.slots_deg)
     deadline_s = problem.request.deadline_s
     if deadline_s is None:
         times_s = costs.cost * problem.units.time_s
@@ -38,7 +38,7 @@ def report_matrix(problem: Problem, atlas: Atlas) -> CostMatrix:
     )
 
 
-def report_assignment(problem: Problem, atlas: Atlas) -> Assignment:
+def report_assignment(problem: FleetProblem, atlas: Atlas) -> Assignment:
     solution = problem.solve()
     moves = [_move(problem, solution, index, atlas) for index in range(len(problem.satellites))]
     propellants = [move.propellant_kg for move in moves if move.propellant_kg is not None]
@@ -53,7 +53,7 @@ def report_assignment(problem: Problem, atlas: Atlas) -> Assignment:
     )
 
 
-def _shared(problem: Problem, slots_deg: Array, atlas: Atlas) -> dict[str, Any]:
+def _shared(problem: FleetProblem, slots_deg: Array, atlas: Atlas) -> dict[str, Any]:
     request = problem.request
     return {
         "objective": "earliest_finish" if request.deadline_s is None else "min_total_delta_v",
@@ -64,7 +64,7 @@ def _shared(problem: Problem, slots_deg: Array, atlas: Atlas) -> dict[str, Any]:
     }
 
 
-def _move(problem: Problem, solution: Solution, index: int, atlas: Atlas) -> FleetMove:
+def _move(problem: FleetProblem, solution: FleetSolution, index: int, atlas: Atlas) -> FleetMove:
     satellite = problem.satellites[index]
     slot, phase_deg = solution.moves.get(index, (None, 0.0))
     request = RephasingRequest(
@@ -84,7 +84,7 @@ def _move(problem: Problem, solution: Solution, index: int, atlas: Atlas) -> Fle
         time_of_flight_s=move.time_of_flight_s,
         delta_v_m_s=move.delta_v_m_s,
         propellant_kg=move.propellant_kg,
-        # The other way round has been priced, and is no better.
+        # The other way round has been evaluated, and is no better.
         warnings=[warning for warning in move.warnings if warning.code != "long_way_round"],
     )
 

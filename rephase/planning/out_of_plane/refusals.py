@@ -12,7 +12,7 @@ def cap_error(
 ) -> OutOfRangeError | InfeasibleError:
     """The error for a cap under `least_m_s`, the least that every series can keep."""
     binding = max(series, key=lambda each: each.largest(MAX_PARTS))
-    size_m_s = abs(binding.kick.delta_v)
+    size_m_s = abs(binding.impulse.delta_v)
     if binding.chances > MAX_PARTS:
         return OutOfRangeError(
             f"max_impulse_m_s is {cap_m_s:.6g}, which would split an impulse of {size_m_s:.6g} "

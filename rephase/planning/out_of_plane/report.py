@@ -10,15 +10,15 @@ from rephase.planning.out_of_plane.models import (
     OutOfPlanePrimer,
     PrimerSamples,
 )
-from rephase.solvers.out_of_plane.cases import Kick
-from rephase.solvers.out_of_plane.primer import Primer
+from rephase.solvers.out_of_plane.cases import ScaledImpulse
+from rephase.solvers.out_of_plane.primer import NormalPrimer
 from rephase.solvers.out_of_plane.window import Window
 
 LINEAR_TILT_RAD = 0.01
 """A tilt i between the planes brings in-plane errors of about i/2 of the ΔV: 0.5% at this one."""
 
 
-def certificate(primer: Primer, units: Units, count: int | None) -> OutOfPlanePrimer:
+def certificate(primer: NormalPrimer, units: Units, count: int | None) -> OutOfPlanePrimer:
     samples = None
     if count is not None:
         window = primer.window
@@ -35,9 +35,11 @@ def certificate(primer: Primer, units: Units, count: int | None) -> OutOfPlanePr
     )
 
 
-def greatest_tilt_rad(window: Window, units: Units, initial: complex, kicks: list[Kick]) -> float:
+def greatest_tilt_rad(
+    window: Window, units: Units, initial: complex, impulses: list[ScaledImpulse]
+) -> float:
     """The greatest angle between the chaser's plane and the target's, over the plan's coasts."""
-    steps = (window.offset(at, 0.0, size) for at, size in kicks)
+    steps = (window.offset(at, 0.0, size) for at, size in impulses)
     offset_m_s = max(map(abs, itertools.accumulate(steps, initial=initial)))
     return offset_m_s * window.beta / units.speed_m_s
 

@@ -7,7 +7,7 @@ from rephase.planning.common.units import Units
 from rephase.planning.out_of_plane.models import Impulse, OutOfPlanePlan, OutOfPlaneRequest
 from rephase.planning.out_of_plane.refusals import MAX_PARTS, cap_error
 from rephase.planning.out_of_plane.report import certificate, greatest_tilt_rad, plan_warnings
-from rephase.solvers.out_of_plane.cases import Kick, Rendezvous, solve, two_impulses
+from rephase.solvers.out_of_plane.cases import Rendezvous, ScaledImpulse, solve, two_impulses
 from rephase.solvers.out_of_plane.spreading import series_of
 from rephase.solvers.out_of_plane.window import Window
 
@@ -32,31 +32,31 @@ def solve_out_of_plane(request: OutOfPlaneRequest) -> OutOfPlanePlan:
     )
     optimum = solve(window, initial, final)
     cap_m_s = request.max_impulse_m_s
-    kicks = optimum.kicks if cap_m_s is None else _capped(optimum, cap_m_s)
+    impulses = optimum.impulses if cap_m_s is None else _capped(optimum, cap_m_s)
     standard = two_impulses(window, final - initial, window.start, window.end)
     return OutOfPlanePlan(
         case=optimum.case,
         time_of_flight_s=window.time_to(window.end) * units.time_s,
-        delta_v_m_s=_cost(optimum.kicks),
+        delta_v_m_s=_cost(optimum.impulses),
         two_impulse_delta_v_m_s=None if standard is None else _cost(standard),
         impulses=[
             Impulse(anomaly_rad=at, time_s=window.time_to(at) * units.time_s, delta_v_m_s=size)
-            for at, size in kicks
+            for at, size in impulses
         ],
         primer=certificate(optimum.primer, units, request.samples),
         warnings=list(
-            plan_warnings(orbit, window, greatest_tilt_rad(window, units, initial, kicks))
+            plan_warnings(orbit, window, greatest_tilt_rad(window, units, initial, impulses))
         ),
     )
 
 
-def _cost(kicks: list[Kick]) -> float:
-    return math.fsum(abs(kick.delta_v) for kick in kicks)
+def _cost(impulses: list[ScaledImpulse]) -> float:
+    return math.fsum(abs(impulse.delta_v) for impulse in impulses)
 
 
-def _capped(optimum: Rendezvous, cap_m_s: float) -> list[Kick]:
+def _capped(optimum: Rendezvous, cap_m_s: float) -> list[ScaledImpulse]:
     series = series_of(optimum)
     least_m_s = max((each.largest(MAX_PARTS) for each in series), default=0.0)
     if cap_m_s >= least_m_s:
-        return sorted(kick for each in series for kick in each.under(cap_m_s))
+        return sorted(impulse for each in series for impulse in each.under(cap_m_s))
     raise cap_error(series, cap_m_s, least_m_s)

@@ -1,4 +1,7 @@
-"""The estimate: the linear solution about the intermediate orbit, at the mean acceleration."""
+"""The estimate: the linear solution about the intermediate orbit, at the mean acceleration.
+
+Equation numbers are those of Gonzalo and Bombardelli.
+"""
 
 import math
 
@@ -7,7 +10,7 @@ from rephase.errors import OutOfRangeError
 from rephase.planning.radius_change.accuracy import accuracy_warnings
 from rephase.planning.radius_change.models import RadiusChangeEstimate, RadiusChangeRequest
 from rephase.planning.radius_change.report import report
-from rephase.planning.radius_change.transfer import Cost, Transfer
+from rephase.planning.radius_change.transfer import CircularTransfer, TransferCost
 from rephase.solvers.radius_change.approximations import reference_radius, spiral_sweep
 from rephase.solvers.secant import increasing_root
 
@@ -25,25 +28,25 @@ def estimate_radius_change(
     Raises `InfeasibleError` for a tank that is too small, and `OutOfRangeError` beyond the model's
     range.
     """
-    transfer = Transfer.of(request)
+    transfer = CircularTransfer.of(request)
     atlas = atlas or default_atlas()
     cost = estimated_cost(transfer, atlas)
     fields = report(transfer, cost, accuracy_warnings(transfer, cost))
     return RadiusChangeEstimate(**fields, atlas=atlas.info.checksum)
 
 
-def estimated_cost(transfer: Transfer, atlas: Atlas) -> Cost:
+def estimated_cost(transfer: CircularTransfer, atlas: Atlas) -> TransferCost:
     """The scaled estimate, or the refusal of a transfer that is out of range."""
     if transfer.gap == 0.0:
-        return Cost(transfer.a_max, 0.0, 0.0)
+        return TransferCost(transfer.a_max, 0.0, 0.0)
     model = _LinearModel(transfer, atlas)
     cost = model.fastest() if transfer.request.deadline_s is None else model.by_deadline()
     if transfer.mass_spent(cost) > MAX_MASS_SPENT:
-        raise _too_thirsty()
+        raise _mass_fraction_error()
     return cost
 
 
-def _too_thirsty() -> OutOfRangeError:
+def _mass_fraction_error() -> OutOfRangeError:
     return OutOfRangeError(
         f"At this spacecraft.isp_s the transfer burns over {MAX_MASS_SPENT:.0%} of the "
         "spacecraft's mass, which is beyond the model. Raise isp_s, or slow the transfer down.",
@@ -54,7 +57,7 @@ def _too_thirsty() -> OutOfRangeError:
 class _LinearModel:
     """The atlas's solutions, carried from the orbit of Eq. 40 to the inner one by Eq. 39."""
 
-    def __init__(self, transfer: Transfer, atlas: Atlas) -> None:
+    def __init__(self, transfer: CircularTransfer, atlas: Atlas) -> None:
         self._transfer, self._atlas = transfer, atlas
         self._time_unit = reference_radius(transfer.gap) ** 1.5
         self._chi_by_a_max = transfer.gap / self._time_unit**2
@@ -62,18 +65,18 @@ class _LinearModel:
         sweep_per_delta_tau = 2.0 * spiral_sweep(transfer.gap, 0.0) / self._chi_by_a_max
         self._longest = MAX_DELTA_L / max(sweep_per_delta_tau, 1.0)
 
-    def by_deadline(self) -> Cost:
+    def by_deadline(self) -> TransferCost:
         deadline = self._transfer.deadline
         low, high = MIN_DELTA_L * self._time_unit, self._longest * self._time_unit
         self._require(deadline, low, high, is_brief=deadline < low)
         return self._cost(deadline / self._time_unit)
 
-    def fastest(self) -> Cost:
+    def fastest(self) -> TransferCost:
         a_max = self._transfer.a_max
         quickest = self._cost(MIN_DELTA_L)
         low, high = self._cost(self._longest).a_max, quickest.a_max
         if a_max > high and self._transfer.mass_spent(quickest) > MAX_MASS_SPENT:
-            raise _too_thirsty()
+            raise _mass_fraction_error()
         self._require(a_max, low, high, is_brief=a_max > high)
         chi = self._chi_by_a_max / a_max
 
@@ -84,13 +87,13 @@ class _LinearModel:
         bounds = math.log(MIN_DELTA_L), math.log(self._longest)
         return self._cost(math.exp(increasing_root(excess, guess, 1.5, *bounds, _TOLERANCE).x))
 
-    def _cost(self, delta_tau: float) -> Cost:
+    def _cost(self, delta_tau: float) -> TransferCost:
         """The transfer that takes `delta_tau` in the units of the intermediate orbit."""
         delta_tau = min(max(delta_tau, MIN_DELTA_L), MAX_DELTA_L)  # Only rounding puts it outside.
         mean_acceleration = self._chi_by_a_max / self._atlas.radius_change(delta_tau=delta_tau).chi
         time = delta_tau * self._time_unit
         delta_v = mean_acceleration * time
-        return Cost(self._transfer.impulse(delta_v) / time, time, delta_v)
+        return TransferCost(self._transfer.impulse(delta_v) / time, time, delta_v)
 
     def _require(self, scaled: float, low: float, high: float, is_brief: bool) -> None:
         """Refuse a thrust or a time outside its scaled range, in the user's own units."""

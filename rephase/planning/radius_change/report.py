@@ -1,4 +1,7 @@
-"""From a solved transfer to its result. Estimates and plans both pass through `report`."""
+"""From a solved transfer to its result. Estimates and plans both pass through `report`.
+
+Equation numbers are those of Gonzalo and Bombardelli.
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -8,14 +11,16 @@ from rephase.planning.common.propulsion import propellant_kg
 from rephase.planning.common.units import Units
 from rephase.planning.common.warnings import drag_warnings
 from rephase.planning.radius_change.models import Approximations, ScaledRadiusChange
-from rephase.planning.radius_change.transfer import Cost, Transfer
+from rephase.planning.radius_change.transfer import CircularTransfer, TransferCost
 from rephase.solvers.radius_change import approximations as paper
 
 _MATCHED = 1e-13
 """A time this near the one that was asked for differs from it only by scaling's rounding."""
 
 
-def report(transfer: Transfer, cost: Cost, warnings: Sequence[PlanWarning]) -> dict[str, Any]:
+def report(
+    transfer: CircularTransfer, cost: TransferCost, warnings: Sequence[PlanWarning]
+) -> dict[str, Any]:
     """The fields of a `RadiusChangeEstimate`, with the physical warnings added to `warnings`."""
     request, units = transfer.request, transfer.units
     vehicle = request.spacecraft
@@ -41,7 +46,7 @@ def report(transfer: Transfer, cost: Cost, warnings: Sequence[PlanWarning]) -> d
     }
 
 
-def reference_chi(transfer: Transfer, cost: Cost) -> float:
+def reference_chi(transfer: CircularTransfer, cost: TransferCost) -> float:
     """χ about the intermediate orbit (Eq. 39), for the mean acceleration."""
     if transfer.gap == 0.0:
         return 0.0
@@ -49,7 +54,7 @@ def reference_chi(transfer: Transfer, cost: Cost) -> float:
     return transfer.gap / (mean_acceleration * paper.reference_radius(transfer.gap) ** 3)
 
 
-def _approximations(transfer: Transfer, cost: Cost, chi: float) -> Approximations:
+def _approximations(transfer: CircularTransfer, cost: TransferCost, chi: float) -> Approximations:
     if transfer.gap == 0.0:
         return Approximations(
             short_s=0.0, refined_short_s=0.0, long_s=0.0, refined_long_s=None, edelbaum_s=0.0
@@ -66,7 +71,9 @@ def _approximations(transfer: Transfer, cost: Cost, chi: float) -> Approximation
     )
 
 
-def _scaled(transfer: Transfer, acceleration_m_s2: float, time_s: float) -> ScaledRadiusChange:
+def _scaled(
+    transfer: CircularTransfer, acceleration_m_s2: float, time_s: float
+) -> ScaledRadiusChange:
     first = Units.of(transfer.request.orbit)
     epsilon = acceleration_m_s2 / first.acceleration_m_s2
     delta_r = -transfer.gap / (1.0 + transfer.gap) if transfer.is_lowering else transfer.gap
@@ -76,7 +83,7 @@ def _scaled(transfer: Transfer, acceleration_m_s2: float, time_s: float) -> Scal
     )
 
 
-def _altitude_warnings(transfer: Transfer) -> Iterator[PlanWarning]:
+def _altitude_warnings(transfer: CircularTransfer) -> Iterator[PlanWarning]:
     """At the inner circle, below which the optimal path hardly ever dips."""
     body = transfer.request.orbit.central_body
     if body is None or transfer.gap == 0.0:

@@ -10,7 +10,7 @@ from rephase.planning.radius_change.estimate import estimated_cost
 from rephase.planning.radius_change.models import RadiusChangePlan, RadiusChangeRequest
 from rephase.planning.radius_change.refusals import impact
 from rephase.planning.radius_change.report import report
-from rephase.planning.radius_change.transfer import Cost, Transfer
+from rephase.planning.radius_change.transfer import CircularTransfer, TransferCost
 from rephase.solvers.budget import SolverBudget, TimeLimitError
 from rephase.solvers.nonlinear.continuation import Extremal
 from rephase.solvers.nonlinear.dynamics import Engine
@@ -24,7 +24,7 @@ from rephase.solvers.radius_change.nonlinear import (
 )
 from rephase.solvers.rocket import mass_ratio
 
-_THIRSTY = 0.5
+_LARGE_MASS_FRACTION = 0.5
 """Where the estimate burns more of the mass than this, the optimum may burn almost all of it."""
 
 _DEEPEST_DIP = 0.1
@@ -33,7 +33,7 @@ _DEEPEST_DIP = 0.1
 
 def solve(request: RadiusChangeRequest, atlas: Atlas, time_limit_s: float) -> RadiusChangePlan:
     """See `refine_radius_change`."""
-    transfer = Transfer.of(request)
+    transfer = CircularTransfer.of(request)
     estimate = estimated_cost(transfer, atlas)
     solver_budget = SolverBudget.validated(time_limit_s)
     if transfer.gap == 0.0:
@@ -48,7 +48,10 @@ def solve(request: RadiusChangeRequest, atlas: Atlas, time_limit_s: float) -> Ra
     try:
         flight = _outward_flight(transfer, estimate, atlas, solver_budget)
     except NotConvergedError as error:
-        if isinstance(error, TimeLimitError) or transfer.mass_spent(estimate) < _THIRSTY:
+        if (
+            isinstance(error, TimeLimitError)
+            or transfer.mass_spent(estimate) < _LARGE_MASS_FRACTION
+        ):
             raise
         raise NotConvergedError(
             "Refinement lost the optimum, most likely because at this spacecraft.isp_s it burns "
@@ -72,10 +75,12 @@ def solve(request: RadiusChangeRequest, atlas: Atlas, time_limit_s: float) -> Ra
 
 
 def _outward_flight(
-    transfer: Transfer, estimate: Cost, atlas: Atlas, solver_budget: SolverBudget
+    transfer: CircularTransfer, estimate: TransferCost, atlas: Atlas, solver_budget: SolverBudget
 ) -> Extremal:
     """The optimal raise, or the mirror image of the optimal lowering."""
-    mass_loss = -transfer.mass_loss if transfer.is_lowering else transfer.mass_loss
+    inverse_exhaust_speed = (
+        -transfer.inverse_exhaust_speed if transfer.is_lowering else transfer.inverse_exhaust_speed
+    )
     chi_range = atlas.info.ranges["radius_change/chi"]
 
     def look_up(chi: float) -> LinearSolution:
@@ -83,19 +88,19 @@ def _outward_flight(
         return LinearSolution(found.chi, found.delta_tau, found.amplitude)
 
     def fly(a_max: float) -> Extremal:
-        engine = Engine(a_max, mass_loss)
+        engine = Engine(a_max, inverse_exhaust_speed)
         return solve_raise(engine, transfer.gap, estimate.time_of_flight, look_up, solver_budget)
 
     # A mirror image starts with the final mass, which is not known in advance.
-    inner_a_max = estimate.a_max / mass_ratio(estimate.delta_v, max(-mass_loss, 0.0))
+    inner_a_max = estimate.a_max / mass_ratio(estimate.delta_v, max(-inverse_exhaust_speed, 0.0))
     if transfer.deadline:
         return match_thrust(fly, lambda each: transfer.deadline / each.time_of_flight, inner_a_max)
-    if mass_loss >= 0.0:
+    if inverse_exhaust_speed >= 0.0:
         return fly(transfer.a_max)
     return match_thrust(fly, lambda each: _cost(transfer, each).a_max / transfer.a_max, inner_a_max)
 
 
-def _refuse_impact(transfer: Transfer, flight: Extremal) -> None:
+def _refuse_impact(transfer: CircularTransfer, flight: Extremal) -> None:
     body, inner_km = transfer.request.orbit.central_body, transfer.units.length_km
     if body is None or inner_km * (1.0 - _DEEPEST_DIP) > body.radius_km:
         return
@@ -104,15 +109,15 @@ def _refuse_impact(transfer: Transfer, flight: Extremal) -> None:
         raise impact(transfer.request, body, altitude_km)
 
 
-def _cost(transfer: Transfer, flight: Extremal) -> Cost:
+def _cost(transfer: CircularTransfer, flight: Extremal) -> TransferCost:
     a_max = flight.problem.engine.a_max
     if transfer.is_lowering:
-        a_max /= 1.0 + transfer.mass_loss * flight.impulse
-    return Cost(a_max, flight.time_of_flight, flight.delta_v)
+        a_max /= 1.0 + transfer.inverse_exhaust_speed * flight.impulse
+    return TransferCost(a_max, flight.time_of_flight, flight.delta_v)
 
 
 def _trajectory(
-    transfer: Transfer, flight: Extremal
+    transfer: CircularTransfer, flight: Extremal
 ) -> tuple[Trajectory | None, list[PlanWarning]]:
     if transfer.request.samples is None:
         return None, []

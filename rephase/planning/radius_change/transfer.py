@@ -9,7 +9,7 @@ from rephase.planning.radius_change.refusals import MAX_RADIUS_RATIO, too_far
 from rephase.solvers.rocket import impulse_for
 
 
-class Cost(NamedTuple):
+class TransferCost(NamedTuple):
     """What a transfer takes, in scaled units. `a_max` is the acceleration at departure."""
 
     a_max: float
@@ -17,14 +17,14 @@ class Cost(NamedTuple):
     delta_v: float
 
 
-class Transfer(NamedTuple):
+class CircularTransfer(NamedTuple):
     """Between the circles of radius 1 and 1 + `gap`."""
 
     request: RadiusChangeRequest
     units: Units
     gap: float
     is_lowering: bool
-    mass_loss: float
+    inverse_exhaust_speed: float
     a_max_per_m_s2: float
     """The scaled mean acceleration that each m/s² of full thrust gives."""
 
@@ -39,7 +39,12 @@ class Transfer(NamedTuple):
         craft = ScaledSpacecraft.of(unit, inner)
         gap = (outer.length_km - inner.length_km) / inner.length_km
         return cls(
-            request, inner, gap, last.length_km < first.length_km, craft.mass_loss, craft.a_max
+            request,
+            inner,
+            gap,
+            last.length_km < first.length_km,
+            craft.inverse_exhaust_speed,
+            craft.a_max,
         )
 
     @property
@@ -62,8 +67,8 @@ class Transfer(NamedTuple):
 
     def impulse(self, delta_v: float) -> float:
         """a_max times the time that it takes to spend `delta_v`."""
-        return float(impulse_for(delta_v, self.mass_loss))
+        return float(impulse_for(delta_v, self.inverse_exhaust_speed))
 
-    def mass_spent(self, cost: Cost) -> float:
+    def mass_spent(self, cost: TransferCost) -> float:
         """As a share of the mass at departure."""
-        return self.mass_loss * self.impulse(cost.delta_v)
+        return self.inverse_exhaust_speed * self.impulse(cost.delta_v)

@@ -18,11 +18,11 @@ from rephase.planning.relative.models import (
 )
 from rephase.planning.relative.refusals import refuse_impact
 from rephase.solvers.elementwise import Array
-from rephase.solvers.relative.burns import Flight
-from rephase.solvers.relative.sampling import flyable_samples, survey
+from rephase.solvers.relative.burns import RelativeFlight
+from rephase.solvers.relative.sampling import excursion, flyable_samples
 from rephase.solvers.rocket import mass_fraction
 
-_STRAIN = 0.01
+_WARNING_SHARE = 0.01
 """Warn beyond this share: of the orbit's radius in separation, of the separation in the miss
 under two-body gravity, and of the mass in propellant."""
 
@@ -61,18 +61,18 @@ class Scales(NamedTuple):
         )
 
 
-def report(request: TransferRequest, flight: Flight, initial: Array) -> RelativePlan:
+def report(request: TransferRequest, flight: RelativeFlight, initial: Array) -> RelativePlan:
     """Raises `ImpactError` if the flight meets the surface, and `InfeasibleError` if it needs
     more propellant than there is."""
     scales, units = Scales.of(request), Units.of(request.orbit)
     radius_m = 1e3 * units.length_km
-    extent = survey(flight, initial)
+    extent = excursion(flight, initial)
     refuse_impact(request, units.length_km + 1e-3 * extent.lowest * scales.length_m)
     separation_m = extent.separation * scales.length_m
     error_m = extent.neglected * scales.length_m**2 / radius_m
     delta_v_m_s = flight.delta_v * scales.speed_m_s
-    mass_loss = ScaledSpacecraft.of(request.spacecraft, units).mass_loss
-    mass_spent = mass_fraction(delta_v_m_s / units.speed_m_s, mass_loss)
+    inverse_exhaust_speed = ScaledSpacecraft.of(request.spacecraft, units).inverse_exhaust_speed
+    mass_spent = mass_fraction(delta_v_m_s / units.speed_m_s, inverse_exhaust_speed)
     warnings = list(_warnings(separation_m, error_m, radius_m, mass_spent))
     trajectory = None
     if request.samples is not None:
@@ -105,7 +105,7 @@ def report(request: TransferRequest, flight: Flight, initial: Array) -> Relative
 def _warnings(
     separation_m: float, error_m: float, radius_m: float, mass_spent: float
 ) -> Iterator[PlanWarning]:
-    if separation_m > _STRAIN * radius_m or error_m > _STRAIN * separation_m:
+    if separation_m > _WARNING_SHARE * radius_m or error_m > _WARNING_SHARE * separation_m:
         yield PlanWarning(
             code="large_separation",
             message=f"The separation reaches {separation_m:.4g} m, {separation_m / radius_m:.2%} "
@@ -113,7 +113,7 @@ def _warnings(
             f"gravity the plan misses by about {error_m:.3g} m. Plan again on the way, or use "
             "rephasing for a long move along the track.",
         )
-    if mass_spent > _STRAIN:
+    if mass_spent > _WARNING_SHARE:
         yield PlanWarning(
             code="constant_acceleration",
             message=f"The transfer burns {mass_spent:.1%} of the mass. The plan holds the "
@@ -123,7 +123,7 @@ def _warnings(
 
 
 def _trajectory(
-    flight: Flight, initial: Array, scales: Scales, count: int
+    flight: RelativeFlight, initial: Array, scales: Scales, count: int
 ) -> tuple[RelativeTrajectory, list[PlanWarning]]:
     samples, miss = flyable_samples(flight, initial, count)
     trajectory = RelativeTrajectory(

@@ -33,7 +33,7 @@ from rephase.solvers.relative.ellipses import (
 )
 from rephase.solvers.relative.min_propellant import cheapest
 from rephase.solvers.relative.min_time import fastest
-from rephase.solvers.relative.transfer import Transfer
+from rephase.solvers.relative.transfer import RelativeTransfer
 
 
 def between_states(request: RelativeRequest, time_limit_s: float) -> RelativePlan:
@@ -45,7 +45,7 @@ def between_states(request: RelativeRequest, time_limit_s: float) -> RelativePla
     solver_budget = _budget(time_limit_s)
     if duration is None:
         return report(request, fastest(initial, final, solver_budget), initial)
-    flight = cheapest(Transfer.between(initial, final, duration), solver_budget)
+    flight = cheapest(RelativeTransfer.between(initial, final, duration), solver_budget)
     if flight is not None:
         return report(request, flight, initial)
     first = fastest(initial, final, solver_budget).duration
@@ -92,7 +92,7 @@ def compile_kernels() -> None:
     stop_interpreting()
     initial, final = np.ones(6), np.zeros(6)
     duration = 2.0 * fastest(initial, final, SolverBudget()).duration
-    cheapest(Transfer.between(initial, final, duration), SolverBudget())
+    cheapest(RelativeTransfer.between(initial, final, duration), SolverBudget())
 
 
 def _ellipse(ellipse: RelativeEllipse, scales: Scales) -> Ellipse:

@@ -6,8 +6,13 @@ The numbers in the bounds are envelopes of the errors that benchmarks/estimate_a
 import math
 
 from rephase.planning.common.base import PlanWarning
-from rephase.planning.common.warnings import DELTA_V_TOLERANCE, TIME_TOLERANCE, Caution, warnings_of
-from rephase.planning.rephasing.equivalent import Move
+from rephase.planning.common.warnings import (
+    DELTA_V_TOLERANCE,
+    TIME_TOLERANCE,
+    WarningRule,
+    warnings_of,
+)
+from rephase.planning.rephasing.equivalent import ScaledMove
 from rephase.planning.rephasing.models import Objective, Scaled
 from rephase.solvers.elementwise import Real, namespace
 
@@ -31,18 +36,18 @@ _NEAR_MINIMUM_TIME = (
 
 
 def accuracy_warnings(
-    move: Move, scaled: Scaled, mass_loss: float, objective: Objective
+    move: ScaledMove, scaled: Scaled, inverse_exhaust_speed: float, objective: Objective
 ) -> list[PlanWarning]:
     """A warning, with its cause, if the estimate may miss the tolerances."""
-    return warnings_of(accuracy_cautions(move, scaled, mass_loss, objective))
+    return warnings_of(accuracy_rules(move, scaled, inverse_exhaust_speed, objective))
 
 
-def accuracy_cautions(
-    move: Move, scaled: Scaled, mass_loss: Real, objective: Objective
-) -> list[Caution]:
+def accuracy_rules(
+    move: ScaledMove, scaled: Scaled, inverse_exhaust_speed: Real, objective: Objective
+) -> list[WarningRule]:
     """The rules of `accuracy_warnings`, for floats or arrays. At most one applies to a move."""
     xp = namespace(move.delta_l)
-    gain_error = _gain_error(xp, move, scaled.delta_t_f, mass_loss)
+    gain_error = _gain_error(xp, move, scaled.delta_t_f, inverse_exhaust_speed)
     sweep_per_time = move.delta_l / move.time_of_flight
     time_error = 0.5 * gain_error * sweep_per_time  # χ_max goes as ΔL².
     strong_time = (time_error > TIME_TOLERANCE, *_STRONG_TIME, (time_error,))
@@ -56,7 +61,7 @@ def accuracy_cautions(
     delta_v_error = xp.minimum(sensitivity * gain_error, xp.sqrt(gain_error))
 
     if objective == "min_time_within_budget":
-        # ΔV falls with time in steps, one a revolution. On a tread the time is ill-determined,
+        # ΔV falls with time in steps, one a revolution. Between steps the time is ill-determined,
         # though never by more than a part of that revolution.
         delta_v_error += _BURN_FRACTION_ERROR
         on_slope = delta_v_error / xp.maximum(move.budget_slope, _TINY)
@@ -71,7 +76,7 @@ def accuracy_cautions(
     ]
 
 
-def _gain_error(xp: Real, move: Move, delta_t_f: Real, mass_loss: Real) -> Real:
+def _gain_error(xp: Real, move: ScaledMove, delta_t_f: Real, inverse_exhaust_speed: Real) -> Real:
     """A bound on the relative error of the equivalent problem's χ."""
     stretch = abs(xp.log1p(delta_t_f / move.delta_l))
     delta_l, coast = move.delta_l, 1.0 - move.burn_fraction
@@ -83,5 +88,10 @@ def _gain_error(xp: Real, move: Move, delta_t_f: Real, mass_loss: Real) -> Real:
     impulsive = xp.minimum(xp.minimum(0.2, 0.03 * delta_l), 6.0 / delta_l + 0.07 * abs(delta_t_f))
     eccentric = impulsive * coast / (1.0 + (arc / 6.0) ** 2)
     second_order = 0.5 * stretch**2 * xp.minimum(1.0, 20.0 / delta_l)
-    lightening = (0.05 + 0.1 * nearness) * (mass_loss * move.delta_v) ** 2
-    return _MAX_CHI_ERROR + xp.maximum(transition, eccentric) * stretch + second_order + lightening
+    falling_mass_error = (0.05 + 0.1 * nearness) * (inverse_exhaust_speed * move.delta_v) ** 2
+    return (
+        _MAX_CHI_ERROR
+        + xp.maximum(transition, eccentric) * stretch
+        + second_order
+        + falling_mass_error
+    )

@@ -21,13 +21,13 @@ from rephase.solvers.secant import increasing_root
 
 # A last secant step of this size, in the logarithm of the unknown, leaves an error near 1e-8.
 _LAST_STEP = 1e-5
-# Within this of full load, the fastest move itself decides whether a deadline can be met.
-_NEAR_FULL_LOAD = 1e-4
+# Within this of χ = χ_max, the fastest move itself decides whether a deadline can be met.
+_NEAR_MAX_CHI = 1e-4
 # Lets the minimum time come back as a deadline after a round trip through seconds or days.
 _ROUNDING = 1e-12
 
 
-class Status(IntEnum):
+class MoveStatus(IntEnum):
     OK = 0
     TOO_SOON = 1
     """The deadline is shorter than the fastest move."""
@@ -35,18 +35,18 @@ class Status(IntEnum):
     """ΔL is under `least_delta_l`."""
     TOO_LONG = 3
     """ΔL is over `MAX_DELTA_L`."""
-    TOO_THIRSTY = 4
+    MASS_FRACTION_EXCEEDED = 4
     """The move burns more than `MAX_MASS_SPENT` of the mass."""
 
 
-class Move(NamedTuple):
+class ScaledMove(NamedTuple):
     """An estimated move in scaled units. Unless `status` is OK, it is the nearest one in range."""
 
     status: Real
     time_of_flight: Real
     delta_v: Real
     delta_l: Real
-    load: Real
+    chi_ratio: Real
     """χ/χ_max = 1 − η² of the equivalent linear problem."""
     eta: Real
     burn_fraction: Real
@@ -63,103 +63,121 @@ def least_delta_l(delta_t_f: Real) -> Real:
     return xp.maximum(stretched, MIN_DELTA_L)
 
 
-def fastest(atlas: Atlas, a_max: Real, delta_t_f: Real, mass_loss: Real = 0.0) -> Move:
+def fastest(
+    atlas: Atlas, a_max: Real, delta_t_f: Real, inverse_exhaust_speed: Real = 0.0
+) -> ScaledMove:
     """The minimum-time move."""
     xp = namespace(a_max, delta_t_f)
     chi, least = abs(delta_t_f) / a_max, least_delta_l(delta_t_f)
 
-    def surplus(log_delta_l: Real) -> Real:
+    def residual(log_delta_l: Real) -> Real:
         delta_l = xp.clip(xp.exp(log_delta_l), least, MAX_DELTA_L)
-        gain = averaged_move(a_max, delta_t_f, delta_l, 1.0, mass_loss).gain
+        gain = averaged_move(a_max, delta_t_f, delta_l, 1.0, inverse_exhaust_speed).gain
         return xp.log(gain * atlas.max_chi(delta_l) / chi)
 
     guess = xp.maximum(_rough_fastest_sweep(atlas, chi, delta_t_f), least)
-    delta_l, status, _ = _solve_for_sweep(surplus, guess, 2.0, least)
+    delta_l, status, _ = _solve_for_sweep(residual, guess, 2.0, least)
     full = 1.0 + 0.0 * delta_l
-    return _move(status, a_max, delta_t_f, mass_loss, delta_l, full, full, 0.0 * full)
+    return _move(status, a_max, delta_t_f, inverse_exhaust_speed, delta_l, full, full, 0.0 * full)
 
 
 def by_deadline(
-    atlas: Atlas, a_max: Real, delta_t_f: Real, deadline: Real, mass_loss: Real = 0.0
-) -> Move:
+    atlas: Atlas, a_max: Real, delta_t_f: Real, deadline: Real, inverse_exhaust_speed: Real = 0.0
+) -> ScaledMove:
     """The move of least propellant that takes the time `deadline`."""
     xp = namespace(a_max, delta_t_f, deadline)
     least, swept = least_delta_l(delta_t_f), deadline - delta_t_f
     delta_l = xp.clip(swept, least, MAX_DELTA_L)
-    linear_load = xp.log(abs(delta_t_f) / a_max / atlas.max_chi(delta_l))
+    log_linear_ratio = xp.log(abs(delta_t_f) / a_max / atlas.max_chi(delta_l))
 
-    def surplus(log_load: Real) -> Real:
-        burn_fraction = _burn_fraction(atlas, delta_l, xp.exp(log_load))
-        gain = averaged_move(a_max, delta_t_f, delta_l, burn_fraction, mass_loss).gain
-        return log_load + xp.log(gain) - linear_load
+    def residual(log_chi_ratio: Real) -> Real:
+        burn_fraction = _burn_fraction(atlas, delta_l, xp.exp(log_chi_ratio))
+        gain = averaged_move(a_max, delta_t_f, delta_l, burn_fraction, inverse_exhaust_speed).gain
+        return log_chi_ratio + xp.log(gain) - log_linear_ratio
 
-    guess = linear_load - 1.3 * xp.log1p(delta_t_f / delta_l)  # The gain's mid-range exponent.
-    load = xp.exp(increasing_root(surplus, guess, 1.0, -math.inf, 0.0, _LAST_STEP).x)
+    guess = log_linear_ratio - 1.3 * xp.log1p(delta_t_f / delta_l)  # The gain's mid-range exponent.
+    chi_ratio = xp.exp(increasing_root(residual, guess, 1.0, -math.inf, 0.0, _LAST_STEP).x)
 
     too_short = swept < least * (1.0 - _ROUNDING)
-    status = xp.where(swept > MAX_DELTA_L * (1.0 + _ROUNDING), Status.TOO_LONG, Status.OK)
-    status = xp.where(too_short, Status.TOO_SHORT, status)
-    doubtful = too_short | (load > 1.0 - _NEAR_FULL_LOAD)
+    status = xp.where(swept > MAX_DELTA_L * (1.0 + _ROUNDING), MoveStatus.TOO_LONG, MoveStatus.OK)
+    status = xp.where(too_short, MoveStatus.TOO_SHORT, status)
+    doubtful = too_short | (chi_ratio > 1.0 - _NEAR_MAX_CHI)
     if xp.any(doubtful):
-        quickest = fastest(atlas, a_max, delta_t_f, mass_loss)
-        too_soon = (quickest.status == Status.TOO_LONG) | (
-            (quickest.status != Status.TOO_SHORT)
+        quickest = fastest(atlas, a_max, delta_t_f, inverse_exhaust_speed)
+        too_soon = (quickest.status == MoveStatus.TOO_LONG) | (
+            (quickest.status != MoveStatus.TOO_SHORT)
             & (deadline < quickest.time_of_flight * (1.0 - _ROUNDING))
         )
-        status = xp.where(doubtful & too_soon, Status.TOO_SOON, status)
-    burn_fraction = _burn_fraction(atlas, delta_l, load)
-    return _move(status, a_max, delta_t_f, mass_loss, delta_l, load, burn_fraction, 0.0 * load)
+        status = xp.where(doubtful & too_soon, MoveStatus.TOO_SOON, status)
+    burn_fraction = _burn_fraction(atlas, delta_l, chi_ratio)
+    return _move(
+        status,
+        a_max,
+        delta_t_f,
+        inverse_exhaust_speed,
+        delta_l,
+        chi_ratio,
+        burn_fraction,
+        0.0 * chi_ratio,
+    )
 
 
 def within_budget(
-    atlas: Atlas, a_max: Real, delta_t_f: Real, budget: Real, mass_loss: Real = 0.0
-) -> Move:
+    atlas: Atlas, a_max: Real, delta_t_f: Real, budget: Real, inverse_exhaust_speed: Real = 0.0
+) -> ScaledMove:
     """The fastest move that spends no more ΔV than `budget`."""
     xp = namespace(a_max, delta_t_f, budget)
     chi, least = abs(delta_t_f) / a_max, least_delta_l(delta_t_f)
-    burn_time = impulse_for(budget, mass_loss) / a_max
+    burn_time = impulse_for(budget, inverse_exhaust_speed) / a_max
 
-    def load_and_allowance(delta_l: Real) -> tuple[Real, Real]:
-        """The linear problem's load, and the burn fraction that the budget pays for."""
+    def chi_ratio_and_allowance(delta_l: Real) -> tuple[Real, Real]:
+        """The linear problem's χ/χ_max, and the burn fraction that the budget pays for."""
         share = xp.minimum(burn_time / (delta_l + delta_t_f), 1.0)
         # Turn a share of time into a share of longitude: to first order, then by its own cost.
         rough = share * (1.0 + delta_t_f / delta_l) ** ((1.0 - share) / (2.0 - share))
         rough = xp.minimum(rough, 1.0)
-        move = averaged_move(a_max, delta_t_f, delta_l, rough, mass_loss)
+        move = averaged_move(a_max, delta_t_f, delta_l, rough, inverse_exhaust_speed)
         return chi / (move.gain * atlas.max_chi(delta_l)), rough * a_max * burn_time / move.impulse
 
-    def surplus(log_delta_l: Real) -> Real:
+    def residual(log_delta_l: Real) -> Real:
         delta_l = xp.clip(xp.exp(log_delta_l), least, MAX_DELTA_L)
-        load, allowance = load_and_allowance(delta_l)
-        # Continued past full load, so that a budget with ΔV to spare has its root there.
-        needed = _burn_fraction(atlas, delta_l, xp.minimum(load, 1.0)) * xp.maximum(load, 1.0)
+        chi_ratio, allowance = chi_ratio_and_allowance(delta_l)
+        # Continued past χ_max, so that a budget with ΔV to spare has its root there.
+        needed = _burn_fraction(atlas, delta_l, xp.minimum(chi_ratio, 1.0)) * xp.maximum(
+            chi_ratio, 1.0
+        )
         return xp.log(allowance / needed)
 
     # The long-term limit χ = 3b(ΔL − b), for two burns of length b, with its first correction.
     arc = xp.minimum(0.5 * burn_time, xp.sqrt(chi / 3.0))
     guess = xp.maximum(chi / (3.0 * arc) + arc - 2.0 / 3.0 * delta_t_f, least)
     guess = xp.maximum(guess, _rough_fastest_sweep(atlas, chi, delta_t_f))
-    delta_l, status, slope = _solve_for_sweep(surplus, guess, 1.0, least)
-    load, allowance = load_and_allowance(delta_l)
-    spare = load >= 1.0
-    stepped = (allowance * delta_l < 2.0 * math.tau) & (load < 1.0)  # Burns under a revolution.
+    delta_l, status, slope = _solve_for_sweep(residual, guess, 1.0, least)
+    chi_ratio, allowance = chi_ratio_and_allowance(delta_l)
+    spare = chi_ratio >= 1.0
+    # Burns under a revolution.
+    stepped = (allowance * delta_l < 2.0 * math.tau) & (chi_ratio < 1.0)
     if xp.any(stepped):
         # ΔV then falls in steps, one a revolution, and a tangent says little of the slope nearby.
         middle, span = xp.log(delta_l), TIME_TOLERANCE * (1.0 + delta_t_f / delta_l)
-        flatter = xp.minimum(surplus(middle + span), -surplus(middle - span)) / span
+        flatter = xp.minimum(residual(middle + span), -residual(middle - span)) / span
         slope = xp.where(stepped, xp.maximum(flatter, 0.0), slope)
-    load, allowance = xp.minimum(load, 1.0), xp.minimum(allowance, 1.0)
-    move = _move(status, a_max, delta_t_f, mass_loss, delta_l, load, allowance, slope)
+    chi_ratio, allowance = xp.minimum(chi_ratio, 1.0), xp.minimum(allowance, 1.0)
+    move = _move(
+        status, a_max, delta_t_f, inverse_exhaust_speed, delta_l, chi_ratio, allowance, slope
+    )
     move = move._replace(delta_v=budget)
     if not xp.any(spare):
         return move
-    quickest = fastest(atlas, a_max, delta_t_f, mass_loss)
+    quickest = fastest(atlas, a_max, delta_t_f, inverse_exhaust_speed)
     # A budget a hair under the fastest move's cost can land here too, and is never exceeded.
     quickest = quickest._replace(delta_v=xp.minimum(quickest.delta_v, budget))
-    return Move(*(xp.where(spare, *pair) for pair in zip(quickest, move, strict=True)))
+    return ScaledMove(*(xp.where(spare, *pair) for pair in zip(quickest, move, strict=True)))
 
 
-def initial_costates(atlas: Atlas, move: Move, delta_t_f: Real, *, min_time: bool) -> Costates:
+def initial_costates(
+    atlas: Atlas, move: ScaledMove, delta_t_f: Real, *, min_time: bool
+) -> Costates:
     """The costates of the equivalent linear problem, with |λt| = 1 if `min_time`."""
     xp = namespace(move.delta_l)
     if min_time:
@@ -170,12 +188,12 @@ def initial_costates(atlas: Atlas, move: Move, delta_t_f: Real, *, min_time: boo
     return linear_costates(move.delta_l, xp.copysign(lambda_0, -delta_t_f), lambda_1)
 
 
-def _burn_fraction(atlas: Atlas, delta_l: Real, load: Real) -> Real:
+def _burn_fraction(atlas: Atlas, delta_l: Real, chi_ratio: Real) -> Real:
     """The atlas's burn fraction, continued in proportion to 1 − η into the impulsive limit."""
-    xp = namespace(delta_l, load)
-    slack = xp.sqrt(1.0 - load)
+    xp = namespace(delta_l, chi_ratio)
+    slack = xp.sqrt(1.0 - chi_ratio)
     eta = xp.minimum(slack, MAX_ETA)
-    one_minus_eta = load / (1.0 + slack)  # Keeps its digits as η nears 1.
+    one_minus_eta = chi_ratio / (1.0 + slack)  # Keeps its digits as η nears 1.
     return xp.minimum(atlas.burn_fraction(delta_l, eta) * one_minus_eta / (1.0 - eta), 1.0)
 
 
@@ -187,14 +205,14 @@ def _rough_fastest_sweep(atlas: Atlas, chi: Real, delta_t_f: Real) -> Real:
 
 
 def _solve_for_sweep(
-    surplus: Callable[[Real], Real], guess: Real, slope: float, least: Real
+    residual: Callable[[Real], Real], guess: Real, slope: float, least: Real
 ) -> tuple[Real, Real, Real]:
-    """The ΔL at whose logarithm `surplus` vanishes, its status, and the slope there."""
+    """The ΔL at whose logarithm `residual` vanishes, its status, and the slope there."""
     xp = namespace(guess)
     low, high = xp.log(least), math.log(MAX_DELTA_L)
-    root = increasing_root(surplus, xp.log(guess), slope, low, high, _LAST_STEP)
-    status = xp.where(root.x >= high, Status.TOO_LONG, Status.OK)
-    status = xp.where(root.x <= low, Status.TOO_SHORT, status)
+    root = increasing_root(residual, xp.log(guess), slope, low, high, _LAST_STEP)
+    status = xp.where(root.x >= high, MoveStatus.TOO_LONG, MoveStatus.OK)
+    status = xp.where(root.x <= low, MoveStatus.TOO_SHORT, status)
     return xp.clip(xp.exp(root.x), least, MAX_DELTA_L), status, root.slope
 
 
@@ -202,22 +220,24 @@ def _move(
     status: Real,
     a_max: Real,
     delta_t_f: Real,
-    mass_loss: Real,
+    inverse_exhaust_speed: Real,
     delta_l: Real,
-    load: Real,
+    chi_ratio: Real,
     burn_fraction: Real,
     budget_slope: Real,
-) -> Move:
+) -> ScaledMove:
     xp = namespace(delta_l)
-    averaged = averaged_move(a_max, delta_t_f, delta_l, burn_fraction, mass_loss)
-    thirsty = (status == Status.OK) & (mass_loss * averaged.impulse > MAX_MASS_SPENT)
-    return Move(
-        status=xp.where(thirsty, Status.TOO_THIRSTY, status),
+    averaged = averaged_move(a_max, delta_t_f, delta_l, burn_fraction, inverse_exhaust_speed)
+    burns_too_much = (status == MoveStatus.OK) & (
+        inverse_exhaust_speed * averaged.impulse > MAX_MASS_SPENT
+    )
+    return ScaledMove(
+        status=xp.where(burns_too_much, MoveStatus.MASS_FRACTION_EXCEEDED, status),
         time_of_flight=delta_l + delta_t_f,
         delta_v=averaged.delta_v,
         delta_l=delta_l,
-        load=load,
-        eta=xp.sqrt(1.0 - load),
+        chi_ratio=chi_ratio,
+        eta=xp.sqrt(1.0 - chi_ratio),
         burn_fraction=burn_fraction,
         drift_speed=averaged.drift_speed,
         budget_slope=budget_slope,

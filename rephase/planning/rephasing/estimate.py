@@ -7,7 +7,7 @@ from rephase.errors import InfeasibleError, OutOfRangeError
 from rephase.planning.common.units import ScaledSpacecraft, Units
 from rephase.planning.rephasing import equivalent
 from rephase.planning.rephasing.accuracy import accuracy_warnings
-from rephase.planning.rephasing.equivalent import Move, Status
+from rephase.planning.rephasing.equivalent import MoveStatus, ScaledMove
 from rephase.planning.rephasing.models import Estimate, InitialCostates, RephasingRequest, Scaled
 from rephase.planning.rephasing.refusals import (
     MIN_PHASE_DEG,
@@ -34,9 +34,9 @@ def estimate(request: RephasingRequest, atlas: Atlas | None = None) -> Estimate:
     if request.phase_deg == 0.0:
         return Estimate(**report_no_move(request, units, craft.a_max), atlas=atlas.info.checksum)
     move = scaled_move(request, units, craft, atlas)
-    if move.status == Status.TOO_SOON:
+    if move.status == MoveStatus.TOO_SOON:
         raise _deadline_error(request, units, craft, atlas)
-    if move.status != Status.OK:
+    if move.status != MoveStatus.OK:
         raise range_error(request, units, craft, move, atlas)
 
     delta_t_f = -math.radians(request.phase_deg)
@@ -50,14 +50,14 @@ def estimate(request: RephasingRequest, atlas: Atlas | None = None) -> Estimate:
         eta=move.eta,
         costates=InitialCostates(p=costates.p, f=costates.f, g=costates.g, t=costates.t),
     )
-    warnings = accuracy_warnings(move, scaled, craft.mass_loss, problem)
+    warnings = accuracy_warnings(move, scaled, craft.inverse_exhaust_speed, problem)
     fields = report(request, units, figures_of(move, delta_t_f), scaled, warnings)
     return Estimate(**fields, atlas=atlas.info.checksum)
 
 
 def scaled_move(
     request: RephasingRequest, units: Units, craft: ScaledSpacecraft, atlas: Atlas
-) -> Move:
+) -> ScaledMove:
     """The scaled estimate of a request whose phase is not zero. Check its `status`."""
     if abs(request.phase_deg) < MIN_PHASE_DEG:
         raise phase_too_small(request)
@@ -66,24 +66,28 @@ def scaled_move(
 
 def solve(
     request: RephasingRequest, units: Units, craft: ScaledSpacecraft, delta_t_f: Real, atlas: Atlas
-) -> Move:
+) -> ScaledMove:
     """The move that meets the request's objective, for floats or arrays."""
     a_max = craft.a_max
     if (deadline_s := request.deadline_s) is not None:
         deadline = deadline_s / units.time_s
-        return equivalent.by_deadline(atlas, a_max, delta_t_f, deadline, craft.mass_loss)
+        return equivalent.by_deadline(
+            atlas, a_max, delta_t_f, deadline, craft.inverse_exhaust_speed
+        )
     if request.delta_v_budget_m_s is not None:
         budget = request.delta_v_budget_m_s / units.speed_m_s
-        return equivalent.within_budget(atlas, a_max, delta_t_f, budget, craft.mass_loss)
-    return equivalent.fastest(atlas, a_max, delta_t_f, craft.mass_loss)
+        return equivalent.within_budget(
+            atlas, a_max, delta_t_f, budget, craft.inverse_exhaust_speed
+        )
+    return equivalent.fastest(atlas, a_max, delta_t_f, craft.inverse_exhaust_speed)
 
 
-def is_fastest(request: RephasingRequest, move: Move) -> Real:
+def is_fastest(request: RephasingRequest, move: ScaledMove) -> Real:
     """Whether `move` solves the minimum-time problem, as a budget with ΔV to spare does."""
-    return (move.load == 1.0) & (request.deadline_s is None)
+    return (move.chi_ratio == 1.0) & (request.deadline_s is None)
 
 
-def figures_of(move: Move, delta_t_f: Real) -> Figures:
+def figures_of(move: ScaledMove, delta_t_f: Real) -> Figures:
     """What an estimated move takes and where it goes, for floats or arrays."""
     xp = namespace(delta_t_f)
     radius = farthest_radius(move.delta_l, move.burn_fraction, move.drift_speed)
@@ -97,8 +101,8 @@ def _deadline_error(
 ) -> InfeasibleError | OutOfRangeError:
     """The refusal of a deadline under the minimum time, with the shortest one that succeeds."""
     delta_t_f = -math.radians(request.phase_deg)
-    quickest = equivalent.fastest(atlas, craft.a_max, delta_t_f, craft.mass_loss)
-    if quickest.status == Status.TOO_LONG:
+    quickest = equivalent.fastest(atlas, craft.a_max, delta_t_f, craft.inverse_exhaust_speed)
+    if quickest.status == MoveStatus.TOO_LONG:
         unlimited = request.model_copy(update=NO_DEADLINE)
         return range_error(unlimited, units, craft, quickest, atlas)
     return too_soon(request, units, quickest.time_of_flight, lambda later: estimate(later, atlas))

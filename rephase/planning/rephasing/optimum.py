@@ -19,10 +19,10 @@ from rephase.solvers.nonlinear.rephasing import (
     solve_min_time,
 )
 
-_HEAVY_LOAD = 0.7
+_HIGH_CHI_RATIO = 0.7
 """Above this χ/χ_max the estimate may be wrong about feasibility, and the fastest move decides."""
 
-_LEAST_LOAD = 1.0 - MAX_ETA**2
+_LEAST_CHI_RATIO = 1.0 - MAX_ETA**2
 
 _SAME_TIME = 3e-9
 """A sweep this near the least is that of the fastest move, to the accuracy of either."""
@@ -50,37 +50,41 @@ class Optimiser:
     def time_seed(self) -> TimeSeed:
         """The linear optimum that sweeps the estimated least ΔL."""
         move = equivalent.fastest(
-            self.atlas, self.engine.a_max, self.delta_t_f, self.engine.mass_loss
+            self.atlas, self.engine.a_max, self.delta_t_f, self.engine.inverse_exhaust_speed
         )
         return TimeSeed(*self.atlas.min_time(delta_l=move.delta_l)[:3])
 
     def cheapest(self, delta_l: float) -> Extremal | None:
         """The minimum-propellant move that sweeps `delta_l`, or None if that is too little."""
-        load, fastest = self.load(delta_l), None
-        if load > _HEAVY_LOAD:
+        chi_ratio, fastest = self.chi_ratio(delta_l), None
+        if chi_ratio > _HIGH_CHI_RATIO:
             least = self.fastest.delta_l
             if delta_l <= least * (1.0 + _SAME_TIME):
                 return self.fastest if delta_l >= least * (1.0 - _SAME_TIME) else None
             fastest = TimeSeed(*self.atlas.min_time(delta_l=least, exact=True)[:3])
-            load = fastest.chi / self.atlas.max_chi(delta_l)
-        seed = self.propellant_seed(delta_l, load)
+            chi_ratio = fastest.chi / self.atlas.max_chi(delta_l)
+        seed = self.propellant_seed(delta_l, chi_ratio)
         return solve_min_propellant(
             self.engine, self.delta_t_f, delta_l, seed, self.solver_budget, fastest
         )
 
-    def load(self, delta_l: float) -> float:
+    def chi_ratio(self, delta_l: float) -> float:
         """χ/χ_max of the linear problem that is equivalent to sweeping `delta_l`."""
-        a_max, mass_loss = self.engine.a_max, self.engine.mass_loss
+        a_max, inverse_exhaust_speed = self.engine.a_max, self.engine.inverse_exhaust_speed
         deadline = delta_l + self.delta_t_f
         return float(
-            equivalent.by_deadline(self.atlas, a_max, self.delta_t_f, deadline, mass_loss).load
+            equivalent.by_deadline(
+                self.atlas, a_max, self.delta_t_f, deadline, inverse_exhaust_speed
+            ).chi_ratio
         )
 
-    def propellant_seed(self, delta_l: float, load: float) -> PropellantSeed:
+    def propellant_seed(self, delta_l: float, chi_ratio: float) -> PropellantSeed:
         """The exact linear optimum. Beyond the atlas the burns are impulses, which just shrink."""
-        table = self.atlas.min_propellant(delta_l, eta=min(math.sqrt(max(1 - load, 0)), MAX_ETA))
-        chi = load * self.atlas.max_chi(delta_l)
-        shrink = min(load / _LEAST_LOAD, 1.0)
+        table = self.atlas.min_propellant(
+            delta_l, eta=min(math.sqrt(max(1 - chi_ratio, 0)), MAX_ETA)
+        )
+        chi = chi_ratio * self.atlas.max_chi(delta_l)
+        shrink = min(chi_ratio / _LEAST_CHI_RATIO, 1.0)
         seed = table.lambda_0, table.lambda_1
         linear = min_propellant.solve(delta_l, chi / shrink, self.engine.smoothing, seed)
         lengths: list[float] = []
@@ -92,9 +96,9 @@ class Optimiser:
             reached = start + shrink * length
         return PropellantSeed(chi, linear.lambda_0, linear.lambda_1, lengths[1:])
 
-    def within_budget(self, budget: float, estimate: equivalent.Move) -> Extremal:
+    def within_budget(self, budget: float, estimate: equivalent.ScaledMove) -> Extremal:
         """The fastest move whose ΔV is at most `budget`."""
-        if estimate.load > _HEAVY_LOAD and self.fastest.delta_v <= budget:
+        if estimate.chi_ratio > _HIGH_CHI_RATIO and self.fastest.delta_v <= budget:
             return self.fastest
         affordable: list[Extremal] = []
 

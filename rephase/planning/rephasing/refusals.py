@@ -7,7 +7,7 @@ from rephase.atlas import MAX_DELTA_L, MIN_DELTA_L, Atlas
 from rephase.errors import InfeasibleError, OutOfRangeError
 from rephase.planning.common.units import SECONDS_PER_DAY, ScaledSpacecraft, Units
 from rephase.planning.rephasing import equivalent
-from rephase.planning.rephasing.equivalent import Move, Status
+from rephase.planning.rephasing.equivalent import MoveStatus, ScaledMove
 from rephase.planning.rephasing.models import RephasingRequest
 from rephase.solvers.averaged import MAX_MASS_SPENT, averaged_move
 from rephase.solvers.secant import increasing_root
@@ -35,10 +35,10 @@ def phase_too_small(request: RephasingRequest) -> OutOfRangeError:
 
 
 def range_error(
-    request: RephasingRequest, units: Units, craft: ScaledSpacecraft, move: Move, atlas: Atlas
+    request: RephasingRequest, units: Units, craft: ScaledSpacecraft, move: ScaledMove, atlas: Atlas
 ) -> OutOfRangeError:
-    """The error for a `move` whose status is TOO_SHORT, TOO_LONG or TOO_THIRSTY."""
-    if move.status == Status.TOO_THIRSTY:
+    """The error for a `move` whose status is TOO_SHORT, TOO_LONG or MASS_FRACTION_EXCEEDED."""
+    if move.status == MoveStatus.MASS_FRACTION_EXCEEDED:
         return OutOfRangeError(
             f"At this spacecraft.isp_s the move burns over {MAX_MASS_SPENT:.0%} of the "
             "spacecraft's mass, which is beyond the model. Raise isp_s, or slow the move down "
@@ -47,7 +47,7 @@ def range_error(
         )
     delta_t_f = -math.radians(request.phase_deg)
     sweeps = (equivalent.least_delta_l(delta_t_f), MAX_DELTA_L)
-    if move.status == Status.TOO_LONG:
+    if move.status == MoveStatus.TOO_LONG:
         cause = f"the move would last longer than {_LONGEST}"
     elif sweeps[0] == MIN_DELTA_L:
         cause = f"the move would sweep under {MIN_DELTA_L:g} rad, where the atlas begins"
@@ -60,38 +60,44 @@ def range_error(
         return _outside(str(request.limit_field), cause, low, high)
 
     if request.delta_v_budget_m_s is not None:
-        dearest, cheapest = (
+        costliest, cheapest = (
             equivalent.by_deadline(
-                atlas, craft.a_max, delta_t_f, sweep + delta_t_f, craft.mass_loss
+                atlas, craft.a_max, delta_t_f, sweep + delta_t_f, craft.inverse_exhaust_speed
             )
             for sweep in sweeps
         )
-        if cheapest.status == Status.OK:
-            if dearest.status == Status.TOO_SOON:  # Then any larger budget buys the fastest move.
+        if cheapest.status == MoveStatus.OK:
+            # Then any larger budget buys the fastest move.
+            if costliest.status == MoveStatus.TOO_SOON:
                 high = math.inf
             else:
-                high = dearest.delta_v * units.speed_m_s
+                high = costliest.delta_v * units.speed_m_s
             return _outside("delta_v_budget_m_s", cause, cheapest.delta_v * units.speed_m_s, high)
 
     # What remains is the thrust.
     field = "acceleration_m_s2" if request.spacecraft.thrust_n is None else "thrust_n"
     per_a_max = getattr(request.spacecraft, field) / craft.a_max
     high, low = (
-        per_a_max * _least_a_max(atlas, delta_t_f, sweep, craft.mass_loss) for sweep in sweeps
+        per_a_max * _least_a_max(atlas, delta_t_f, sweep, craft.inverse_exhaust_speed)
+        for sweep in sweeps
     )
-    other = ", or slow the move with a deadline" if move.status == Status.TOO_SHORT else ""
+    other = ", or slow the move with a deadline" if move.status == MoveStatus.TOO_SHORT else ""
     return _outside(f"spacecraft.{field}", cause, low, high, other)
 
 
-def _least_a_max(atlas: Atlas, delta_t_f: float, delta_l: float, mass_loss: float) -> float:
+def _least_a_max(
+    atlas: Atlas, delta_t_f: float, delta_l: float, inverse_exhaust_speed: float
+) -> float:
     """The thrust whose fastest move sweeps `delta_l`."""
     linear = math.log(abs(delta_t_f) / atlas.max_chi(delta_l))
 
-    def surplus(log_a_max: float) -> float:
-        gain = averaged_move(math.exp(log_a_max), delta_t_f, delta_l, 1.0, mass_loss).gain
+    def residual(log_a_max: float) -> float:
+        gain = averaged_move(
+            math.exp(log_a_max), delta_t_f, delta_l, 1.0, inverse_exhaust_speed
+        ).gain
         return log_a_max + math.log(gain) - linear
 
-    return math.exp(increasing_root(surplus, linear, 1.0, -math.inf, math.inf, 1e-6).x)
+    return math.exp(increasing_root(residual, linear, 1.0, -math.inf, math.inf, 1e-6).x)
 
 
 def _outside(field: str, cause: str, low: float, high: float, other: str = "") -> OutOfRangeError:

@@ -1,7 +1,7 @@
 """From a solved move to its result: unscaling, physical warnings and refusals.
 
 Estimates and refined plans both pass through `report`, so they describe and refuse moves alike.
-`unscale`, `cautions` and `refused` also take a request whose numbers are arrays, for batches.
+`unscale`, `warning_rules` and `refused` also take a request whose numbers are arrays, for batches.
 """
 
 import math
@@ -13,7 +13,7 @@ from rephase.planning.common.base import PlanWarning
 from rephase.planning.common.bodies import Body
 from rephase.planning.common.propulsion import burnt_kg, empties_tank, tank_error
 from rephase.planning.common.units import SECONDS_PER_DAY, Units
-from rephase.planning.common.warnings import Caution, drag_caution, warnings_of
+from rephase.planning.common.warnings import WarningRule, drag_rule, warnings_of
 from rephase.planning.rephasing.models import RephasingRequest, Scaled
 from rephase.solvers.elementwise import Real, namespace
 
@@ -49,7 +49,7 @@ def report(
     if refused(request, fields):
         refuse(request, fields)
     fields["objective"] = request.objective
-    fields["warnings"] = [*warnings, *warnings_of(cautions(request, fields))]
+    fields["warnings"] = [*warnings, *warnings_of(warning_rules(request, fields))]
     fields["scaled"] = scaled
     return fields
 
@@ -101,7 +101,7 @@ def report_no_move(request: RephasingRequest, units: Units, a_max: float) -> dic
     return report(request, units, Figures(), scaled)
 
 
-def cautions(request: RephasingRequest, fields: Mapping[str, Real]) -> Iterator[Caution]:
+def warning_rules(request: RephasingRequest, fields: Mapping[str, Real]) -> Iterator[WarningRule]:
     """The physical warnings' rules, for the move whose `unscale` is `fields`."""
     phase = request.phase_deg
     yield (
@@ -124,7 +124,7 @@ def cautions(request: RephasingRequest, fields: Mapping[str, Real]) -> Iterator[
         "A slower move ahead descends less, and a move behind climbs.",
         (lowest_altitude_km, floor_km),
     )
-    yield drag_caution(body, lowest_altitude_km, moves)
+    yield drag_rule(body, lowest_altitude_km, moves)
     if (correction_m_s := fields["node_correction_delta_v_m_s"]) is not None:
         yield (
             correction_m_s > fields["delta_v_m_s"],

@@ -7,7 +7,7 @@ from rephase.atlas import Atlas
 from rephase.errors import ImpactError, NotConvergedError, RephaseError
 from rephase.planning.common.trajectory import Burn, empty_trajectory, unscale_samples
 from rephase.planning.common.units import ScaledSpacecraft, Units
-from rephase.planning.rephasing.equivalent import Status
+from rephase.planning.rephasing.equivalent import MoveStatus
 from rephase.planning.rephasing.estimate import estimate, scaled_move
 from rephase.planning.rephasing.models import InitialCostates, Plan, RephasingRequest, Scaled
 from rephase.planning.rephasing.optimum import Optimiser
@@ -15,11 +15,11 @@ from rephase.planning.rephasing.refusals import range_error, too_soon
 from rephase.planning.rephasing.report import Figures, report, report_no_move
 from rephase.solvers.nonlinear.continuation import Extremal
 from rephase.solvers.nonlinear.dynamics import Engine
+from rephase.solvers.nonlinear.events import Edge, locate_events
 from rephase.solvers.nonlinear.sampling import flyable_samples
-from rephase.solvers.nonlinear.survey import Edge, survey
 
 
-class Solution(NamedTuple):
+class RefinedMove(NamedTuple):
     """A plan, and the scaled flight behind it, which is None when there is nothing to do."""
 
     plan: Plan
@@ -27,13 +27,13 @@ class Solution(NamedTuple):
     units: Units
 
 
-def solve(request: RephasingRequest, atlas: Atlas, time_limit_s: float) -> Solution:
+def solve(request: RephasingRequest, atlas: Atlas, time_limit_s: float) -> RefinedMove:
     """See `refine`."""
     units = Units.of(request.orbit)
     craft = ScaledSpacecraft.of(request.spacecraft, units)
     if request.phase_deg == 0.0:
-        return Solution(_empty_plan(request, units, craft, atlas), None, units)
-    engine = Engine(craft.a_max, craft.mass_loss)
+        return RefinedMove(_empty_plan(request, units, craft, atlas), None, units)
+    engine = Engine(craft.a_max, craft.inverse_exhaust_speed)
     optimiser = Optimiser(atlas, engine, -math.radians(request.phase_deg), time_limit_s)
     try:
         return _solve(request, units, craft, optimiser)
@@ -54,9 +54,9 @@ def _refuse_impact(request: RephasingRequest, atlas: Atlas) -> None:
 
 def _solve(
     request: RephasingRequest, units: Units, craft: ScaledSpacecraft, optimiser: Optimiser
-) -> Solution:
+) -> RefinedMove:
     move = scaled_move(request, units, craft, optimiser.atlas)
-    if move.status not in (Status.OK, Status.TOO_SOON):
+    if move.status not in (MoveStatus.OK, MoveStatus.TOO_SOON):
         raise range_error(request, units, craft, move, optimiser.atlas)
     extremal: Extremal | None
     if request.delta_v_budget_m_s is not None:
@@ -70,15 +70,17 @@ def _solve(
         raise too_soon(
             request, units, min_time, lambda later: _solve(later, units, craft, optimiser)
         )
-    eta = 0.0 if extremal.problem.min_time else math.sqrt(1.0 - optimiser.load(extremal.delta_l))
-    return Solution(_plan(request, units, extremal, eta, optimiser.atlas), extremal, units)
+    eta = (
+        0.0 if extremal.problem.min_time else math.sqrt(1.0 - optimiser.chi_ratio(extremal.delta_l))
+    )
+    return RefinedMove(_plan(request, units, extremal, eta, optimiser.atlas), extremal, units)
 
 
 def _plan(
     request: RephasingRequest, units: Units, extremal: Extremal, eta: float, atlas: Atlas
 ) -> Plan:
     engine, delta_t_f = extremal.problem.engine, extremal.problem.delta_t_f
-    edges, extremes = survey(extremal.problem, extremal.unknowns)
+    edges, extremes = locate_events(extremal.problem, extremal.unknowns)
     scaled = Scaled(
         a_max=engine.a_max,
         delta_t_f=delta_t_f,

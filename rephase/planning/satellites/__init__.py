@@ -3,9 +3,9 @@
 from rephase.planning.satellites.catalog import Catalog, Plane, Satellite, SetAside
 from rephase.planning.satellites.differences import Difference
 from rephase.planning.satellites.move import resolve_move
+from rephase.planning.satellites.plane_members import Ring, RingMember, plane_ring
 from rephase.planning.satellites.reading import read_elements
 from rephase.planning.satellites.requests import ElementsMove, ResolvedMove, SatelliteMove
-from rephase.planning.satellites.ring import Ring, RingMember, plane_ring
 
 __all__ = [
     "Catalog",

@@ -80,10 +80,12 @@ def _clusters(points: Array, eligible: NDArray[np.bool_]) -> Iterator[NDArray[np
     # Most of a whole catalogue has no neighbour, which one search finds for all.
     _, cell, crowd = np.unique(np.round(points), axis=0, return_inverse=True, return_counts=True)
     crowding = crowd[cell.ravel()]
-    lonely = eligible & (crowding == 1)
-    lonely[lonely] = tree.query_ball_point(points[lonely], 1.0, p=np.inf, return_length=True) == 1
-    yield from np.flatnonzero(lonely)[:, None]
-    free = eligible & ~lonely
+    isolated = eligible & (crowding == 1)
+    isolated[isolated] = (
+        tree.query_ball_point(points[isolated], 1.0, p=np.inf, return_length=True) == 1
+    )
+    yield from np.flatnonzero(isolated)[:, None]
+    free = eligible & ~isolated
 
     def around(centre: Array) -> NDArray[np.intp]:
         box = np.array(tree.query_ball_point(centre, 1.0, p=np.inf, return_sorted=True), np.intp)

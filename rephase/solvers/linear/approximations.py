@@ -1,4 +1,7 @@
-"""The paper's limits and curve fits, for floats or arrays. They are first guesses, not answers."""
+"""The paper's limits and curve fits, for floats or arrays. They are first guesses, not answers.
+
+Equation numbers are those of Wu, Jiang and Baoyin.
+"""
 
 from rephase.solvers.elementwise import Real, namespace
 

@@ -3,6 +3,8 @@
 A burn about a peak of |q| grows as the square root of the peak's height above the level. As
 η → 1 that height falls to rounding, and no level gives the right width. The last Newton step is
 therefore applied to the switches themselves, in which the reach is linear.
+
+Equation numbers are those of Wu, Jiang and Baoyin.
 """
 
 import math
@@ -84,7 +86,7 @@ def bang_bang_trial(half: float, chi: float, lambda_1: float, level: float) -> T
         burn=burns.burn - shortening,
         reach=burns.reach - shortening * level,
         miss=burns.miss - shortening * switches.mean,
-        miss_slope=burns.stiffness + switches.scatter,
+        miss_slope=burns.miss_derivative + switches.scatter,
         level_slope=switches.mean,
         edges=edges,
     )
@@ -95,14 +97,14 @@ def _switching_window(half: float, chi: float, lambda_1: float) -> Profile:
     """The profile of |q| over a window that holds every switch.
 
     With |q| = 3L (Eq. 41) the burn would start at L² = half² − χ/3 (Eq. 42). The ripple of |q|
-    and its slowly decaying mean move that square by less than `doubt`.
+    and its slowly decaying mean move that square by less than `uncertainty`.
     """
     ripple = greatest_ripple(lambda_1)
     square = max(half**2 - chi / 3.0, 0.0)
-    doubt = 2.0 * ripple + (4.0 + 0.5 * lambda_1**2) * math.log1p(half) / 9.0
+    uncertainty = 2.0 * ripple + (4.0 + 0.5 * lambda_1**2) * math.log1p(half) / 9.0
     margin = 2.0 * ripple / 3.0
-    start = max(math.sqrt(max(square - doubt, 0.0)) - margin, 0.0)
-    end = min(math.sqrt(square + doubt) + margin, half)
+    start = max(math.sqrt(max(square - uncertainty, 0.0)) - margin, 0.0)
+    end = min(math.sqrt(square + uncertainty) + margin, half)
     return profile_between(start, end, lambda_1)
 
 

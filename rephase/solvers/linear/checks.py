@@ -1,4 +1,7 @@
-"""Checks on the arguments of the linear solvers, made before a kernel sees them."""
+"""Checks on the arguments of the linear solvers, made before a kernel sees them.
+
+Equation numbers are those of Wu, Jiang and Baoyin.
+"""
 
 import math
 

@@ -4,6 +4,8 @@ Eq. 36 is the gradient of a concave dual function of (λ0, λ0λ1). It is solved
 problems in one unknown, each with a single change of sign and each bracketed, so that no start
 can fail: the inner one sets λ0 so that the thrust reaches χ, and the outer one sets λ1 so that it
 leaves no eccentricity.
+
+Equation numbers are those of Wu, Jiang and Baoyin.
 """
 
 import math
@@ -37,7 +39,7 @@ _NEWTON_ITERATIONS = 14
 _MAX_ITERATIONS = 150
 
 
-class MinPropellantSolution(NamedTuple):
+class LinearMinPropellant(NamedTuple):
     """A solution of Eq. 36, with λ0 > 0."""
 
     lambda_0: float
@@ -62,7 +64,7 @@ class _Bound(NamedTuple):
 
 def solve(
     delta_l: float, chi: float, smoothing: float = 0.0, seed: tuple[float, float] | None = None
-) -> MinPropellantSolution:
+) -> LinearMinPropellant:
     """The cheapest thrust that achieves χ within ΔL. `seed` is a guess at (λ0, λ1).
 
     `smoothing` is the ε of Eq. 35, or 0 for exact bang-bang thrust.
@@ -129,25 +131,27 @@ def _first_guess(half: float, chi: float) -> tuple[float, float]:
 @kernel
 def _solve(
     half: float, chi: float, smoothing: float, level: float, lambda_1: float
-) -> tuple[MinPropellantSolution, float]:
+) -> tuple[LinearMinPropellant, float]:
     """The solution, and the part of χ that was not reached."""
-    lambda_1, trial, leeway, iterations = _balance(half, chi, smoothing, level, lambda_1)
+    lambda_1, trial, lambda_1_error, iterations = _solve_lambda_1(
+        half, chi, smoothing, level, lambda_1
+    )
     edges = trial.edges if smoothing == 0.0 else half_throttle_edges(half, lambda_1, trial.level)
     burn_fraction = min(trial.burn / half, 1.0)
     shortfall = 0.5 * chi - trial.reach
-    doubt = _REACH_TOLERANCE if burn_fraction > 1.0 - _REACH_TOLERANCE else _CHI_ROUNDING
-    # Cost minus dual is λ0 × shortfall, and moving λ1 could add λ0 × miss × leeway to the dual.
-    rise = abs(trial.miss) * leeway
-    gap = (max(abs(shortfall) - doubt * chi, 0.0) + rise) / (trial.level * trial.burn)
+    uncertainty = _REACH_TOLERANCE if burn_fraction > 1.0 - _REACH_TOLERANCE else _CHI_ROUNDING
+    # Cost minus dual is λ0 × shortfall, and mending λ1 could add λ0 × miss × its error to the dual.
+    rise = abs(trial.miss) * lambda_1_error
+    gap = (max(abs(shortfall) - uncertainty * chi, 0.0) + rise) / (trial.level * trial.burn)
     burns = _mirror(edges)
-    solution = MinPropellantSolution(
+    solution = LinearMinPropellant(
         1.0 / trial.level, lambda_1, burn_fraction, burns, gap, iterations
     )
     return solution, 2.0 * shortfall / chi
 
 
 @kernel
-def _balance(
+def _solve_lambda_1(
     half: float, chi: float, smoothing: float, level: float, lambda_1: float
 ) -> tuple[float, Trial, float, int]:
     """Solve the first row of Eq. 36 for λ1, which maximises the cost of the trials.
@@ -170,10 +174,14 @@ def _balance(
         else:
             high = here
         step = -trial.miss / trial.miss_slope
-        leeway = min(high.lambda_1 - low.lambda_1, abs(step))
+        lambda_1_error = min(high.lambda_1 - low.lambda_1, abs(step))
         tolerance = max(_MISS_TOLERANCE * trial.burn, _SWITCH_ROUNDING * half) * min(half, 1.0)
-        if abs(trial.miss) <= tolerance or leeway <= 4.0 * EPSILON or iteration == _MAX_ITERATIONS:
-            return lambda_1, trial, leeway, iteration
+        if (
+            abs(trial.miss) <= tolerance
+            or lambda_1_error <= 4.0 * EPSILON
+            or iteration == _MAX_ITERATIONS
+        ):
+            return lambda_1, trial, lambda_1_error, iteration
 
         proposal = lambda_1 + step
         if not low.lambda_1 < proposal < high.lambda_1:

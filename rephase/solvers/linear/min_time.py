@@ -3,6 +3,8 @@
 The largest χ for a given ΔL is the minimum over λ1 of ∫|q| dL. That is convex, and Eq. 20 is its
 derivative, so a bracketed Newton iteration cannot fail. For a given χ, an outer Newton iteration
 finds ΔL: the paper's double loop.
+
+Equation numbers are those of Wu, Jiang and Baoyin.
 """
 
 import math
@@ -22,7 +24,7 @@ _LAST_RELATIVE_STEP = 1e-13
 _MAX_ITERATIONS = 100
 
 
-class MinTimeSolution(NamedTuple):
+class LinearMinTime(NamedTuple):
     """A solution of Eq. 19. `iterations` counts evaluations of the shooting function."""
 
     chi: float
@@ -31,7 +33,7 @@ class MinTimeSolution(NamedTuple):
     iterations: int
 
 
-def solve_from_delta_l(delta_l: float, seed: float | None = None) -> MinTimeSolution:
+def solve_from_delta_l(delta_l: float, seed: float | None = None) -> LinearMinTime:
     """The largest χ that ΔL allows. `seed` is a guess at λ1."""
     require_positive("delta_l", delta_l)
     lambda_1 = _first_lambda_1(delta_l) if seed is None else seed
@@ -39,7 +41,7 @@ def solve_from_delta_l(delta_l: float, seed: float | None = None) -> MinTimeSolu
     return _converged(_largest_chi(float(delta_l), float(lambda_1)))
 
 
-def solve_from_chi(chi: float, seed: tuple[float, float] | None = None) -> MinTimeSolution:
+def solve_from_chi(chi: float, seed: tuple[float, float] | None = None) -> LinearMinTime:
     """The least ΔL that achieves χ. `seed` is a guess at (ΔL, λ1)."""
     require_positive("chi", chi)
     if seed is None:
@@ -56,7 +58,7 @@ def _first_lambda_1(delta_l: float) -> float:
     return 2.0 - delta_l**2 / 40.0 if delta_l < 1.0 else float(fitted_lambda_1(delta_l))
 
 
-def _converged(solution: MinTimeSolution) -> MinTimeSolution:
+def _converged(solution: LinearMinTime) -> LinearMinTime:
     if not math.isfinite(solution.chi + solution.delta_l):
         raise NotConvergedError(
             "The linear minimum-time problem did not converge. Keep delta_l within 1e-3 to 1e6."
@@ -65,7 +67,7 @@ def _converged(solution: MinTimeSolution) -> MinTimeSolution:
 
 
 @kernel
-def _largest_chi(delta_l: float, lambda_1: float) -> MinTimeSolution:
+def _largest_chi(delta_l: float, lambda_1: float) -> LinearMinTime:
     """Solve Eq. 20 for λ1, with the derivative of Eq. 21, and evaluate Eq. 23."""
     low, high = -LAMBDA_1_BOUND, LAMBDA_1_BOUND
     lambda_1 = min(max(lambda_1, low), high)
@@ -73,21 +75,21 @@ def _largest_chi(delta_l: float, lambda_1: float) -> MinTimeSolution:
     tolerance = max(_LAST_LAMBDA_STEP * min(1.0, delta_l**2 / 40.0), 4.0 * EPSILON)
     for iteration in range(1, _MAX_ITERATIONS + 1):
         arc = integrate_burn(0.0, 0.5 * delta_l, lambda_1)
-        step = -arc.miss / arc.stiffness
+        step = -arc.miss / arc.miss_derivative
         if abs(step) <= tolerance:
             chi = 2.0 * arc.reach + arc.miss * step
-            return MinTimeSolution(chi, delta_l, lambda_1 + step, iteration)
+            return LinearMinTime(chi, delta_l, lambda_1 + step, iteration)
         if step > 0.0:
             low = lambda_1
         else:
             high = lambda_1
         # Newton's method can cycle across the steep part at λ1 = 2, so a long step is a bisection.
         lambda_1 = lambda_1 + step if abs(step) < 0.5 * (high - low) else 0.5 * (low + high)
-    return MinTimeSolution(math.nan, delta_l, lambda_1, _MAX_ITERATIONS)
+    return LinearMinTime(math.nan, delta_l, lambda_1, _MAX_ITERATIONS)
 
 
 @kernel
-def _least_delta_l(chi: float, delta_l: float, lambda_1: float) -> MinTimeSolution:
+def _least_delta_l(chi: float, delta_l: float, lambda_1: float) -> LinearMinTime:
     """Newton's method on √χ, which is nearly linear in ΔL.
 
     Along the solutions of Eq. 20, the derivatives of Eqs. 21 and 24 combine to dχ/dΔL = |q(ΔL/2)|.
@@ -103,10 +105,10 @@ def _least_delta_l(chi: float, delta_l: float, lambda_1: float) -> MinTimeSoluti
         slope = primer_at(0.5 * delta_l, lambda_1).size / (2.0 * math.sqrt(reached.chi))
         step = (math.sqrt(chi) - math.sqrt(reached.chi)) / slope
         if abs(step) <= _LAST_RELATIVE_STEP * delta_l:
-            return MinTimeSolution(chi, delta_l + step, lambda_1, iterations)
+            return LinearMinTime(chi, delta_l + step, lambda_1, iterations)
         if step > 0.0:
             low = delta_l
         else:
             high = delta_l
         delta_l = delta_l + step if low < delta_l + step < high else 0.5 * (low + high)
-    return MinTimeSolution(chi, math.nan, lambda_1, iterations)
+    return LinearMinTime(chi, math.nan, lambda_1, iterations)

@@ -1,6 +1,8 @@
 """The primer vector per unit λ0, q(L) = (3L − 2λ1 sin L, λ1 cos L − 2), of Eqs. 15 and 32.
 
 Thrust points along q, and the engine is on where |q| exceeds the *level* 1/λ0 (Eq. 34).
+
+Equation numbers are those of Wu, Jiang and Baoyin.
 """
 
 import math
@@ -14,7 +16,7 @@ EPSILON = 2.0**-52
 LAMBDA_1_BOUND = 8.0
 
 
-class Primer(NamedTuple):
+class PrimerMagnitude(NamedTuple):
     """|q| at one longitude, and the derivatives that the solvers need."""
 
     size: float
@@ -29,7 +31,7 @@ class Primer(NamedTuple):
 
 
 @inline_kernel
-def primer_at_phase(longitude: float, phase: float, lambda_1: float) -> Primer:
+def primer_at_phase(longitude: float, phase: float, lambda_1: float) -> PrimerMagnitude:
     """The primer with its secular term at `longitude` and its periodic terms at `phase`."""
     half_sin, half_cos = math.sin(0.5 * phase), math.cos(0.5 * phase)
     sin, versine = 2.0 * half_sin * half_cos, 2.0 * half_sin * half_sin
@@ -41,7 +43,7 @@ def primer_at_phase(longitude: float, phase: float, lambda_1: float) -> Primer:
     size = math.sqrt(along * along + radial * radial)
     inverse = 1.0 / size
     turning = (3.0 * longitude * cos - 4.0 * sin) * inverse
-    return Primer(
+    return PrimerMagnitude(
         size=size,
         by_lambda=(radial * cos - 2.0 * along * sin) * inverse,
         by_lambda_twice=turning * turning * inverse,
@@ -51,7 +53,7 @@ def primer_at_phase(longitude: float, phase: float, lambda_1: float) -> Primer:
 
 
 @inline_kernel
-def primer_at(longitude: float, lambda_1: float) -> Primer:
+def primer_at(longitude: float, lambda_1: float) -> PrimerMagnitude:
     """The primer at `longitude`."""
     return primer_at_phase(longitude, longitude, lambda_1)
 

@@ -4,6 +4,8 @@ Panels of Gauss-Legendre points are graded towards L = 0, where q can nearly van
 the transitions of a smoothed throttle. Far from both, the integral over one revolution is a
 smooth function of the revolution's number, so a block of many revolutions is summed from a few
 of them by the Gauss rule for sums.
+
+Equation numbers are those of Wu, Jiang and Baoyin.
 """
 
 import math
@@ -52,13 +54,13 @@ class Integrals(NamedTuple):
     """∫u r: half of χ, once `miss` is zero (Eq. 23)."""
     miss: float
     """∫u r′: the eccentricity left at the end (Eq. 20)."""
-    stiffness: float
+    miss_derivative: float
     """∫(u r″ + r′² du/dr): the derivative of `miss` by λ1."""
     coupling: float
     """∫r r′ du/dr: minus the derivative of `miss` by ln(level)."""
-    softness: float
+    reach_sensitivity: float
     """∫r² du/dr: minus the derivative of `reach` by ln(level)."""
-    shedding: float
+    burn_sensitivity: float
     """∫r du/dr: minus the derivative of `burn` by ln(level)."""
 
 
@@ -75,10 +77,10 @@ def add(total: Integrals, part: Integrals, weight: float) -> Integrals:
         total.burn + weight * part.burn,
         total.reach + weight * part.reach,
         total.miss + weight * part.miss,
-        total.stiffness + weight * part.stiffness,
+        total.miss_derivative + weight * part.miss_derivative,
         total.coupling + weight * part.coupling,
-        total.softness + weight * part.softness,
-        total.shedding + weight * part.shedding,
+        total.reach_sensitivity + weight * part.reach_sensitivity,
+        total.burn_sensitivity + weight * part.burn_sensitivity,
     )
 
 
@@ -131,10 +133,10 @@ def _panel(
             burn=throttle,
             reach=throttle * q.size,
             miss=throttle * q.by_lambda,
-            stiffness=throttle * q.by_lambda_twice + throttle_slope * q.by_lambda**2,
+            miss_derivative=throttle * q.by_lambda_twice + throttle_slope * q.by_lambda**2,
             coupling=throttle_slope * q.size * q.by_lambda,
-            softness=throttle_slope * q.size**2,
-            shedding=throttle_slope * q.size,
+            reach_sensitivity=throttle_slope * q.size**2,
+            burn_sensitivity=throttle_slope * q.size,
         )
         total = add(total, integrand, 0.5 * length * _WEIGHTS[k])
     return total

@@ -1,4 +1,7 @@
-"""The level 1/λ0 at which the smoothed throttle (Eq. 35) reaches χ, for a given λ1."""
+"""The level 1/λ0 at which the smoothed throttle (Eq. 35) reaches χ, for a given λ1.
+
+Equation numbers are those of Wu, Jiang and Baoyin.
+"""
 
 import math
 
@@ -12,7 +15,7 @@ from rephase.solvers.linear.switches import burn_edges, profile_between
 from rephase.solvers.linear.trial import Trial
 
 # This many widths below the level the throttle is 1e-20: the rest of the coast is skipped.
-_SHUT = 23.0
+_CUTOFF_WIDTHS = 23.0
 # The level is sought within this factor of ΔL/2. Beyond it the throttle no longer changes.
 _LEVEL_RANGE = 1e20
 # A step this small a part of the smoothing is linear to 1e-12, and is applied unchecked.
@@ -30,15 +33,15 @@ def smoothed_trial(
 ) -> Trial:
     """Solve the second row of Eq. 36 on [0, half] by Newton's method on ln(reach) and ln(level)."""
     # Below `low` the throttle is fully open even at L = 0, where |q| is least.
-    low = max(abs(lambda_1 - 2.0) / (1.0 + _SHUT * smoothing), half / _LEVEL_RANGE)
+    low = max(abs(lambda_1 - 2.0) / (1.0 + _CUTOFF_WIDTHS * smoothing), half / _LEVEL_RANGE)
     high = half * _LEVEL_RANGE
     level = min(max(level, low), high)
     stride = 4.0 * smoothing
     for iteration in range(_MAX_ITERATIONS):
-        shut_until = (level * (1.0 - _SHUT * smoothing) - greatest_ripple(lambda_1)) / 3.0
-        arc = integrate(max(shut_until, 0.0), half, lambda_1, level, smoothing * level)
+        coast_end = (level * (1.0 - _CUTOFF_WIDTHS * smoothing) - greatest_ripple(lambda_1)) / 3.0
+        arc = integrate(max(coast_end, 0.0), half, lambda_1, level, smoothing * level)
         excess = arc.reach - 0.5 * chi
-        step = excess / arc.softness
+        step = excess / arc.reach_sensitivity
         if abs(step) <= max(_LINEAR_STEP * min(smoothing, 1.0), 4.0 * EPSILON):
             break
         if excess > 0.0:
@@ -48,7 +51,7 @@ def smoothed_trial(
         if abs(excess) <= 0.5 * _ROUNDING * chi or high - low <= 2.0 * EPSILON * high:
             step = 0.0
             break
-        step = math.log(2.0 * arc.reach / chi) * arc.reach / arc.softness
+        step = math.log(2.0 * arc.reach / chi) * arc.reach / arc.reach_sensitivity
         if not abs(step) < stride:
             # Where the throttle is saturated Newton's step says only which way to go.
             step = math.copysign(stride, excess)
@@ -57,14 +60,14 @@ def smoothed_trial(
         is_newton = iteration < _NEWTON_ITERATIONS or iteration % 2 == 0
         level = proposal if is_newton and low < proposal < high else math.sqrt(low * high)
 
-    drift = arc.coupling / arc.softness if arc.softness > 0.0 else 0.0
-    shortfall = arc.softness * step
+    drift = arc.coupling / arc.reach_sensitivity if arc.reach_sensitivity > 0.0 else 0.0
+    shortfall = arc.reach_sensitivity * step
     return Trial(
         level=level * (1.0 + step),
-        burn=arc.burn - arc.shedding * step,
+        burn=arc.burn - arc.burn_sensitivity * step,
         reach=arc.reach - shortfall,
         miss=arc.miss - drift * shortfall,
-        miss_slope=arc.stiffness - drift * arc.coupling,
+        miss_slope=arc.miss_derivative - drift * arc.coupling,
         level_slope=level * drift,
         edges=np.empty(0),
     )

@@ -3,6 +3,8 @@
 |q| stays within a few units of 3L, so switches lie only in a window of about a revolution,
 however long the coast before it and the burn after it. The window is cut at the extrema of |q|
 into monotone pieces, each with at most one switch, so no burn is too short to be found.
+
+Equation numbers are those of Wu, Jiang and Baoyin.
 """
 
 import math

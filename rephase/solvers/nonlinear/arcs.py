@@ -1,4 +1,4 @@
-"""The sequence of burns and coasts: where the switching function disputes it, and how it changes.
+"""The sequence of burns and coasts: where it violates the switching condition, and how it changes.
 
 A flight satisfies the minimum principle only if S is positive all through its burns and negative
 all through its coasts. Where it is not, an arc of the other kind is opened with zero length.
@@ -22,7 +22,7 @@ _SAMPLES_OF_SHORT_FLIGHT = 12
 _PEAK_ITERATIONS = 4
 
 
-class Dispute(NamedTuple):
+class SwitchingViolation(NamedTuple):
     """The point where S has the wrong sign by the most, and that amount."""
 
     excess: float
@@ -40,13 +40,13 @@ class _Probe(NamedTuple):
 
 
 @subkernel
-def _worse(one: Dispute, other: Dispute) -> Dispute:
+def _worse(one: SwitchingViolation, other: SwitchingViolation) -> SwitchingViolation:
     return other if other.excess > one.excess else one
 
 
 @subkernel
 def _probe(track: Track, arc: Arc, trend: Switching, offset: float) -> _Probe:
-    """S less a straight `trend`, signed so that positive disputes the arc."""
+    """S less a straight `trend`, signed so that positive is a violation."""
     y = state_at(track, arc, offset)
     level, slope = switching(y, arc.start + offset, track.engine)
     sign = -1.0 if arc.is_burn else 1.0
@@ -59,19 +59,21 @@ def _probe(track: Track, arc: Arc, trend: Switching, offset: float) -> _Probe:
         + math.sqrt(y.f**2 + y.g**2) * abs(y.lambda_p)
         + abs(y.lambda_t)
     )
-    bend = swing if arc.is_burn else swing * (1.0 + swing / (4.0 * (level + y.price)))
+    bend = swing if arc.is_burn else swing * (1.0 + swing / (4.0 * (level + y.switching_threshold)))
     depth = max(-excess, 0.0)
     clear = max(depth / swing, (math.sqrt(rise**2 + 2.0 * bend * depth) - rise) / bend)
     return _Probe(offset, excess, rise, clear)
 
 
 @subkernel
-def _scan(track: Track, index: int, trend: Switching, begin: float, end: float) -> Dispute:
+def _scan(
+    track: Track, index: int, trend: Switching, begin: float, end: float
+) -> SwitchingViolation:
     """The highest peak of the excess between two offsets of an arc."""
     arc = track.arcs[index]
     flight_length = track.arcs[-1].start + track.arcs[-1].length - track.arcs[0].start
     fine_step = min(_SCAN_STEP, flight_length / _SAMPLES_OF_SHORT_FLIGHT)
-    worst = Dispute(0.0, index, begin)
+    worst = SwitchingViolation(0.0, index, begin)
     here = _probe(track, arc, trend, begin)
     while here.offset + here.clear < end:
         there = top = _probe(track, arc, trend, min(here.offset + max(fine_step, here.clear), end))
@@ -81,20 +83,20 @@ def _scan(track: Track, index: int, trend: Switching, begin: float, end: float) 
                 share = low.rise / (low.rise - high.rise)
                 top = _probe(track, arc, trend, low.offset + share * (high.offset - low.offset))
                 low, high = (top, high) if top.rise > 0.0 else (low, top)
-        worst = _worse(worst, Dispute(top.excess, index, top.offset))
+        worst = _worse(worst, SwitchingViolation(top.excess, index, top.offset))
         here = there
     return worst
 
 
 @subkernel
-def worst_dispute(track: Track) -> Dispute:
+def worst_violation(track: Track) -> SwitchingViolation:
     """Where S most contradicts the arcs that were flown.
 
     S is measured from the straight line through its values at the switches, so the answer makes
     sense before they have converged to zero. On a coast the primer gains the same vector at each
     return to a longitude, so its size peaks in the first or the last revolution.
     """
-    worst = Dispute(0.0, 0, 0.0)
+    worst = SwitchingViolation(0.0, 0, 0.0)
     last = len(track.arcs) - 1
     for index, arc in enumerate(track.arcs):
         if arc.length == 0.0:
@@ -116,15 +118,15 @@ def _level_entering(track: Track, index: int) -> float:
 
 
 @subkernel
-def open_arc(unknowns: Array, dispute: Dispute) -> Array:
-    """The same flight, with an arc of zero length at the disputed point."""
-    place = LENGTHS + dispute.arc
-    rest = unknowns[place] - dispute.offset
+def open_arc(unknowns: Array, violation: SwitchingViolation) -> Array:
+    """The same flight, with an arc of zero length at the point of the violation."""
+    place = LENGTHS + violation.arc
+    rest = unknowns[place] - violation.offset
     added = 1 if place == len(unknowns) - 1 and rest == 0.0 else 2
     opened = np.zeros(len(unknowns) + added)
     for old in range(len(unknowns)):
         opened[old if old <= place else old + added] = unknowns[old]
-    opened[place] = dispute.offset
+    opened[place] = violation.offset
     opened[place + added] = rest
     return opened
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from rephase.solvers.jit import subkernel
 from rephase.solvers.nonlinear.dynamics import Engine, State, angle, primer
-from rephase.solvers.nonlinear.integrator import Accuracy
+from rephase.solvers.nonlinear.integrator import StepTolerances
 from rephase.solvers.nonlinear.jets import Number
 from rephase.solvers.nonlinear.polar import Polar, pack, unpack
 
@@ -48,9 +48,9 @@ def primer_size(delta_l: float) -> float:
 
 
 @subkernel
-def transfer_accuracy(delta_r: float, delta_l: float, tolerance: float) -> Accuracy:
+def transfer_accuracy(delta_r: float, delta_l: float, tolerance: float) -> StepTolerances:
     """The errors allowed in a step."""
-    return Accuracy(
+    return StepTolerances(
         elements=tolerance * delta_r / (1.0 + delta_r),
         time=tolerance * delta_l,
         costates=tolerance * primer_size(delta_l),

@@ -16,7 +16,7 @@ from rephase.solvers.nonlinear.shooting import (
     MIDDLE_F,
     MIDDLE_G,
     MIDDLE_P,
-    Problem,
+    ShootingProblem,
     lambda_t,
 )
 
@@ -32,7 +32,7 @@ _SHORTEST_STRIDE = 1e-3
 class Extremal(NamedTuple):
     """A flight that meets its boundary conditions and the conditions for a local minimum."""
 
-    problem: Problem
+    problem: ShootingProblem
     unknowns: Array
     residual: float
     impulse: float
@@ -57,10 +57,10 @@ class Extremal(NamedTuple):
 
     @property
     def costates(self) -> Costates:
-        """Of a rephasing at L0, as in the paper: |λt| = 1 for least time, or else a price of 1."""
+        """Of a rephasing at L0, as in the paper: |λt| = 1 for least time, else threshold 1."""
         z = self.unknowns.tolist()
         periodic = linear_costates(self.delta_l, lambda_t(self.problem), 0.0)
-        scale = 1.0 if self.problem.min_time else 1.0 / self.final.price
+        scale = 1.0 if self.problem.min_time else 1.0 / self.final.switching_threshold
         return Costates(
             p=scale * (periodic.p + z[MIDDLE_P]),
             f=scale * (periodic.f + z[MIDDLE_F]),
@@ -69,7 +69,9 @@ class Extremal(NamedTuple):
         )
 
 
-def converge(problem: Problem, unknowns: Array, solver_budget: SolverBudget) -> Extremal | None:
+def converge(
+    problem: ShootingProblem, unknowns: Array, solver_budget: SolverBudget
+) -> Extremal | None:
     """Newton's method from `unknowns`, or None if it fails."""
     burning = sum(unknowns[LENGTHS::2].tolist())
     batch = min(max(int(_RADIANS_BETWEEN_CHECKS / burning), 1), _MAX_ITERATIONS)
@@ -81,7 +83,7 @@ def converge(problem: Problem, unknowns: Array, solver_budget: SolverBudget) -> 
             return None
         solver_budget.iterations += outcome.iterations
         unknowns = outcome.unknowns
-        if outcome.converged and (problem.min_time or outcome.final.price > 0.0):
+        if outcome.converged and (problem.min_time or outcome.final.switching_threshold > 0.0):
             return Extremal(
                 problem, unknowns, outcome.residual, outcome.final.impulse, outcome.final
             )
@@ -91,7 +93,7 @@ def converge(problem: Problem, unknowns: Array, solver_budget: SolverBudget) -> 
 
 
 def follow(
-    problem_at: Callable[[float], Problem],
+    problem_at: Callable[[float], ShootingProblem],
     start: Callable[[float], Array],
     solver_budget: SolverBudget,
 ) -> Extremal:

@@ -2,13 +2,15 @@
 
 With D = dt/dL = p^1.5/w², throttle u and primer vector P = Bᵀλ, the Hamiltonian (Eq. 44) is
 
-    H = D · (λt − a_max · u · S),    S = |P|/mass − price,
+    H = D · (λt − a_max · u · S),    S = |P|/mass − switching_threshold,
 
 and the engine burns along −P where the switching function S (the paper's −ρ) is positive.
-`price` is the cost of propellant less the costate of mass, and is constant at constant mass. The
-costates and the price can be scaled together: the paper sets the price to 1, and these kernels
-set |λt| to 1, which stays regular as a deadline nears the minimum time. The first row of B is
-[0, 2p/w]; Eq. 2 prints 2p.
+`switching_threshold` is the cost of propellant less the costate of mass, and is constant at
+constant mass. The costates and the threshold can be scaled together: the paper sets the threshold
+to 1, and these kernels set |λt| to 1, which stays regular as a deadline nears the minimum time. The
+first row of B is [0, 2p/w]; Eq. 2 prints 2p.
+
+Equation numbers are those of Wu, Jiang and Baoyin.
 """
 
 import math
@@ -23,14 +25,18 @@ class Engine(NamedTuple):
     """The initial acceleration, the inverse exhaust speed, and the ε of Eq. 35 (0: bang-bang)."""
 
     a_max: float
-    mass_loss: float = 0.0
+    inverse_exhaust_speed: float = 0.0
     smoothing: float = 0.0
     polar: bool = False
     """Fly by the equations of `polar`, whose lengths are times. For a single full burn only."""
 
     def delta_v(self, spent: float, impulse: float) -> float:
         """The ΔV of an `impulse` that follows one of `spent`."""
-        return float(delta_v_from(impulse / (1.0 - self.mass_loss * spent), self.mass_loss))
+        return float(
+            delta_v_from(
+                impulse / (1.0 - self.inverse_exhaust_speed * spent), self.inverse_exhaust_speed
+            )
+        )
 
 
 class State(NamedTuple):
@@ -45,7 +51,7 @@ class State(NamedTuple):
     lambda_f: Number
     lambda_g: Number
     lambda_t: Number
-    price: Number
+    switching_threshold: Number
 
 
 class Angle(NamedTuple):
@@ -84,14 +90,14 @@ def add_scaled(y: State, factor: Number, other: State) -> State:
         y.lambda_f + factor * other.lambda_f,
         y.lambda_g + factor * other.lambda_g,
         y.lambda_t,  # constant, since H does not depend on t
-        y.price + factor * other.price,
+        y.switching_threshold + factor * other.switching_threshold,
     )
 
 
 @inline_subkernel
 def mass(y: State, engine: Engine) -> Number:
     """Mass as a fraction of the initial mass."""
-    return 1.0 - engine.mass_loss * y.impulse
+    return 1.0 - engine.inverse_exhaust_speed * y.impulse
 
 
 @inline_subkernel
@@ -112,9 +118,9 @@ def primer(y: State, at: Angle) -> Primer:
 
 
 @inline_subkernel
-def smoothed_throttle(level: Number, price: Number, smoothing: float) -> Number:
+def smoothed_throttle(level: Number, switching_threshold: Number, smoothing: float) -> Number:
     """The throttle of Eq. 35 where the switching function is at `level`."""
-    return 0.5 + 0.5 * math.tanh(level / (price * smoothing))
+    return 0.5 + 0.5 * math.tanh(level / (switching_threshold * smoothing))
 
 
 @inline_subkernel
@@ -137,19 +143,20 @@ def rates(y: State, at: Angle, engine: Engine) -> State:
 
     time_rate = p * root_p * inverse_w2
     impulse_rate = engine.a_max * time_rate
-    push = engine.a_max * p * p * inverse_mass * inverse_w2  # Acceleration times √p · dt/dL.
+    # Acceleration times √p · dt/dL.
+    thrust_factor = engine.a_max * p * p * inverse_mass * inverse_w2
     if engine.smoothing > 0.0:
-        level = root_p * direction.size * inverse_w * inverse_mass - y.price
-        throttle = smoothed_throttle(level, y.price, engine.smoothing)
-        impulse_rate, push = throttle * impulse_rate, throttle * push
+        level = root_p * direction.size * inverse_w * inverse_mass - y.switching_threshold
+        throttle = smoothed_throttle(level, y.switching_threshold, engine.smoothing)
+        impulse_rate, thrust_factor = throttle * impulse_rate, throttle * thrust_factor
     per_primer = 1.0 / direction.size
-    radial = -push * direction.radial * per_primer
-    transverse = -push * direction.transverse * per_primer
-    transverse_w = -push * direction.transverse * inverse_w * per_primer
+    radial = -thrust_factor * direction.radial * per_primer
+    transverse = -thrust_factor * direction.transverse * per_primer
+    transverse_w = -thrust_factor * direction.transverse * inverse_w * per_primer
 
     # H = cost − gain, where cost goes as p^1.5/w² and gain as p²/w² times the size of P/√p.
-    cost = time_rate * y.lambda_t + impulse_rate * y.price
-    gain = push * inverse_w * direction.size
+    cost = time_rate * y.lambda_t + impulse_rate * y.switching_threshold
+    gain = thrust_factor * inverse_w * direction.size
     minus_h_by_w = 2.0 * inverse_w * (cost - gain) + direction.orbital * inverse_w * transverse_w
 
     return State(
@@ -162,7 +169,7 @@ def rates(y: State, at: Angle, engine: Engine) -> State:
         lambda_f=minus_h_by_w * cos - transverse_w * y.lambda_f,
         lambda_g=minus_h_by_w * sin - transverse_w * y.lambda_g,
         lambda_t=0.0 * y.lambda_t,
-        price=engine.mass_loss * inverse_mass * gain,
+        switching_threshold=engine.inverse_exhaust_speed * inverse_mass * gain,
     )
 
 
@@ -185,4 +192,6 @@ def switching(y: State, longitude: Number, engine: Engine) -> Switching:
         direction.radial * radial_slope + direction.transverse * transverse_slope
     ) / direction.size
     per_mass = root_p / mass(y, engine)
-    return Switching(per_mass * inverse_w * direction.size - y.price, per_mass * size_slope)
+    return Switching(
+        per_mass * inverse_w * direction.size - y.switching_threshold, per_mass * size_slope
+    )

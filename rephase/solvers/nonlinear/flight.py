@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from rephase.solvers.jit import subkernel
 from rephase.solvers.nonlinear.dynamics import Engine, State, Switching, switching
-from rephase.solvers.nonlinear.integrator import Accuracy, Node, burn, burn_on, values
+from rephase.solvers.nonlinear.integrator import Node, StepTolerances, burn, burn_on, values
 from rephase.solvers.nonlinear.jets import Number, value
 from rephase.solvers.nonlinear.kepler import coast
 
@@ -42,7 +42,7 @@ def _fly_arc(
     start: Number,
     length: Number,
     engine: Engine,
-    accuracy: Accuracy,
+    accuracy: StepTolerances,
     nodes: list[Node],
 ) -> State:
     if not is_burn or value(length) == 0.0:
@@ -56,7 +56,7 @@ def fly(
     longitude: Number,
     lengths: list[Number],
     engine: Engine,
-    accuracy: Accuracy,
+    accuracy: StepTolerances,
     narrow: float,
 ) -> Flight:
     """Fly arcs of the given `lengths` from y: a burn, a coast, a burn and so on.

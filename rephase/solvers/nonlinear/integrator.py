@@ -39,7 +39,7 @@ _SPARE_STEPS, _STEPS_PER_RADIAN = 3000, 30
 """Many times what any real burn needs; beyond it the trajectory has run away."""
 
 
-class Accuracy(NamedTuple):
+class StepTolerances(NamedTuple):
     """The error allowed in one step, for the elements, for time and for the costates."""
 
     elements: float
@@ -67,7 +67,7 @@ def values(y: State) -> State:
         value(y.lambda_f),
         value(y.lambda_g),
         value(y.lambda_t),
-        value(y.price),
+        value(y.switching_threshold),
     )
 
 
@@ -106,7 +106,7 @@ def _step(y: State, longitude: float, h: float, engine: Engine, stages: list[Sta
 
 
 @inline_subkernel
-def _squared_size(error: State, accuracy: Accuracy) -> float:
+def _squared_size(error: State, accuracy: StepTolerances) -> float:
     elements = error.delta_p**2 + error.f**2 + error.g**2 + error.impulse**2
     costates = error.lambda_p**2 + error.lambda_f**2 + error.lambda_g**2
     return float(
@@ -117,7 +117,7 @@ def _squared_size(error: State, accuracy: Accuracy) -> float:
 
 
 @subkernel
-def _step_error(h: float, stages: list[State], accuracy: Accuracy) -> float:
+def _step_error(h: float, stages: list[State], accuracy: StepTolerances) -> float:
     """Hairer's blend of the order-5 and order-3 estimates, as a fraction of what is allowed."""
     order_5 = order_3 = State(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
     for stage in _ERROR_STAGES:
@@ -134,14 +134,19 @@ def _step_error(h: float, stages: list[State], accuracy: Accuracy) -> float:
 def _step_short_of_switch(y: State, longitude: float, engine: Engine) -> float:
     """A step too short to jump a smoothed switch, which the error estimate would not notice."""
     level, slope = switching(y, longitude, engine)
-    reach = 0.5 * abs(level) + 2.0 * engine.smoothing * abs(y.price)
+    reach = 0.5 * abs(level) + 2.0 * engine.smoothing * abs(y.switching_threshold)
     curvature = 4.0 * (math.hypot(y.lambda_f, y.lambda_g) + abs(y.lambda_t))
     return float(2.0 * reach / (abs(slope) + math.sqrt(slope**2 + 2.0 * curvature * reach)))
 
 
 @subkernel
 def burn(
-    y: State, start: Number, length: Number, engine: Engine, accuracy: Accuracy, nodes: list[Node]
+    y: State,
+    start: Number,
+    length: Number,
+    engine: Engine,
+    accuracy: StepTolerances,
+    nodes: list[Node],
 ) -> State:
     """The state after burning through `length` of longitude, or NaN. Appends to `nodes`.
 

@@ -60,5 +60,5 @@ def coast(y: State, start: Number, length: Number) -> State:
         lambda_f=y.lambda_f - y.lambda_t * duration_by_f,
         lambda_g=y.lambda_g - y.lambda_t * duration_by_g,
         lambda_t=y.lambda_t,
-        price=y.price,
+        switching_threshold=y.switching_threshold,
     )

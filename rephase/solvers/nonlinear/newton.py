@@ -11,17 +11,21 @@ import numpy as np
 
 from rephase.solvers.elementwise import Array
 from rephase.solvers.jit import kernel, subkernel
-from rephase.solvers.nonlinear.arcs import close_arc, open_arc, worst_dispute
+from rephase.solvers.nonlinear.arcs import close_arc, open_arc, worst_violation
 from rephase.solvers.nonlinear.circles import primer_size
-from rephase.solvers.nonlinear.curvature import charge_gradient, least_curvature, saddle_exit
+from rephase.solvers.nonlinear.curvature import (
+    damping_matrix,
+    least_curvature,
+    least_curvature_direction,
+)
 from rephase.solvers.nonlinear.dynamics import State
 from rephase.solvers.nonlinear.shooting import (
     LENGTHS,
     MIDDLE_F,
     MIDDLE_G,
     MIDDLE_P,
-    PRICE,
-    Problem,
+    THRESHOLD,
+    ShootingProblem,
     Shot,
     first_free,
     jacobian,
@@ -42,8 +46,8 @@ convergence."""
 _ROUGH_ITERATIONS = 12
 """An iteration that lasts longer may have a nearly singular Jacobian, which needs more digits."""
 
-_DISPUTE_TOLERANCE = 1e-8
-"""On S over the price, where it has the wrong sign. Mending it would save less than this share
+_VIOLATION_TOLERANCE = 1e-8
+"""On S over the threshold, where it has the wrong sign. Mending it would save less than this share
 of the propellant."""
 
 _FLAT = 1e-4
@@ -78,16 +82,16 @@ class Outcome(NamedTuple):
     final: State
 
 
-class _Model(NamedTuple):
+class _Linearisation(NamedTuple):
     """The residuals' linear model, and the cost's curvature (see `curvature`)."""
 
     jacobian: Array
     inverse: Array
-    charge: Array
+    metric: Array
     curvature: float
 
 
-class _Trial(NamedTuple):
+class _TrialStep(NamedTuple):
     """A step, the share of it that was taken, and the arc that this shrank to nothing, or −1."""
 
     shot: Shot
@@ -108,7 +112,7 @@ def _largest(numbers: Array) -> float:
 
 
 @subkernel
-def _rough(problem: Problem) -> float:
+def _rough(problem: ShootingProblem) -> float:
     """The rough tolerance, tightened so that a long burn's small eccentricity is resolved."""
     return max(_ROUGH_TOLERANCE * min(1.0, 10.0 / problem.delta_l), STEP_TOLERANCE)
 
@@ -129,17 +133,17 @@ def _invert(matrix: Array) -> Array:
 
 
 @subkernel
-def _linearise(problem: Problem, unknowns: Array, tolerance: float) -> _Model:
+def _linearise(problem: ShootingProblem, unknowns: Array, tolerance: float) -> _Linearisation:
     matrix = jacobian(problem, unknowns, tolerance)
     inverse = _invert(matrix)
     if len(unknowns) == LENGTHS + 1:
-        return _Model(matrix, inverse, np.zeros(matrix.shape), 0.0)
-    charge = charge_gradient(problem, unknowns)
-    return _Model(matrix, inverse, charge, least_curvature(inverse, charge))
+        return _Linearisation(matrix, inverse, np.zeros(matrix.shape), 0.0)
+    metric = damping_matrix(problem, unknowns)
+    return _Linearisation(matrix, inverse, metric, least_curvature(inverse, metric))
 
 
 @subkernel
-def _reach(problem: Problem, unknowns: Array, free_step: Array) -> float:
+def _reach(problem: ShootingProblem, unknowns: Array, free_step: Array) -> float:
     """The size of a step, where 1 is about as far as a linear model holds."""
     first = first_free(problem)
     # A polar flight's length is a time, and its radian is that of the final circle.
@@ -150,7 +154,7 @@ def _reach(problem: Problem, unknowns: Array, free_step: Array) -> float:
     if problem.delta_r != 0.0:
         squared /= primer_size(problem.delta_l) ** 2
     if not problem.min_time:
-        squared += (free_step[PRICE] / (0.5 * abs(unknowns[PRICE]) + 3.0 * angle)) ** 2
+        squared += (free_step[THRESHOLD] / (0.5 * abs(unknowns[THRESHOLD]) + 3.0 * angle)) ** 2
     arcs = len(unknowns) - LENGTHS
     shift = burning = burn_change = 0.0
     for arc in range(arcs):
@@ -164,20 +168,22 @@ def _reach(problem: Problem, unknowns: Array, free_step: Array) -> float:
 
 
 @subkernel
-def _try_step(problem: Problem, shot: Shot, model: _Model, damping: float, limit: float) -> _Trial:
+def _try_step(
+    problem: ShootingProblem, shot: Shot, model: _Linearisation, damping: float, limit: float
+) -> _TrialStep:
     """Take at most `limit` of the damped Newton step, stopping where an arc vanishes."""
     unknowns, first = shot.unknowns, first_free(problem)
     damping -= 1.5 * model.curvature
     inverse = model.inverse
     if damping > 0.0:
-        inverse = _invert(model.jacobian + damping * model.charge)
+        inverse = _invert(model.jacobian + damping * model.metric)
     step = -_times(inverse, shot.residuals)
     reach = _reach(problem, unknowns, step)
     leaves_saddle = model.curvature < 0.0 and reach < _SADDLE_REACH
     if leaves_saddle:
-        way_out = saddle_exit(inverse, model.charge)
-        downhill = math.copysign(_EXIT_REACH, way_out[LENGTHS:] @ step[LENGTHS:])
-        step = step + downhill / _reach(problem, unknowns, way_out) * way_out
+        direction = least_curvature_direction(inverse, model.metric)
+        downhill = math.copysign(_EXIT_REACH, direction[LENGTHS:] @ step[LENGTHS:])
+        step = step + downhill / _reach(problem, unknowns, direction) * direction
         reach = _reach(problem, unknowns, step)
 
     fraction, vanished = min(limit, 1.0 / reach), -1
@@ -196,19 +202,21 @@ def _try_step(problem: Problem, shot: Shot, model: _Model, damping: float, limit
     # An early flight needs no more digits than the step after it will gain.
     tolerance = min(max(_largest(shot.residuals) ** 3, STEP_TOLERANCE), _rough(problem))
     trial = shoot(problem, moved, tolerance)
-    charged = trial.residuals + damping * fraction * _times(model.charge, step)
-    contraction = _reach(problem, unknowns, _times(inverse, charged)) / reach
+    damped_residuals = trial.residuals + damping * fraction * _times(model.metric, step)
+    contraction = _reach(problem, unknowns, _times(inverse, damped_residuals)) / reach
     accepted = math.isfinite(contraction) and (
         contraction <= 1.0 - 0.1 * fraction
         or leaves_saddle
         or fraction * reach < _NEGLIGIBLE_REACH
         or _largest(trial.residuals) <= TOLERANCE
     )
-    return _Trial(trial, step, accepted, fraction, contraction, vanished)
+    return _TrialStep(trial, step, accepted, fraction, contraction, vanished)
 
 
 @subkernel
-def _search(problem: Problem, shot: Shot, model: _Model, damping: float) -> tuple[_Trial, float]:
+def _search(
+    problem: ShootingProblem, shot: Shot, model: _Linearisation, damping: float
+) -> tuple[_TrialStep, float]:
     """Damp and shorten the step until it is accepted. Returns it, and the damping for the next."""
     has_switches = len(shot.unknowns) > LENGTHS + 1
     trial = _try_step(problem, shot, model, damping, 1.0)
@@ -220,13 +228,13 @@ def _search(problem: Problem, shot: Shot, model: _Model, damping: float) -> tupl
         limit = 1.0 if has_switches and attempt == 1 else 0.4 * trial.fraction
         trial = _try_step(problem, shot, model, damping, limit)
     if trial.fraction == 1.0:
-        relief = 4.0 if trial.contraction > 0.05 else 20.0
-        damping = damping / relief if damping > _LEAST_DAMPING else 0.0
+        reduction = 4.0 if trial.contraction > 0.05 else 20.0
+        damping = damping / reduction if damping > _LEAST_DAMPING else 0.0
     return trial, damping
 
 
 @subkernel
-def _keeps_pace(problem: Problem, trial: _Trial) -> bool:
+def _converges_fast_enough(problem: ShootingProblem, trial: _TrialStep) -> bool:
     """Whether the old Jacobian would finish in fewer flights than a new one is worth."""
     flights = 2 if problem.min_time else 5
     remaining = _largest(trial.shot.residuals) * trial.contraction**flights
@@ -234,7 +242,7 @@ def _keeps_pace(problem: Problem, trial: _Trial) -> bool:
 
 
 @subkernel
-def _learn(inverse: Array, trial: _Trial) -> None:
+def _broyden_update(inverse: Array, trial: _TrialStep) -> None:
     """Broyden's update of the inverse Jacobian, in place, after a whole Newton step."""
     step = trial.step
     following = -_times(inverse, trial.shot.residuals)
@@ -248,7 +256,9 @@ def _learn(inverse: Array, trial: _Trial) -> None:
 
 
 @kernel
-def correct(problem: Problem, unknowns: Array, max_iterations: int, resumed: bool) -> Outcome:
+def correct(
+    problem: ShootingProblem, unknowns: Array, max_iterations: int, resumed: bool
+) -> Outcome:
     """Iterate from `unknowns` to a flight that meets the conditions for a local minimum.
 
     A `resumed` iteration is taken to be close already, and its first flight is not a rough one.
@@ -262,9 +272,9 @@ def correct(problem: Problem, unknowns: Array, max_iterations: int, resumed: boo
     while True:
         converged = _largest(shot.residuals) <= TOLERANCE and shot.tolerance == STEP_TOLERANCE
         if len(shot.unknowns) > LENGTHS + 1 and (converged or is_unsettled):
-            dispute = worst_dispute(shot.track)
-            if dispute.excess > _DISPUTE_TOLERANCE * shot.final.price:
-                shot = shoot(problem, open_arc(shot.unknowns, dispute), shot.tolerance)
+            violation = worst_violation(shot.track)
+            if violation.excess > _VIOLATION_TOLERANCE * shot.final.switching_threshold:
+                shot = shoot(problem, open_arc(shot.unknowns, violation), shot.tolerance)
                 converged, is_stale = False, True
         if is_stale and (len(shot.residuals) != len(model.inverse) or not converged):
             tolerance = _rough(problem) if iterations < _ROUGH_ITERATIONS else shot.tolerance
@@ -291,10 +301,10 @@ def correct(problem: Problem, unknowns: Array, max_iterations: int, resumed: boo
             shot = shoot(problem, closed, shot.tolerance)
         is_damped = is_damped or damping > 0.0
         is_unsettled = trial.accepted and not closes and (is_damped or trial.fraction < 1.0)
-        is_stale = closes or is_damped or not _keeps_pace(problem, trial)
+        is_stale = closes or is_damped or not _converges_fast_enough(problem, trial)
         is_stale = is_stale or trial.fraction < 1.0
         if not is_stale:
-            _learn(model.inverse, trial)
+            _broyden_update(model.inverse, trial)
         is_fresh = False
     residual = _largest(shot.residuals)
     return Outcome(shot.unknowns, converged, stalled, residual, iterations, shot.final)

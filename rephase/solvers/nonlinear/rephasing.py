@@ -3,6 +3,8 @@
 Scaling a_max and Δt_f down together leads to the linear problem, so the seed is the exact start
 of a path to the real one. A seed whose χ allows for the nonlinearity (see `averaged`) is so close
 that the path is nearly always taken in one stride.
+
+Section numbers are those of Wu, Jiang and Baoyin.
 """
 
 import math
@@ -16,9 +18,9 @@ from rephase.solvers.elementwise import Array
 from rephase.solvers.nonlinear.arcs import close_arc
 from rephase.solvers.nonlinear.continuation import Extremal, converge, follow
 from rephase.solvers.nonlinear.dynamics import Engine
-from rephase.solvers.nonlinear.shooting import LENGTHS, PRICE, Problem
+from rephase.solvers.nonlinear.shooting import LENGTHS, THRESHOLD, ShootingProblem
 
-_LOPSIDED = 0.1
+_ASYMMETRY = 0.1
 """Arcs that differ from their mirror images by less, in radians, lead back to the same optimum."""
 
 
@@ -47,20 +49,28 @@ def solve_min_time(
     # The thrust reverses off the middle of the flight. This is the orbit-averaged shift of λp to
     # first order, which fades away under a revolution.
     fade = seed.delta_l**2 / (seed.delta_l**2 + math.tau**2)
-    shift = fade * engine.a_max * seed.delta_l**2 * (3.0 * sign * engine.mass_loss - 21.0) / 16.0
+    shift = (
+        fade
+        * engine.a_max
+        * seed.delta_l**2
+        * (3.0 * sign * engine.inverse_exhaust_speed - 21.0)
+        / 16.0
+    )
 
     def start(share: float) -> Array:
         return np.array([0.0, share * shift, 0.0, sign * seed.lambda_1, seed.delta_l])
 
-    def problem_at(share: float) -> Problem:
-        weakened, phase = _weakened(engine, delta_t_f, seed.chi, share)
-        return Problem(weakened, phase, seed.delta_l, min_time=True, halved=is_symmetric)
+    def problem_at(share: float) -> ShootingProblem:
+        scaled_engine, phase = _homotopy_parameters(engine, delta_t_f, seed.chi, share)
+        return ShootingProblem(
+            scaled_engine, phase, seed.delta_l, min_time=True, halved=is_symmetric
+        )
 
-    is_symmetric = engine.mass_loss == 0.0
+    is_symmetric = engine.inverse_exhaust_speed == 0.0
     found = follow(problem_at, start, solver_budget)
     if not is_symmetric:
         return found
-    whole = Problem(engine, delta_t_f, seed.delta_l, min_time=True)
+    whole = ShootingProblem(engine, delta_t_f, seed.delta_l, min_time=True)
     return Extremal(whole, found.unknowns, found.residual, 2.0 * found.impulse, found.final)
 
 
@@ -82,27 +92,27 @@ def solve_min_propellant(
     lengths = seed.lengths if engine.smoothing == 0.0 else [delta_l]
     unknowns = np.array([1.0 / seed.lambda_0, 0.0, 0.0, sign * seed.lambda_1, *lengths])
 
-    def problem_at(share: float) -> Problem:
-        weakened, phase = _weakened(engine, delta_t_f, seed.chi, share)
+    def problem_at(share: float) -> ShootingProblem:
+        scaled_engine, phase = _homotopy_parameters(engine, delta_t_f, seed.chi, share)
         if fastest is None or share == 1.0:
-            return Problem(weakened, phase, delta_l, False)
+            return ShootingProblem(scaled_engine, phase, delta_l, False)
         least = solve_min_time(
-            weakened._replace(smoothing=0.0), phase, fastest, solver_budget
+            scaled_engine._replace(smoothing=0.0), phase, fastest, solver_budget
         ).delta_l
-        return Problem(weakened, phase, delta_l + least - fastest.delta_l, False)
+        return ShootingProblem(scaled_engine, phase, delta_l + least - fastest.delta_l, False)
 
     found = follow(problem_at, lambda _: unknowns, solver_budget)
-    # A lopsided optimum has a mirror image, which costs the same only at constant mass.
-    if engine.mass_loss > 0.0 and _is_lopsided(found):
-        twin = converge(found.problem, _mirrored(found), solver_budget)
-        if twin is not None and twin.impulse < found.impulse:
-            return twin
+    # An asymmetric optimum has a mirror image, which costs the same only at constant mass.
+    if engine.inverse_exhaust_speed > 0.0 and _is_asymmetric(found):
+        mirror_image = converge(found.problem, _mirrored(found), solver_budget)
+        if mirror_image is not None and mirror_image.impulse < found.impulse:
+            return mirror_image
     return found
 
 
-def _is_lopsided(flight: Extremal) -> bool:
+def _is_asymmetric(flight: Extremal) -> bool:
     lengths = flight.unknowns[LENGTHS:]
-    return len(lengths) % 2 == 0 or bool(np.abs(lengths - lengths[::-1]).max() > _LOPSIDED)
+    return len(lengths) % 2 == 0 or bool(np.abs(lengths - lengths[::-1]).max() > _ASYMMETRY)
 
 
 def _mirrored(flight: Extremal) -> Array:
@@ -110,7 +120,7 @@ def _mirrored(flight: Extremal) -> Array:
     final, lengths = flight.final, flight.unknowns[LENGTHS:][::-1].tolist()
     periodic = linear_costates(flight.delta_l, final.lambda_t, 0.0)
     costates = [
-        flight.unknowns[PRICE],
+        flight.unknowns[THRESHOLD],
         -final.lambda_p - periodic.p,
         -final.lambda_f - periodic.f,
         final.lambda_g - periodic.g,
@@ -120,10 +130,10 @@ def _mirrored(flight: Extremal) -> Array:
     return close_arc(np.array([*costates, 0.0, *lengths]), 0, final.lambda_t)
 
 
-def _weakened(
+def _homotopy_parameters(
     engine: Engine, delta_t_f: float, linear_chi: float, share: float
 ) -> tuple[Engine, float]:
     """The engine and Δt_f at a `share` of the thrust, with χ on its way from the seed's."""
     chi_ratio = (linear_chi * engine.a_max / abs(delta_t_f)) ** (1.0 - share)
-    weakened = Engine(share * engine.a_max, engine.mass_loss, engine.smoothing)
-    return weakened, share * delta_t_f * chi_ratio
+    scaled_engine = Engine(share * engine.a_max, engine.inverse_exhaust_speed, engine.smoothing)
+    return scaled_engine, share * delta_t_f * chi_ratio

@@ -13,7 +13,7 @@ from rephase.solvers.nonlinear.dynamics import Angle, Engine, State, mass, prime
 from rephase.solvers.nonlinear.flight import Arc, state_at
 from rephase.solvers.nonlinear.newton import STEP_TOLERANCE
 from rephase.solvers.nonlinear.polar import polar_thrust, unpack
-from rephase.solvers.nonlinear.shooting import LENGTHS, Problem, shoot
+from rephase.solvers.nonlinear.shooting import LENGTHS, ShootingProblem, shoot
 
 _COAST_SHARE = 0.25
 """Of the samples, at most. Coasts need none to be flown, but some to be plotted."""
@@ -184,7 +184,7 @@ def _polar_fields(y: State, time: float, engine: Engine) -> _Fields:
 
 
 @kernel
-def _columns(problem: Problem, unknowns: Array, arcs: Indices, offsets: Array) -> Array:
+def _columns(problem: ShootingProblem, unknowns: Array, arcs: Indices, offsets: Array) -> Array:
     """A row for each field of `Samples` after `arc`."""
     track, engine = shoot(problem, unknowns, STEP_TOLERANCE).track, problem.engine
     columns = np.empty((9, len(offsets)))

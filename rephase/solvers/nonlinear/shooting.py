@@ -6,6 +6,8 @@ by the conditions of `circles`.
 The lengths of the arcs are unknowns beside the costates. Reading the switches off the costates
 instead would fail for a burn of seconds in a plan of months, whose switching function rises
 above zero by less than rounding.
+
+Equation numbers are those of Wu, Jiang and Baoyin.
 """
 
 import math
@@ -18,11 +20,11 @@ from rephase.solvers.jit import subkernel
 from rephase.solvers.nonlinear.circles import departure, transfer_accuracy, transfer_residuals
 from rephase.solvers.nonlinear.dynamics import Engine, State
 from rephase.solvers.nonlinear.flight import Flight, Track, fly
-from rephase.solvers.nonlinear.integrator import Accuracy
+from rephase.solvers.nonlinear.integrator import StepTolerances
 from rephase.solvers.nonlinear.jets import LANES, Number, partial, variable
 
-PRICE, MIDDLE_P, MIDDLE_F, MIDDLE_G, LENGTHS = range(5)
-"""Places in the array of unknowns: the initial price, three costates, and the arcs' lengths.
+THRESHOLD, MIDDLE_P, MIDDLE_F, MIDDLE_G, LENGTHS = range(5)
+"""Places in the array of unknowns: the initial threshold, three costates, and the arcs' lengths.
 MIDDLE_* are the constants of integration in Eq. 14. They are (0, 0, λ1) in the linear solution,
 and hardly move when the length of the flight does. For a transfer they are the initial costates."""
 
@@ -34,7 +36,7 @@ NARROW_ARC = 1e-2
 difference of its rounded ends."""
 
 
-class Problem(NamedTuple):
+class ShootingProblem(NamedTuple):
     """Return to the circle at time ΔL + Δt_f. `delta_l` is only a scale if `min_time`."""
 
     engine: Engine
@@ -58,25 +60,25 @@ class Shot(NamedTuple):
 
 
 @subkernel
-def first_free(problem: Problem) -> int:
-    """Where the free unknowns begin. For minimum time the price has no effect."""
-    return MIDDLE_P if problem.min_time else PRICE
+def first_free(problem: ShootingProblem) -> int:
+    """Where the free unknowns begin. For minimum time the threshold has no effect."""
+    return MIDDLE_P if problem.min_time else THRESHOLD
 
 
 @subkernel
-def lambda_t(problem: Problem) -> float:
+def lambda_t(problem: ShootingProblem) -> float:
     """The costate of time: 1 for a move ahead and −1 for one behind."""
     return -math.copysign(1.0, problem.delta_t_f)
 
 
 @subkernel
-def _manoeuvre_size(problem: Problem) -> float:
+def _manoeuvre_size(problem: ShootingProblem) -> float:
     """About the change of speed that the move takes: the scale of errors in the elements."""
     return abs(problem.delta_t_f) / problem.delta_l
 
 
 @subkernel
-def _fly(problem: Problem, z: list[Number], tolerance: float) -> Flight:
+def _fly(problem: ShootingProblem, z: list[Number], tolerance: float) -> Flight:
     if problem.delta_r == 0.0:
         return _fly_rephasing(problem, z, tolerance)
     initial, start = departure(problem.engine, z[MIDDLE_P:LENGTHS], z[LENGTHS])
@@ -85,9 +87,9 @@ def _fly(problem: Problem, z: list[Number], tolerance: float) -> Flight:
 
 
 @subkernel
-def _fly_rephasing(problem: Problem, z: list[Number], tolerance: float) -> Flight:
+def _fly_rephasing(problem: ShootingProblem, z: list[Number], tolerance: float) -> Flight:
     sign = lambda_t(problem)
-    zero = 0.0 * z[PRICE]
+    zero = 0.0 * z[THRESHOLD]
     start = -0.5 * (z[LENGTHS] if problem.min_time else zero + problem.delta_l)
     initial = State(
         delta_p=zero,
@@ -99,9 +101,9 @@ def _fly_rephasing(problem: Problem, z: list[Number], tolerance: float) -> Fligh
         lambda_f=z[MIDDLE_F] + 2.0 * sign * math.sin(start),
         lambda_g=z[MIDDLE_G] - 2.0 * sign * math.cos(start),
         lambda_t=zero + sign,
-        price=z[PRICE],
+        switching_threshold=z[THRESHOLD],
     )
-    accuracy = Accuracy(
+    accuracy = StepTolerances(
         elements=tolerance * _manoeuvre_size(problem),
         time=tolerance * abs(problem.delta_t_f),
         costates=tolerance * problem.delta_l,
@@ -112,7 +114,7 @@ def _fly_rephasing(problem: Problem, z: list[Number], tolerance: float) -> Fligh
 
 
 @subkernel
-def _residuals(problem: Problem, z: list[Number], flight: Flight) -> list[Number]:
+def _residuals(problem: ShootingProblem, z: list[Number], flight: Flight) -> list[Number]:
     """Eq. 48; then that the arcs fill ΔL, and that S = 0 at every switch.
 
     Past the first switch this is put as "the mean slope of S over each arc is zero", which stays
@@ -149,13 +151,13 @@ def _residuals(problem: Problem, z: list[Number], flight: Flight) -> list[Number
 
 
 @subkernel
-def switch_scale(problem: Problem) -> float:
+def switch_scale(problem: ShootingProblem) -> float:
     """The size of the terms in S, which sets its rounding error."""
     return max(problem.delta_l, 1.0)
 
 
 @subkernel
-def shoot(problem: Problem, unknowns: Array, tolerance: float) -> Shot:
+def shoot(problem: ShootingProblem, unknowns: Array, tolerance: float) -> Shot:
     """Fly `unknowns`, with an error per step of `tolerance` times the size of the move."""
     z = [unknown for unknown in unknowns]  # noqa: C416 (Numba has no list(array))
     flight = _fly(problem, z, tolerance)
@@ -164,7 +166,7 @@ def shoot(problem: Problem, unknowns: Array, tolerance: float) -> Shot:
 
 
 @subkernel
-def jacobian(problem: Problem, unknowns: Array, tolerance: float) -> Array:
+def jacobian(problem: ShootingProblem, unknowns: Array, tolerance: float) -> Array:
     """The derivatives of the residuals by the free unknowns, from the variational equations."""
     first = first_free(problem)
     size = len(unknowns) - first

@@ -2,6 +2,8 @@
 
 Table I's inequalities are Theorem 1 worked out case by case. Testing the theorem itself on each
 closed form selects the same case, has no gaps where cases meet, and certifies the answer.
+
+Equation numbers are those of Serra, Arzelier and Rondepierre.
 """
 
 import itertools
@@ -10,7 +12,7 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple, TypeAlias
 
 from rephase.errors import NotConvergedError
-from rephase.solvers.out_of_plane.primer import Primer
+from rephase.solvers.out_of_plane.primer import NormalPrimer
 from rephase.solvers.out_of_plane.window import ANGLE_TOLERANCE, Window, direction, slack
 
 Case: TypeAlias = Literal["A", "B1", "B2", "C1", "C2", "C3", "C4", "D", "boundary", "coast"]
@@ -27,7 +29,7 @@ _NEGLIGIBLE_OFFSET = 1e-13
 _SIGNS = (1.0, -1.0)
 
 
-class Kick(NamedTuple):
+class ScaledImpulse(NamedTuple):
     """A signed change of velocity at a true anomaly."""
 
     anomaly: float
@@ -38,12 +40,12 @@ class Rendezvous(NamedTuple):
     """A plan, with its impulses in order, and the primer that is to certify it."""
 
     case: Case
-    kicks: list[Kick]
-    primer: Primer
+    impulses: list[ScaledImpulse]
+    primer: NormalPrimer
 
     def violation(self) -> float:
         """How far |p| exceeds 1 (Eq. 15), or p misses the sign of an impulse (Eqs. 11 and 12)."""
-        misses = (abs(self.primer.at(at) - math.copysign(1.0, size)) for at, size in self.kicks)
+        misses = (abs(self.primer.at(at) - math.copysign(1.0, size)) for at, size in self.impulses)
         return max(0.0, self.primer.peak() - 1.0, *misses)
 
 
@@ -51,19 +53,23 @@ def solve(window: Window, initial: complex, final: complex) -> Rendezvous:
     """The cheapest plan between two free motions, each given by `Window.offset`."""
     z = final - initial
     if abs(z) <= _NEGLIGIBLE_OFFSET * max(abs(initial), abs(final)):
-        return Rendezvous("coast", [], Primer(window, window.start, 0.0, 0.0))
+        return Rendezvous("coast", [], NormalPrimer(window, window.start, 0.0, 0.0))
     plans = [_named(plan) for plan in _candidates(window, z / abs(z))]
-    best = min(plans, key=lambda plan: (max(plan.violation(), _TIE), len(plan.kicks)), default=None)
+    best = min(
+        plans, key=lambda plan: (max(plan.violation(), _TIE), len(plan.impulses)), default=None
+    )
     if best is None or best.violation() > _MAX_VIOLATION:
         raise NotConvergedError(
             "The eccentricity is so near 1 that rounding of the anomalies hides the optimum. "
             "Lower it, or take any whole revolutions off both anomalies.",
             field="eccentricity",
         )
-    return best._replace(kicks=[Kick(at, size * abs(z)) for at, size in best.kicks])
+    return best._replace(impulses=[ScaledImpulse(at, size * abs(z)) for at, size in best.impulses])
 
 
-def two_impulses(window: Window, z: complex, first: float, second: float) -> list[Kick] | None:
+def two_impulses(
+    window: Window, z: complex, first: float, second: float
+) -> list[ScaledImpulse] | None:
     """The impulses at two anomalies that add up to z (Eqs. 59, 70 and 81).
 
     None if the anomalies are a multiple of π apart, where both move z along the same line.
@@ -76,8 +82,8 @@ def two_impulses(window: Window, z: complex, first: float, second: float) -> lis
     # Taking the first from what the second leaves meets z even when the sine is small.
     first_share = local.real - second_share * math.cos(sweep)
     return [
-        Kick(first, first_share * window.r(first)),
-        Kick(second, second_share * window.r(second)),
+        ScaledImpulse(first, first_share * window.r(first)),
+        ScaledImpulse(second, second_share * window.r(second)),
     ]
 
 
@@ -94,8 +100,8 @@ def _one_impulse(window: Window, z: complex) -> Iterator[Rendezvous]:
     """Case B (Eqs. 40 and 41): at a node, where the two orbital planes cross. Earliest first."""
     nodes = [(window.first(math.atan2(-sign * z.real, sign * z.imag)), sign) for sign in _SIGNS]
     for node, sign in sorted((node, sign) for node, sign in nodes if node is not None):
-        kick = Kick(node, sign * window.r(node))
-        yield Rendezvous("B1", [kick], Primer.tangent(window, node, sign))
+        impulse = ScaledImpulse(node, sign * window.r(node))
+        yield Rendezvous("B1", [impulse], NormalPrimer.tangent(window, node, sign))
 
 
 def _two_interior(window: Window, z: complex) -> Iterator[Rendezvous]:
@@ -125,26 +131,26 @@ def _touching(
     case: Case, window: Window, z: complex, extremum: float, other: float
 ) -> Iterator[Rendezvous]:
     """Two impulses, one at an extremum of the primer. The theorem picks that extremum's sign."""
-    if kicks := two_impulses(window, z, extremum, other):
+    if impulses := two_impulses(window, z, extremum, other):
         for sign in _SIGNS:
-            yield Rendezvous(case, sorted(kicks), Primer.tangent(window, extremum, sign))
+            yield Rendezvous(case, sorted(impulses), NormalPrimer.tangent(window, extremum, sign))
 
 
 def _both_ends(window: Window, z: complex) -> Iterator[Rendezvous]:
     """Case D (Eq. 70). Every pair of signs is tried, as a vanishing impulse leaves one open."""
-    if kicks := two_impulses(window, z, window.start, window.end):
+    if impulses := two_impulses(window, z, window.start, window.end):
         for signs in itertools.product(_SIGNS, _SIGNS):
-            yield Rendezvous("D", kicks, Primer.through_ends(window, *signs))
+            yield Rendezvous("D", impulses, NormalPrimer.through_ends(window, *signs))
 
 
 def _named(plan: Rendezvous) -> Rendezvous:
     """`plan` without an impulse that is only rounding, and renamed if just one is left."""
     window = plan.primer.window
-    kicks = [k for k in plan.kicks if abs(k.delta_v) > ANGLE_TOLERANCE * window.r(k.anomaly)]
-    if len(kicks) > 1:
+    impulses = [k for k in plan.impulses if abs(k.delta_v) > ANGLE_TOLERANCE * window.r(k.anomaly)]
+    if len(impulses) > 1:
         return plan
-    node = kicks[0].anomaly
+    node = impulses[0].anomaly
     if node in (window.start, window.end):
-        return Rendezvous("boundary", kicks, plan.primer)
+        return Rendezvous("boundary", impulses, plan.primer)
     is_only_node = window.first(node + math.pi) is None
-    return Rendezvous("B1" if is_only_node else "B2", kicks, plan.primer)
+    return Rendezvous("B1" if is_only_node else "B2", impulses, plan.primer)

@@ -1,4 +1,7 @@
-"""The primer vector, which for motion out of the plane is one number at each anomaly."""
+"""The primer vector, which for motion out of the plane is one number at each anomaly.
+
+Equation numbers are those of Serra, Arzelier and Rondepierre.
+"""
 
 import math
 from typing import NamedTuple, Self
@@ -6,7 +9,7 @@ from typing import NamedTuple, Self
 from rephase.solvers.out_of_plane.window import Window, direction
 
 
-class Primer(NamedTuple):
+class NormalPrimer(NamedTuple):
     """p(θ) = (a cos(θ − anchor) + b sin(θ − anchor)) / r(θ).
 
     This is Eq. 16, measured from an impulse so that it stays accurate when λ is large.

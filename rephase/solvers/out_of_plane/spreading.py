@@ -1,9 +1,12 @@
-"""Sharing an impulse among the anomalies where it costs the same (Remarks 1 and 2, Table V)."""
+"""Sharing an impulse among the anomalies where it costs the same (Remarks 1 and 2, Table V).
+
+Table numbers are those of Serra, Arzelier and Rondepierre.
+"""
 
 import math
 from typing import NamedTuple
 
-from rephase.solvers.out_of_plane.cases import Kick, Rendezvous
+from rephase.solvers.out_of_plane.cases import Rendezvous, ScaledImpulse
 from rephase.solvers.out_of_plane.window import ANGLE_TOLERANCE, Window, slack
 
 
@@ -11,28 +14,28 @@ class Series(NamedTuple):
     """An optimal impulse, and its repeats every `half_turns` × π until the window ends."""
 
     window: Window
-    kick: Kick
+    impulse: ScaledImpulse
     half_turns: int
 
     @property
     def chances(self) -> int:
-        remaining = self.window.end + slack(self.window.end) - self.kick.anomaly
+        remaining = self.window.end + slack(self.window.end) - self.impulse.anomaly
         return 1 + math.floor(remaining / (self.half_turns * math.pi))
 
     def largest(self, parts: int) -> float:
         """The size of each impulse when there are `parts` of them, or as many as will fit."""
-        return abs(self.kick.delta_v) / min(parts, self.chances)
+        return abs(self.impulse.delta_v) / min(parts, self.chances)
 
-    def under(self, cap: float) -> list[Kick]:
+    def under(self, cap: float) -> list[ScaledImpulse]:
         """The fewest and earliest equal parts within `cap`, which must allow them to fit."""
-        size = abs(self.kick.delta_v)
+        size = abs(self.impulse.delta_v)
         parts = max(1, math.floor(size / cap))
         while size / parts > cap:
             parts += 1
         return [
-            Kick(
-                min(self.kick.anomaly + half_turns * math.pi, self.window.end),
-                (-1) ** half_turns * self.kick.delta_v / parts,
+            ScaledImpulse(
+                min(self.impulse.anomaly + half_turns * math.pi, self.window.end),
+                (-1) ** half_turns * self.impulse.delta_v / parts,
             )
             for half_turns in range(0, parts * self.half_turns, self.half_turns)
         ]
@@ -44,6 +47,8 @@ def series_of(plan: Rendezvous) -> list[Series]:
     An impulse repeats every revolution. A lone one also repeats, reversed, at the opposite node
     if that is as high: on a circle, and at the ends of the latus rectum (Corollary 2).
     """
-    window, kicks = plan.primer.window, plan.kicks
-    is_level = len(kicks) == 1 and abs(window.e * math.cos(kicks[0].anomaly)) <= ANGLE_TOLERANCE
-    return [Series(window, kick, 1 if is_level else 2) for kick in kicks]
+    window, impulses = plan.primer.window, plan.impulses
+    is_level = (
+        len(impulses) == 1 and abs(window.e * math.cos(impulses[0].anomaly)) <= ANGLE_TOLERANCE
+    )
+    return [Series(window, impulse, 1 if is_level else 2) for impulse in impulses]

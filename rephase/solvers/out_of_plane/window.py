@@ -1,6 +1,8 @@
 """The arc of the target's orbit on which impulses may fall, and free motion along it.
 
 The formulae are in half angles where the usual ones would cancel as e nears 1.
+
+Equation numbers are those of Serra, Arzelier and Rondepierre.
 """
 
 import math

@@ -1,5 +1,5 @@
 """The minimum-time change of radius between coplanar circular orbits.
 
-Equation numbers are those of the paper that docs/radius-change.md cites. Only `nonlinear` needs
-Numba.
+Equation numbers are those of Gonzalo and Bombardelli, "Optimal Constant-Thrust Radius Change in
+Circular Orbit". Only `nonlinear` needs Numba.
 """

@@ -1,4 +1,7 @@
-"""The paper's approximations to the time of flight, and the orbit about which to linearise."""
+"""The paper's approximations to the time of flight, and the orbit about which to linearise.
+
+Equation numbers are those of Gonzalo and Bombardelli.
+"""
 
 import math
 from typing import Literal, NamedTuple, TypeAlias
@@ -107,9 +110,13 @@ def reference_radius(delta_r: float) -> float:
     return math.cbrt(0.5 * root * (1.0 + root)) ** 2
 
 
-def spiral_sweep(delta_r: float, mass_loss: float) -> float:
+def spiral_sweep(delta_r: float, inverse_exhaust_speed: float) -> float:
     """The longitude that a slow raise sweeps, times ε: ∫ v³ · mass |dv| over its speeds v."""
     delta_v = edelbaum_delta_v(delta_r)
     spent = 0.5 * delta_v * (1.0 + _GAUSS_NODES)
     speed = 1.0 - spent
-    return 0.5 * delta_v * float(_GAUSS_WEIGHTS @ (speed**3 * mass_ratio(spent, mass_loss)))
+    return (
+        0.5
+        * delta_v
+        * float(_GAUSS_WEIGHTS @ (speed**3 * mass_ratio(spent, inverse_exhaust_speed)))
+    )

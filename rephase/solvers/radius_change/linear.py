@@ -7,6 +7,8 @@ With τ counted from the middle of the flight, the thrust of a raise points alon
 
 The integral is convex in A, and its derivative is the eccentricity left at the end, so bracketing
 the root of that derivative cannot fail.
+
+Equation numbers are those of Gonzalo and Bombardelli.
 """
 
 import math
@@ -32,7 +34,7 @@ _NODES = 1.0 / (1.0 + np.exp(-math.pi * np.sinh(_ABSCISSAE)))
 _WEIGHTS = _STEP * math.pi * np.cosh(_ABSCISSAE) * _NODES * _NODES[::-1]
 
 
-class _Primer(NamedTuple):
+class _PrimerAtNodes(NamedTuple):
     sin: Array
     cos: Array
     radial: Array
@@ -48,11 +50,11 @@ class _Primer(NamedTuple):
 def solve_from_delta_tau(delta_tau: Real) -> LinearSolution:
     """The largest change of radius that a time of flight allows."""
     middle = _root(
-        lambda middle, time: _integral(_Primer.size_by_amplitude, middle, time),
+        lambda middle, time: _integral(_PrimerAtNodes.size_by_amplitude, middle, time),
         _MIDDLE_BRACKET,
         delta_tau,
     )
-    chi = 2.0 * _integral(_Primer.size, middle, delta_tau)
+    chi = 2.0 * _integral(_PrimerAtNodes.size, middle, delta_tau)
     return LinearSolution(chi, delta_tau, 0.5 * (middle - 1.0))
 
 
@@ -73,7 +75,7 @@ def _root(function: Callable[[Real, Real], Real], bracket: tuple[Real, Real], gi
     return found.x
 
 
-def _integral(integrand: Callable[[_Primer], Array], middle: Real, delta_tau: Real) -> Real:
+def _integral(integrand: Callable[[_PrimerAtNodes], Array], middle: Real, delta_tau: Real) -> Real:
     """Over the flight. The integrand is even and periodic, so half a revolution shows all of it."""
     turns = np.rint(0.5 * delta_tau / math.tau)
     rest = 0.5 * delta_tau - math.tau * turns
@@ -81,12 +83,12 @@ def _integral(integrand: Callable[[_Primer], Array], middle: Real, delta_tau: Re
     return 4.0 * turns * half_turn + 2.0 * rest * (integrand(_primer(middle, rest)) @ _WEIGHTS)
 
 
-def _primer(middle: Real, end: Real) -> _Primer:
+def _primer(middle: Real, end: Real) -> _PrimerAtNodes:
     """At the nodes from 0 to `end`. In a short flight 1 + 2A cos τ would cancel, as A → −1/2."""
     tau = np.multiply.outer(end, _NODES)
     middle = np.expand_dims(middle, -1)
     sin, versine = np.sin(tau), 2.0 * np.sin(0.5 * tau) ** 2
     twice_amplitude = middle - 1.0
-    return _Primer(
+    return _PrimerAtNodes(
         sin, 1.0 - versine, 0.5 * twice_amplitude * sin, middle - twice_amplitude * versine
     )

@@ -1,8 +1,10 @@
 """The fastest transfer under the full dynamics, seeded from the linear solution. Needs Numba.
 
 Every flight here runs outward from the unit circle. A lowering is the mirror image in time of a
-raise whose mass grows, which has a negative `mass_loss`. Shooting inward instead means hitting a
-small circle from afar, and can settle on a slower flight that overshoots the body.
+raise whose mass grows, which has a negative `inverse_exhaust_speed`. Shooting inward instead means
+hitting a small circle from afar, and can settle on a slower flight that overshoots the body.
+
+Equation numbers are those of Gonzalo and Bombardelli.
 """
 
 import functools
@@ -18,7 +20,7 @@ from rephase.solvers.elementwise import Array
 from rephase.solvers.nonlinear.continuation import Extremal, follow
 from rephase.solvers.nonlinear.dynamics import Engine
 from rephase.solvers.nonlinear.sampling import Samples, arc_lengths, sample
-from rephase.solvers.nonlinear.shooting import Problem
+from rephase.solvers.nonlinear.shooting import ShootingProblem
 from rephase.solvers.radius_change.approximations import LinearSolution, regime, spiral_sweep
 from rephase.solvers.secant import increasing_root
 
@@ -49,18 +51,18 @@ def solve_raise(
     polar = is_short or engine.a_max * (1.0 + delta_r) ** 2 > _STRONG_THRUST
 
     def distance(gap: float) -> float:
-        return gap if is_short else 2.0 * spiral_sweep(gap, engine.mass_loss)
+        return gap if is_short else 2.0 * spiral_sweep(gap, engine.inverse_exhaust_speed)
 
     linear = look_up(distance(delta_r) / engine.a_max)
 
     def length(share: float) -> float:
         return float(linear.delta_tau * (rough_time / linear.delta_tau) ** (share if polar else 0))
 
-    def problem_at(share: float) -> Problem:
+    def problem_at(share: float) -> ShootingProblem:
         gap = delta_r if share == 1.0 else math.expm1(share * math.log1p(delta_r))
         a_max = engine.a_max * (distance(gap) / distance(delta_r))
-        weakened = Engine(a_max, engine.mass_loss, polar=polar)
-        return Problem(weakened, 0.0, length(share), min_time=True, delta_r=gap)
+        scaled_engine = Engine(a_max, engine.inverse_exhaust_speed, polar=polar)
+        return ShootingProblem(scaled_engine, 0.0, length(share), min_time=True, delta_r=gap)
 
     def start(share: float) -> Array:
         return np.array([0.0, *_costates(linear, polar), length(share)])

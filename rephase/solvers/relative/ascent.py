@@ -7,7 +7,7 @@ import numpy as np
 
 from rephase.solvers.budget import SolverBudget
 from rephase.solvers.elementwise import Array
-from rephase.solvers.relative.transfer import Transfer
+from rephase.solvers.relative.transfer import RelativeTransfer
 
 _ITERATIONS = 100
 _LINE_TRIALS = 40
@@ -31,13 +31,13 @@ def solve_definite(matrix: Array, vector: Array, shift: float = 0.0) -> Array:
 
 
 def ascend(
-    transfer: Transfer,
+    transfer: RelativeTransfer,
     penalty: Callable[[Array], Penalty],
     multiplier: Array,
     tolerance: float,
     solver_budget: SolverBudget,
 ) -> tuple[Array, Penalty]:
-    """Climb until the residual is within `tolerance`, or until rounding hides any further gain.
+    """Ascend until the residual is within `tolerance`, or until rounding hides any further gain.
 
     The Hessian is shifted by the size of the gradient. That bounds the step where the dual is
     flat, and vanishes fast enough to keep the convergence quadratic.
@@ -64,7 +64,7 @@ def ascend(
 
 
 def _line_search(
-    transfer: Transfer,
+    transfer: RelativeTransfer,
     penalty: Callable[[Array], Penalty],
     start: Array,
     here: Penalty,

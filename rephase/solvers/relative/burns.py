@@ -1,4 +1,7 @@
-"""Burns with exact edges: read from a smoothed throttle, then trimmed until they arrive."""
+"""Burns with exact edges: read from a smoothed throttle, then trimmed until they arrive.
+
+Equation numbers are those of Pontani.
+"""
 
 from typing import NamedTuple, Self
 
@@ -8,9 +11,9 @@ from rephase.solvers.budget import SolverBudget
 from rephase.solvers.elementwise import Array
 from rephase.solvers.relative.ascent import solve_definite
 from rephase.solvers.relative.drift import effect
-from rephase.solvers.relative.primer import Primer, steering, turning_points
-from rephase.solvers.relative.quadrature import Integrals, full_thrust
-from rephase.solvers.relative.transfer import TOLERANCE, Transfer
+from rephase.solvers.relative.primer import RelativePrimer, steering, turning_points
+from rephase.solvers.relative.quadrature import ThrustIntegrals, full_thrust
+from rephase.solvers.relative.transfer import TOLERANCE, RelativeTransfer
 
 _TRIM_ITERATIONS = 30
 _TRIM_HALVINGS = 12
@@ -28,16 +31,16 @@ class Burns(NamedTuple):
     def ends(self) -> Array:
         return self.starts + self.lengths
 
-    def integrals(self, primer: Primer) -> Integrals:
+    def integrals(self, primer: RelativePrimer) -> ThrustIntegrals:
         turns = turning_points(primer, self.starts[0], self.ends[-1])
         return full_thrust(primer, turns, self.starts, self.lengths)
 
 
-class Flight(NamedTuple):
+class RelativeFlight(NamedTuple):
     """A solved transfer: full thrust along the primer during each burn."""
 
     duration: float
-    primer: Primer
+    primer: RelativePrimer
     burns: Burns
     residual: float
     gap: float | None = None
@@ -45,7 +48,9 @@ class Flight(NamedTuple):
 
     @classmethod
     def coast(cls, duration: float, gap: float | None = None) -> Self:
-        return cls(duration, Primer(np.zeros(6), 1.0), Burns(np.empty(0), np.empty(0)), 0.0, gap)
+        return cls(
+            duration, RelativePrimer(np.zeros(6), 1.0), Burns(np.empty(0), np.empty(0)), 0.0, gap
+        )
 
     @property
     def delta_v(self) -> float:
@@ -56,7 +61,7 @@ class Flight(NamedTuple):
         return self._replace(primer=self.primer._replace(multiplier=-self.primer.multiplier))
 
 
-def gather(primer: Primer, turns: Array, amounts: Array, negligible: float) -> Burns:
+def gather(primer: RelativePrimer, turns: Array, amounts: Array, negligible: float) -> Burns:
     """Spend the ΔV between each two turning points at full thrust, at the stronger of them.
 
     This places a burn even if it lifts the primer above 1 by less than rounding. Burns and
@@ -72,12 +77,16 @@ def gather(primer: Primer, turns: Array, amounts: Array, negligible: float) -> B
 
 
 def trim(
-    transfer: Transfer, primer: Primer, burns: Burns, caution: float, solver_budget: SolverBudget
-) -> Flight | None:
+    transfer: RelativeTransfer,
+    primer: RelativePrimer,
+    burns: Burns,
+    regularisation: float,
+    solver_budget: SolverBudget,
+) -> RelativeFlight | None:
     """Move the burns and the primer until the flight arrives, or return None.
 
-    Each Gauss-Newton step is the one that costs least, to second order. `caution` is the cost
-    that is assumed of a change that seems to be free.
+    Each Gauss-Newton step is the one that costs least, to second order. `regularisation` is the
+    cost that is assumed of a change that seems to be free.
     """
     half = 0.5 * transfer.duration
     burns = _confined(burns, half)
@@ -86,7 +95,7 @@ def trim(
     for _ in range(_TRIM_ITERATIONS):
         if residual <= 1e-4 * TOLERANCE:
             break
-        turn, shifts, growths = _correction(transfer, primer, burns, sums, caution)
+        turn, shifts, growths = _correction(transfer, primer, burns, sums, regularisation)
         for share in 0.5 ** np.arange(_TRIM_HALVINGS if residual > TOLERANCE else 1):
             solver_budget.check()
             moved = _confined(
@@ -101,7 +110,11 @@ def trim(
                 break
         else:
             break
-    return Flight(transfer.duration, primer, burns, residual) if residual <= TOLERANCE else None
+    return (
+        RelativeFlight(transfer.duration, primer, burns, residual)
+        if residual <= TOLERANCE
+        else None
+    )
 
 
 def _confined(burns: Burns, half: float) -> Burns:
@@ -110,7 +123,11 @@ def _confined(burns: Burns, half: float) -> Burns:
 
 
 def _correction(
-    transfer: Transfer, primer: Primer, burns: Burns, sums: Integrals, caution: float
+    transfer: RelativeTransfer,
+    primer: RelativePrimer,
+    burns: Burns,
+    sums: ThrustIntegrals,
+    regularisation: float,
 ) -> tuple[Array, Array, Array]:
     """The changes of the multiplier, of the starts and of the lengths that cancel the miss."""
     half, brief = 0.5 * transfer.duration, min(transfer.duration, 1.0)
@@ -128,13 +145,15 @@ def _correction(
     by_growth = backwards[:, None] * first + (1.0 - backwards[:, None]) * last
     by_shift = (after - before) * (burns.lengths / base)[:, None]
     growth_cost = backwards**2 * first_slope + (1.0 - backwards) ** 2 * last_slope
-    growth_cost += caution / np.minimum(burns.lengths, brief)
-    shift_cost = first_slope + last_slope + caution * np.minimum(burns.lengths, brief) / brief**2
+    growth_cost += regularisation / np.minimum(burns.lengths, brief)
+    shift_cost = (
+        first_slope + last_slope + regularisation * np.minimum(burns.lengths, brief) / brief**2
+    )
     growing = by_growth * (~(at_start & at_end) / growth_cost)[:, None]
     shifting = by_shift * (~(at_start | at_end) / shift_cost)[:, None]
 
     unknowns, scale = transfer.unknowns, transfer.scale[transfer.unknowns]
-    response = sums.stiffness + by_growth.T @ growing + by_shift.T @ shifting
+    response = sums.hessian + by_growth.T @ growing + by_shift.T @ shifting
     miss = (transfer.demand - sums.reach.sum(axis=0))[unknowns]
     turn = np.zeros(6)
     turn[unknowns] = scale * solve_definite(

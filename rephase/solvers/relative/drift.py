@@ -1,4 +1,7 @@
-"""Free motion under the Clohessy-Wiltshire equations."""
+"""Free motion under the Clohessy-Wiltshire equations.
+
+Equation numbers are those of Pontani.
+"""
 
 import numpy as np
 

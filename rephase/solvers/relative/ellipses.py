@@ -2,6 +2,8 @@
 
 For given points the problem is convex, and its multiplier is the gradient of its cost by the
 demand. The points themselves have several local optima, so they are scanned and then refined.
+
+Equation numbers are those of Pontani.
 """
 
 import functools
@@ -14,25 +16,25 @@ from scipy.optimize import brentq, least_squares, minimize
 
 from rephase.solvers.budget import SolverBudget
 from rephase.solvers.elementwise import Array, Real
-from rephase.solvers.relative.burns import Burns, Flight
+from rephase.solvers.relative.burns import Burns, RelativeFlight
 from rephase.solvers.relative.drift import DYNAMICS
-from rephase.solvers.relative.min_propellant import cheapest, climb, ladder
+from rephase.solvers.relative.min_propellant import cheapest, maximise_dual, smoothing_continuation
 from rephase.solvers.relative.min_time import (
     MAX_DURATION,
-    Load,
+    ThrustRatio,
     at_full_thrust,
-    least_load,
+    least_thrust_ratio,
     too_long,
 )
-from rephase.solvers.relative.primer import Primer
-from rephase.solvers.relative.transfer import TOLERANCE, Transfer
+from rephase.solvers.relative.primer import RelativePrimer
+from rephase.solvers.relative.transfer import TOLERANCE, RelativeTransfer
 
 _SCAN_POINTS = 32
 _ARRIVAL_POINTS = 256
 _REFINED_MINIMA = 4
 _REFINING_TRIALS = 100
 _NEARBY = 0.05
-"""A demand within this share of the last one starts from its multiplier, without the ladder."""
+"""A demand within this share of the last one starts from its multiplier, without continuation."""
 
 _SCAN_SMOOTHING = 2e-3
 _FINAL_SMOOTHING = 2e-5
@@ -61,7 +63,7 @@ class Ellipse(NamedTuple):
 class Passage(NamedTuple):
     """A flight, and the phases of the ellipses at which it leaves and arrives."""
 
-    flight: Flight
+    flight: RelativeFlight
     departure_phase: float
     arrival_phase: float
 
@@ -71,10 +73,10 @@ class Passage(NamedTuple):
         return Passage(flight.mirrored(), departure + math.pi, arrival + math.pi)
 
 
-class Cost(NamedTuple):
+class PhaseObjective(NamedTuple):
     """What a search minimises."""
 
-    evaluate: Callable[[Transfer], tuple[float, Array]]
+    evaluate: Callable[[RelativeTransfer], tuple[float, Array]]
     """The cost of a transfer, and its gradient by the demand."""
     resolution: float
     """The least share of the cost that is worth another step."""
@@ -91,9 +93,9 @@ class Ellipses(NamedTuple):
         """If so, each transfer has a mirror image through the centre, half a turn later."""
         return self.initial.centre == self.final.centre
 
-    def transfer(self, phases: Array, duration: float) -> Transfer:
+    def transfer(self, phases: Array, duration: float) -> RelativeTransfer:
         initial, final = self.initial.state(phases[0]), self.final.state(phases[1])
-        return Transfer.at_middle(initial, final, duration)
+        return RelativeTransfer.at_middle(initial, final, duration)
 
     @property
     def time_floor(self) -> float:
@@ -117,21 +119,21 @@ def fastest_passage(ends: Ellipses, solver_budget: SolverBudget) -> Passage:
     """Find the time for given phases and the best phases for that time, in turn."""
     phases = ends.aligned
     if ends.transfer(phases, 1.0).size == 0.0:
-        return _passage(Flight.coast(0.0), phases)
+        return _passage(RelativeFlight.coast(0.0), phases)
     if ends.time_floor > MAX_DURATION:
         raise too_long()
     duration = _least_time(ends, phases, 1.0, solver_budget)
     while True:
-        better, _ = _best_phases(ends, duration, _load_cost(solver_budget), phases)
+        better, _ = _best_phases(ends, duration, _thrust_ratio_cost(solver_budget), phases)
         sooner = _least_time(ends, better, duration, solver_budget)
         if sooner >= duration * (1.0 - TOLERANCE):
             break
         phases, duration = better, sooner
     transfer = ends.transfer(phases, duration)
-    load = least_load(transfer, solver_budget)
-    if duration == MAX_DURATION and load.value > 1.0:
+    thrust_ratio = least_thrust_ratio(transfer, solver_budget)
+    if duration == MAX_DURATION and thrust_ratio.value > 1.0:
         raise too_long()
-    return _passage(at_full_thrust(transfer, load), phases)
+    return _passage(at_full_thrust(transfer, thrust_ratio), phases)
 
 
 def cheapest_passage(
@@ -140,12 +142,12 @@ def cheapest_passage(
     """The passage of least ΔV, or None if there is none of this duration."""
     phases = ends.aligned
     if ends.transfer(phases, duration).size == 0.0:
-        return _passage(Flight.coast(duration, gap=0.0), phases)
+        return _passage(RelativeFlight.coast(duration, gap=0.0), phases)
     if ends.time_floor > duration * (1.0 + TOLERANCE):
         return None
-    easiest, load = _best_phases(ends, duration, _load_cost(solver_budget), phases)
+    easiest, thrust_ratio = _best_phases(ends, duration, _thrust_ratio_cost(solver_budget), phases)
     candidates = [easiest]
-    if load < 1.0 - TOLERANCE:
+    if thrust_ratio < 1.0 - TOLERANCE:
         phases, _ = _best_phases(
             ends, duration, _delta_v_cost(_SCAN_SMOOTHING, solver_budget), easiest
         )
@@ -160,64 +162,74 @@ def cheapest_passage(
     return min(passages, key=lambda passage: passage.flight.delta_v, default=None)
 
 
-def _passage(flight: Flight, phases: Array) -> Passage:
+def _passage(flight: RelativeFlight, phases: Array) -> Passage:
     half = 0.5 * flight.duration
     return Passage(flight, float(phases[0] - half), float(phases[1] + half))
 
 
 def _least_time(ends: Ellipses, phases: Array, guess: float, solver_budget: SolverBudget) -> float:
-    """When the load, which falls as the time grows, reaches 1; or else the longest time."""
+    """When the thrust ratio, which falls as the time grows, reaches 1; or else the longest time."""
     multiplier = None
 
     @functools.cache
-    def log_load(log_time: float) -> float:
+    def log_ratio(log_time: float) -> float:
         nonlocal multiplier
         transfer = ends.transfer(phases, math.exp(log_time))
-        load, multiplier = least_load(transfer, solver_budget, multiplier)
-        return math.log(load)
+        thrust_ratio, multiplier = least_thrust_ratio(transfer, solver_budget, multiplier)
+        return math.log(thrust_ratio)
 
     low = high = math.log(guess)
-    while log_load(low) < 0.0:
+    while log_ratio(low) < 0.0:
         low, high = low - 1.0, low
-    while log_load(high) > 0.0:
+    while log_ratio(high) > 0.0:
         if high == math.log(MAX_DURATION):
             return MAX_DURATION
         low, high = high, min(high + 1.0, math.log(MAX_DURATION))
-    return math.exp(brentq(log_load, low, high, xtol=1e-13))
+    return math.exp(brentq(log_ratio, low, high, xtol=1e-13))
 
 
-def _load_cost(solver_budget: SolverBudget) -> Cost:
+def _thrust_ratio_cost(solver_budget: SolverBudget) -> PhaseObjective:
     multiplier = None
 
-    def evaluate(transfer: Transfer) -> tuple[float, Array]:
+    def evaluate(transfer: RelativeTransfer) -> tuple[float, Array]:
         nonlocal multiplier
-        value, multiplier = least_load(transfer, solver_budget, multiplier, tolerance=TOLERANCE)
+        value, multiplier = least_thrust_ratio(
+            transfer, solver_budget, multiplier, tolerance=TOLERANCE
+        )
         return value, multiplier
 
-    return Cost(evaluate, 1e-3 * TOLERANCE)
+    return PhaseObjective(evaluate, 1e-3 * TOLERANCE)
 
 
-def _delta_v_cost(smoothing: float, solver_budget: SolverBudget) -> Cost:
-    load, reached, guess = Load(0.0, np.zeros(6)), np.zeros(6), np.zeros(6)
+def _delta_v_cost(smoothing: float, solver_budget: SolverBudget) -> PhaseObjective:
+    thrust_ratio, reached, guess = ThrustRatio(0.0, np.zeros(6)), np.zeros(6), np.zeros(6)
 
-    def evaluate(transfer: Transfer) -> tuple[float, Array]:
-        nonlocal load, reached, guess
-        load = least_load(transfer, solver_budget, load.multiplier, tolerance=1e-6)
-        if load.value >= 1.0 - TOLERANCE:
-            # Out of reach, the ΔV of thrusting throughout is continued by a steep wall.
-            wall = transfer.duration * load.value**9
-            return wall * load.value, 10.0 * wall * load.multiplier
+    def evaluate(transfer: RelativeTransfer) -> tuple[float, Array]:
+        nonlocal thrust_ratio, reached, guess
+        thrust_ratio = least_thrust_ratio(
+            transfer, solver_budget, thrust_ratio.multiplier, tolerance=1e-6
+        )
+        if thrust_ratio.value >= 1.0 - TOLERANCE:
+            # Out of reach, the ΔV of thrusting throughout is continued by a steep barrier.
+            barrier = transfer.duration * thrust_ratio.value**9
+            return barrier * thrust_ratio.value, 10.0 * barrier * thrust_ratio.multiplier
         if transfer.residual(reached) > _NEARBY:
-            rungs = ladder(transfer, load, solver_budget)
-            guess = next(rung for rung in rungs if rung.smoothing < 3 * smoothing).primer.multiplier
-        rung = climb(transfer, load, smoothing, transfer.restrict(guess), solver_budget)
-        reached, guess = transfer.demand, rung.primer.multiplier
-        return rung.value, guess
+            stages = smoothing_continuation(transfer, thrust_ratio, solver_budget)
+            guess = next(
+                stage for stage in stages if stage.smoothing < 3 * smoothing
+            ).primer.multiplier
+        stage = maximise_dual(
+            transfer, thrust_ratio, smoothing, transfer.restrict(guess), solver_budget
+        )
+        reached, guess = transfer.demand, stage.primer.multiplier
+        return stage.value, guess
 
-    return Cost(evaluate, 1e-3 * smoothing)
+    return PhaseObjective(evaluate, 1e-3 * smoothing)
 
 
-def _best_phases(ends: Ellipses, duration: float, cost: Cost, known: Array) -> tuple[Array, float]:
+def _best_phases(
+    ends: Ellipses, duration: float, cost: PhaseObjective, known: Array
+) -> tuple[Array, float]:
     """Refine the `known` phases and the best minima of a scan, and return the best of all."""
 
     def cost_at(phases: Array) -> float:
@@ -229,17 +241,17 @@ def _best_phases(ends: Ellipses, duration: float, cost: Cost, known: Array) -> t
     minima = np.flatnonzero((costs <= np.roll(costs, 1)) & (costs <= np.roll(costs, -1)))
     starts = [known]
     for phases in scan[minima[np.argsort(costs[minima])][:_REFINED_MINIMA]]:
-        # Under strong thrust a minimum is a pit too narrow for the scan. The energy leads into it.
-        pit = least_squares(lambda at: whitened(*at), phases, method="lm", xtol=1e-14).x
-        starts.append(min(phases, pit, key=cost_at))
+        # Under strong thrust a minimum is too narrow for the scan. The least energy leads to it.
+        least_energy = least_squares(lambda at: whitened(*at), phases, method="lm", xtol=1e-14).x
+        starts.append(min(phases, least_energy, key=cost_at))
     return min((_refine(ends, duration, cost, start) for start in starts), key=lambda end: end[1])
 
 
 def _whitened_demand(ends: Ellipses, duration: float) -> Callable[[Real, Real], Array]:
     """The demand for two phases, in axes where its square is the least energy, ∫|u|²dτ."""
-    # With no primer and a unit pad, the stiffness is the Gramian ∫GGᵀdτ.
+    # With no primer and a unit pad, the Hessian is the Gramian ∫GGᵀdτ.
     whole = Burns(np.array([-0.5 * duration]), np.array([duration]))
-    gramian = whole.integrals(Primer(np.zeros(6), 1.0)).stiffness
+    gramian = whole.integrals(RelativePrimer(np.zeros(6), 1.0)).hessian
     axes = np.linalg.inv(np.linalg.cholesky(gramian)).T
     return lambda first, last: (ends.final.state(last) - ends.initial.state(first)) @ axes
 
@@ -254,7 +266,9 @@ def _scan(ends: Ellipses, whitened: Callable[[Real, Real], Array]) -> Array:
     return np.column_stack([departures, departures + leads[energies.argmin(axis=1)]])
 
 
-def _refine(ends: Ellipses, duration: float, cost: Cost, phases: Array) -> tuple[Array, float]:
+def _refine(
+    ends: Ellipses, duration: float, cost: PhaseObjective, phases: Array
+) -> tuple[Array, float]:
     """Descend on the logarithm of the cost, in the departure phase and the lead of the arrival."""
 
     def log_cost(point: Array) -> tuple[float, Array]:

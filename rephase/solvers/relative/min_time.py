@@ -1,7 +1,8 @@
 """The least thrust that makes a transfer in a given time, and the first time that full thrust does.
 
 A multiplier m proves a time too short if m·demand > ∫|p|dτ, which is all that thrust can add
-along m. The load is the greatest ratio of the two, and thrust along that primer attains it.
+along m. The thrust ratio is the greatest quotient of the two, and thrust along that primer attains
+it.
 """
 
 import math
@@ -13,11 +14,11 @@ from rephase.errors import NotConvergedError, OutOfRangeError
 from rephase.solvers.budget import SolverBudget
 from rephase.solvers.elementwise import Array
 from rephase.solvers.relative.ascent import Penalty, ascend
-from rephase.solvers.relative.burns import Burns, Flight
-from rephase.solvers.relative.primer import Primer, turning_points
+from rephase.solvers.relative.burns import Burns, RelativeFlight
+from rephase.solvers.relative.primer import RelativePrimer, turning_points
 from rephase.solvers.relative.proofs import Proofs
 from rephase.solvers.relative.quadrature import full_thrust
-from rephase.solvers.relative.transfer import TOLERANCE, Transfer
+from rephase.solvers.relative.transfer import TOLERANCE, RelativeTransfer
 
 MAX_REVOLUTIONS = 2000
 MAX_DURATION = math.tau * MAX_REVOLUTIONS
@@ -30,7 +31,7 @@ _EXACT = 1e-2 * TOLERANCE
 _ROUGH = 1e-2
 
 
-class Load(NamedTuple):
+class ThrustRatio(NamedTuple):
     """The least share of full thrust that makes a transfer. Up to 1, the transfer is possible."""
 
     value: float
@@ -38,19 +39,19 @@ class Load(NamedTuple):
     """Scaled so that ∫|p|dτ = 1, which makes it the gradient of `value` by the demand."""
 
 
-def exact_primer(transfer: Transfer, multiplier: Array) -> Primer:
-    return Primer(multiplier, _PAD * float(np.linalg.norm(multiplier / transfer.scale)))
+def exact_primer(transfer: RelativeTransfer, multiplier: Array) -> RelativePrimer:
+    return RelativePrimer(multiplier, _PAD * float(np.linalg.norm(multiplier / transfer.scale)))
 
 
-def least_load(
-    transfer: Transfer,
+def least_thrust_ratio(
+    transfer: RelativeTransfer,
     solver_budget: SolverBudget,
     guess: Array | None = None,
     tolerance: float = _EXACT,
-) -> Load:
-    """Maximise m·demand − (∫|p|dτ)²/2, at whose summit ∫|p|dτ is the load."""
+) -> ThrustRatio:
+    """Maximise m·demand − (∫|p|dτ)²/2, at whose maximum ∫|p|dτ is the thrust ratio."""
     if transfer.size == 0.0:
-        return Load(0.0, np.zeros(6))
+        return ThrustRatio(0.0, np.zeros(6))
     start, end = transfer.span
 
     def penalty(multiplier: Array) -> Penalty:
@@ -58,29 +59,29 @@ def least_load(
         turns = turning_points(primer, start, end)
         sums = full_thrust(primer, turns, np.array([start]), np.array([end - start]))
         support, reach = transfer.copies * sums.surplus[0], transfer.copies * sums.reach[0]
-        hessian = support * transfer.copies * sums.stiffness + np.outer(reach, reach)
+        hessian = support * transfer.copies * sums.hessian + np.outer(reach, reach)
         return Penalty(0.5 * support**2, support * reach, hessian)
 
     first = transfer.restrict(transfer.scale**2 * transfer.demand)
     if guess is not None and transfer.restrict(guess) @ transfer.demand > 0.0:
         first = transfer.restrict(guess)
     first *= first @ transfer.demand / (2.0 * penalty(first).value)
-    multiplier, summit = ascend(transfer, penalty, first, tolerance, solver_budget)
-    multiplier = multiplier / math.sqrt(2.0 * summit.value)
-    return Load(float(multiplier @ transfer.demand), multiplier)
+    multiplier, maximum = ascend(transfer, penalty, first, tolerance, solver_budget)
+    multiplier = multiplier / math.sqrt(2.0 * maximum.value)
+    return ThrustRatio(float(multiplier @ transfer.demand), multiplier)
 
 
-def at_full_thrust(transfer: Transfer, load: Load) -> Flight:
-    """The one burn that makes a transfer whose load is 1."""
+def at_full_thrust(transfer: RelativeTransfer, thrust_ratio: ThrustRatio) -> RelativeFlight:
+    """The one burn that makes a transfer whose thrust ratio is 1."""
     burns = Burns(np.array([-0.5 * transfer.duration]), np.array([transfer.duration]))
-    primer = exact_primer(transfer, load.multiplier)
+    primer = exact_primer(transfer, thrust_ratio.multiplier)
     residual = transfer.residual(burns.integrals(primer).reach[0])
     if not residual <= TOLERANCE:
         raise NotConvergedError(
             f"The fastest transfer was not found: the best misses by {residual:.1e} of the move. "
             "Give a time of flight instead."
         )
-    return Flight(transfer.duration, primer, burns, residual)
+    return RelativeFlight(transfer.duration, primer, burns, residual)
 
 
 def too_long() -> OutOfRangeError:
@@ -93,7 +94,7 @@ def too_long() -> OutOfRangeError:
 
 def fastest(
     initial: Array, final: Array, solver_budget: SolverBudget, after: float = 0.0
-) -> Flight:
+) -> RelativeFlight:
     """The transfer at the first time, from `after` on, at which there is one.
 
     Unless one end is an equilibrium, the possible times may come in separate windows, which a
@@ -104,14 +105,14 @@ def fastest(
     proofs = Proofs(initial, final, MAX_DURATION)
     if duration == 0.0:
         if not multiplier.any():
-            return Flight.coast(0.0)
+            return RelativeFlight.coast(0.0)
         duration, multiplier = proofs.advance(0.0, multiplier, float(multiplier @ multiplier))
     while duration <= MAX_DURATION:
         solver_budget.check()
-        transfer = Transfer.between(initial, final, duration)
-        load = least_load(transfer, solver_budget, multiplier, tolerance)
-        margin = load.value - 1.0
-        later, multiplier = duration, load.multiplier
+        transfer = RelativeTransfer.between(initial, final, duration)
+        thrust_ratio = least_thrust_ratio(transfer, solver_budget, multiplier, tolerance)
+        margin = thrust_ratio.value - 1.0
+        later, multiplier = duration, thrust_ratio.multiplier
         if margin > _EXACT:
             later, multiplier = proofs.advance(duration, multiplier, margin)
         if later > duration + 2.0 * math.ulp(duration):
@@ -120,5 +121,9 @@ def fastest(
         elif tolerance > _EXACT:
             tolerance = _EXACT
         else:
-            return at_full_thrust(transfer, load) if load.value else Flight.coast(duration)
+            return (
+                at_full_thrust(transfer, thrust_ratio)
+                if thrust_ratio.value
+                else RelativeFlight.coast(duration)
+            )
     raise too_long()

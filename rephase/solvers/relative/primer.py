@@ -1,4 +1,7 @@
-"""The primer vector p(τ) = G(τ)ᵀm of a multiplier m, and where its strength turns (Eq. 41)."""
+"""The primer vector p(τ) = G(τ)ᵀm of a multiplier m, and where its strength turns (Eq. 41).
+
+Equation numbers are those of Pontani.
+"""
 
 import math
 from typing import NamedTuple, TypeAlias
@@ -18,7 +21,7 @@ _ROOT_ITERATIONS = 80
 _RESOLUTION = 4e-16
 
 
-class Primer(NamedTuple):
+class RelativePrimer(NamedTuple):
     """A primer vector, whose strength is S = √(|p|² + pad² + tilt τ²). Thrust is along p/S."""
 
     multiplier: Array
@@ -64,17 +67,17 @@ def combine(m: Array, rows: tuple[Vector, ...]) -> Vector:
 
 
 @inline_subkernel
-def strength_of(primer: Primer, p: Vector, tau: float) -> float:
+def strength_of(primer: RelativePrimer, p: Vector, tau: float) -> float:
     return math.sqrt(dot(p, p) + primer.pad**2 + primer.tilt * tau * tau)
 
 
 @subkernel
-def strength(primer: Primer, tau: float) -> float:
+def strength(primer: RelativePrimer, tau: float) -> float:
     return strength_of(primer, combine(primer.multiplier, influence(tau)), tau)
 
 
 @subkernel
-def _derivatives(primer: Primer, tau: float) -> tuple[float, ...]:
+def _derivatives(primer: RelativePrimer, tau: float) -> tuple[float, ...]:
     """S² and its first four derivatives."""
     m = primer.multiplier
     half_sin, half_cos = math.sin(0.5 * tau), math.cos(0.5 * tau)
@@ -94,7 +97,7 @@ def _derivatives(primer: Primer, tau: float) -> tuple[float, ...]:
 
 
 @subkernel
-def _root(primer: Primer, order: int, level: float, under: float, over: float) -> float:
+def _root(primer: RelativePrimer, order: int, level: float, under: float, over: float) -> float:
     """Where a derivative of S² meets `level`, from times at which it is `under` and `over` it."""
     resolution = _RESOLUTION * max(abs(under), abs(over))
     tau = 0.5 * (under + over)
@@ -111,7 +114,7 @@ def _root(primer: Primer, order: int, level: float, under: float, over: float) -
 
 
 @kernel
-def turning_points(primer: Primer, start: float, end: float) -> Array:
+def turning_points(primer: RelativePrimer, start: float, end: float) -> Array:
     """`start`, `end` and the extrema between, so that S is monotonic from each to the next.
 
     Two roots too close for the scan have a root of the next derivative between them. So the roots
@@ -141,7 +144,7 @@ def turning_points(primer: Primer, start: float, end: float) -> Array:
 
 
 @subkernel
-def crossing(primer: Primer, level: float, weak: float, strong: float) -> float:
+def crossing(primer: RelativePrimer, level: float, weak: float, strong: float) -> float:
     """Where S passes `level` on a monotonic stretch, or the end at which it comes nearest."""
     if strength(primer, weak) >= level:
         return weak
@@ -151,7 +154,7 @@ def crossing(primer: Primer, level: float, weak: float, strong: float) -> float:
 
 
 @kernel
-def _steering(primer: Primer, taus: Array) -> Array:
+def _steering(primer: RelativePrimer, taus: Array) -> Array:
     """A row for each time: the direction p/S, then S, then dS/dτ."""
     rows = np.empty((len(taus), 5))
     for k, tau in enumerate(taus):
@@ -172,6 +175,6 @@ class Steering(NamedTuple):
     slope: Array
 
 
-def steering(primer: Primer, taus: Array) -> Steering:
+def steering(primer: RelativePrimer, taus: Array) -> Steering:
     rows = _steering(primer, taus)
     return Steering(rows[:, :3], rows[:, 3], rows[:, 4])

@@ -14,7 +14,7 @@ import numpy as np
 from rephase.solvers.elementwise import Array
 from rephase.solvers.jit import kernel
 from rephase.solvers.relative.drift import POWERS, drift
-from rephase.solvers.relative.primer import Primer, strength
+from rephase.solvers.relative.primer import RelativePrimer, strength
 
 _KEPT = 32
 """A lapsed proof often holds again a revolution later, and is far cheaper than a new one."""
@@ -26,7 +26,7 @@ _LAPSED = 1e-4
 
 
 class _Proof(NamedTuple):
-    primer: Primer
+    primer: RelativePrimer
     duration: float
     margin: float
     sign: float
@@ -49,7 +49,7 @@ class Proofs:
         """Add a proof. Return the first duration that none rules out, and a multiplier for it."""
         for sign, state in self._ends:
             rates = POWERS @ drift(state, -0.5 * sign * duration) @ multiplier * [-1.0, sign, -1.0]
-            primer = Primer(multiplier, 0.0)
+            primer = RelativePrimer(multiplier, 0.0)
             self._kept.append(_Proof(primer, duration, margin, sign, rates, np.zeros(2)))
         while True:
             reaches = [_holds_until(proof, duration, self._longest) for proof in self._kept]

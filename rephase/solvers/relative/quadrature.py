@@ -1,4 +1,7 @@
-"""Integrals of the thrust that a primer commands, on Gauss panels that follow its strength."""
+"""Integrals of the thrust that a primer commands, on Gauss panels that follow its strength.
+
+Equation numbers are those of Pontani.
+"""
 
 import math
 from typing import NamedTuple
@@ -8,7 +11,7 @@ import numpy as np
 from rephase.solvers.elementwise import Array
 from rephase.solvers.jit import inline_subkernel, kernel, subkernel
 from rephase.solvers.relative.primer import (
-    Primer,
+    RelativePrimer,
     combine,
     crossing,
     dot,
@@ -31,7 +34,7 @@ _OFF = -60.0
 least mean throttle that is solved for."""
 
 
-class Integrals(NamedTuple):
+class ThrustIntegrals(NamedTuple):
     """Integrals over τ, with a throttle σ = ψ′(S). The first two have a row for each arc."""
 
     burn: Array
@@ -40,13 +43,13 @@ class Integrals(NamedTuple):
     """∫σ G p/S: the change of state, and the gradient of `surplus` by the multiplier."""
     surplus: Array
     """∫ψ(S), as one element."""
-    stiffness: Array
+    hessian: Array
     """The Hessian of `surplus`."""
 
 
 @subkernel
-def _nothing(arcs: int) -> Integrals:
-    return Integrals(np.zeros(arcs), np.zeros((arcs, 6)), np.zeros(1), np.zeros((6, 6)))
+def _nothing(arcs: int) -> ThrustIntegrals:
+    return ThrustIntegrals(np.zeros(arcs), np.zeros((arcs, 6)), np.zeros(1), np.zeros((6, 6)))
 
 
 @inline_subkernel
@@ -64,7 +67,12 @@ def _throttle(size: float, smoothing: float) -> tuple[float, float, float]:
 
 @subkernel
 def _add_panel(
-    sums: Integrals, arc: int, primer: Primer, smoothing: float, start: float, width: float
+    sums: ThrustIntegrals,
+    arc: int,
+    primer: RelativePrimer,
+    smoothing: float,
+    start: float,
+    width: float,
 ) -> None:
     for node in range(len(_NODES)):
         tau, weight = start + 0.5 * width * (1.0 + _NODES[node]), 0.5 * width * _WEIGHTS[node]
@@ -83,7 +91,7 @@ def _add_panel(
         for i in range(6):
             sums.reach[arc, i] += turning * along[i]
             for j in range(6):
-                sums.stiffness[i, j] += (
+                sums.hessian[i, j] += (
                     turning * dot(rows[i], rows[j]) + growing * along[i] * along[j]
                 )
 
@@ -100,7 +108,12 @@ def _resolved(first: float, last: float, smoothing: float) -> bool:
 
 @subkernel
 def _add_stretch(
-    sums: Integrals, arc: int, primer: Primer, smoothing: float, start: float, length: float
+    sums: ThrustIntegrals,
+    arc: int,
+    primer: RelativePrimer,
+    smoothing: float,
+    start: float,
+    length: float,
 ) -> None:
     """Add a stretch on which S is monotonic."""
     narrowest = _NARROWEST_PANEL * (abs(start) + length)
@@ -116,7 +129,9 @@ def _add_stretch(
 
 
 @kernel
-def full_thrust(primer: Primer, turns: Array, starts: Array, lengths: Array) -> Integrals:
+def full_thrust(
+    primer: RelativePrimer, turns: Array, starts: Array, lengths: Array
+) -> ThrustIntegrals:
     """The integrals with ψ = S, over arcs in order. `turns` are the primer's turning points."""
     sums, turn, no_smoothing = _nothing(len(starts)), 0, 0.0
     for arc in range(len(starts)):
@@ -132,7 +147,7 @@ def full_thrust(primer: Primer, turns: Array, starts: Array, lengths: Array) -> 
 
 
 @kernel
-def throttled(primer: Primer, turns: Array, smoothing: float) -> Integrals:
+def throttled(primer: RelativePrimer, turns: Array, smoothing: float) -> ThrustIntegrals:
     """The integrals with ψ = max(S − 1, 0), smoothed or not, between turning points."""
     sums = _nothing(len(turns) - 1)
     for arc in range(len(turns) - 1):

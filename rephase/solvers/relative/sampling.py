@@ -1,4 +1,7 @@
-"""Points along a flight: where to put them so that interpolation can fly it, and what they miss."""
+"""Points along a flight: where to put them so that interpolation can fly it, and what they miss.
+
+Equation numbers are those of Pontani.
+"""
 
 import math
 from typing import NamedTuple
@@ -6,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rephase.solvers.elementwise import Array
-from rephase.solvers.relative.burns import Burns, Flight
+from rephase.solvers.relative.burns import Burns, RelativeFlight
 from rephase.solvers.relative.drift import drift, effect
 from rephase.solvers.relative.primer import steering
 
@@ -20,12 +23,12 @@ across the gaps adds that share of ΔV."""
 _SPLIT_SHARE = 0.15
 """Of the intervals, those that interpolate worst are halved in each round."""
 
-_SURVEY_STEP = 0.1
-_SURVEY_POINTS = 200
+_EXCURSION_STEP = 0.1
+_EXCURSION_POINTS = 200
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 
 
-class Samples(NamedTuple):
+class RelativeSamples(NamedTuple):
     """Times from the start, each with a row of state and a row of thrust."""
 
     time: Array
@@ -33,7 +36,7 @@ class Samples(NamedTuple):
     thrust: Array
 
 
-class Survey(NamedTuple):
+class Excursion(NamedTuple):
     """How far a flight strays from the target."""
 
     separation: float
@@ -43,7 +46,7 @@ class Survey(NamedTuple):
     """The miss at arrival due to gravity's terms of second order, times the orbit's radius."""
 
 
-def states_at(flight: Flight, initial: Array, taus: Array) -> Array:
+def states_at(flight: RelativeFlight, initial: Array, taus: Array) -> Array:
     """Eq. 6, at increasing times."""
     half, burns = 0.5 * flight.duration, flight.burns
     gained = np.zeros((len(taus), 6))
@@ -61,18 +64,20 @@ def states_at(flight: Flight, initial: Array, taus: Array) -> Array:
     return drift(drift(initial, half) + gained, taus)
 
 
-def survey(flight: Flight, initial: Array) -> Survey:
+def excursion(flight: RelativeFlight, initial: Array) -> Excursion:
     half = 0.5 * flight.duration
-    taus = np.linspace(-half, half, _SURVEY_POINTS + int(flight.duration / _SURVEY_STEP))
+    taus = np.linspace(-half, half, _EXCURSION_POINTS + int(flight.duration / _EXCURSION_STEP))
     positions = states_at(flight, initial, taus)[:, :3]
     x, y, z = positions.T
     gravity = np.column_stack([1.5 * (y * y + z * z) - 3.0 * x * x, 3.0 * x * y, 3.0 * x * z])
     miss = np.asarray(np.trapezoid(effect(gravity, taus - half), taus, axis=0))
     separation = np.linalg.norm(positions, axis=1).max()
-    return Survey(float(separation), float(x.min()), float(np.linalg.norm(miss[:3])))
+    return Excursion(float(separation), float(x.min()), float(np.linalg.norm(miss[:3])))
 
 
-def flyable_samples(flight: Flight, initial: Array, count: int) -> tuple[Samples, float]:
+def flyable_samples(
+    flight: RelativeFlight, initial: Array, count: int
+) -> tuple[RelativeSamples, float]:
     """`count` samples, or two for each burn and coast if that is more, and their miss.
 
     The miss is that of flying their linearly interpolated thrust, as a share of the move.
@@ -80,39 +85,45 @@ def flyable_samples(flight: Flight, initial: Array, count: int) -> tuple[Samples
     half, burns = 0.5 * flight.duration, flight.burns
     if not len(burns.starts):
         taus = np.unique(np.linspace(-half, half, count))
-        return Samples(taus + half, states_at(flight, initial, taus), np.zeros((len(taus), 3))), 0.0
-    grain = 8.0 * math.ulp(flight.duration)
-    starts = np.minimum(burns.starts, half - grain)
-    ends = np.clip(burns.ends, starts + grain, half)
-    coasting = _coast_times(flight, starts, ends, count, grain)
-    burning = _burn_times(flight, starts, ends, count - len(coasting), grain)
+        return RelativeSamples(
+            taus + half, states_at(flight, initial, taus), np.zeros((len(taus), 3))
+        ), 0.0
+    resolution = 8.0 * math.ulp(flight.duration)
+    starts = np.minimum(burns.starts, half - resolution)
+    ends = np.clip(burns.ends, starts + resolution, half)
+    coasting = _coast_times(flight, starts, ends, count, resolution)
+    burning = _burn_times(flight, starts, ends, count - len(coasting), resolution)
     taus = np.union1d(coasting, burning)
     thrust = steering(flight.primer, taus).direction * np.isin(taus, burning)[:, None]
-    samples = Samples(taus + half, states_at(flight, initial, taus), thrust + 0.0)
+    samples = RelativeSamples(taus + half, states_at(flight, initial, taus), thrust + 0.0)
     return samples, _interpolation_miss(flight, samples)
 
 
-def _coast_times(flight: Flight, starts: Array, ends: Array, count: int, grain: float) -> Array:
+def _coast_times(
+    flight: RelativeFlight, starts: Array, ends: Array, count: int, resolution: float
+) -> Array:
     half = 0.5 * flight.duration
     firsts, lasts = np.append(-half, ends), np.append(starts, half)
     lengths = lasts - firsts
-    insets = np.minimum(max(_EDGE_GAP * flight.delta_v / len(starts), grain), 0.25 * lengths)
+    insets = np.minimum(max(_EDGE_GAP * flight.delta_v / len(starts), resolution), 0.25 * lengths)
     firsts[1:] += insets[1:]
     lasts[:-1] -= insets[:-1]
-    kept = lengths > 2.0 * grain
+    kept = lengths > 2.0 * resolution
     spare = max(count - 2 * len(starts) - 2 * np.count_nonzero(kept), 0)
     shares = lengths[kept].cumsum() / max(flight.duration, lengths.sum() / _COAST_SHARE)
     counts = 2 + np.diff(np.rint(spare * shares), prepend=0).astype(int)
     return np.concatenate([[], *map(np.linspace, firsts[kept], lasts[kept], counts)])
 
 
-def _burn_times(flight: Flight, starts: Array, ends: Array, count: int, grain: float) -> Array:
+def _burn_times(
+    flight: RelativeFlight, starts: Array, ends: Array, count: int, resolution: float
+) -> Array:
     """Both ends of each burn, and the middles of whichever intervals lose the most impulse."""
     taus = np.union1d(starts, ends)
     while len(taus) < count:
         widths, middles = np.diff(taus), 0.5 * (taus[1:] + taus[:-1])
         inside = middles < ends[np.searchsorted(starts, middles) - 1]
-        open_intervals = np.flatnonzero(inside & (widths > 2.0 * grain))
+        open_intervals = np.flatnonzero(inside & (widths > 2.0 * resolution))
         if not len(open_intervals):
             break
         at_ends = steering(flight.primer, taus).direction
@@ -126,7 +137,7 @@ def _burn_times(flight: Flight, starts: Array, ends: Array, count: int, grain: f
     return taus
 
 
-def _interpolation_miss(flight: Flight, samples: Samples) -> float:
+def _interpolation_miss(flight: RelativeFlight, samples: RelativeSamples) -> float:
     """In velocity against the ΔV, and in position against the distance that the thrust moves."""
     widths, gained = np.diff(samples.time)[:, None], np.zeros(6)
     for share, weight in zip(0.5 * (1.0 + _NODES), 0.5 * _WEIGHTS, strict=True):

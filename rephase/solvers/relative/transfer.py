@@ -1,4 +1,7 @@
-"""A transfer in a fixed time, reduced to ∫G(τ)u(τ)dτ = demand, and halved where it is symmetric."""
+"""A transfer in a fixed time, reduced to ∫G(τ)u(τ)dτ = demand, and halved where it is symmetric.
+
+Equation numbers are those of Pontani.
+"""
 
 from typing import NamedTuple, Self
 
@@ -19,7 +22,7 @@ TOLERANCE = 1e-9
 _PARITIES = (([0, 4], [1, 3]), ([5], [2]))
 
 
-class Transfer(NamedTuple):
+class RelativeTransfer(NamedTuple):
     """What the thrust must add to the state, with both ends drifted to the middle of the flight."""
 
     duration: float

@@ -44,11 +44,11 @@ def test_no_permutation_is_better(seed, size, count, days):
 @pytest.mark.parametrize(("seed", "size", "count"), [(1, 4, 4), (2, 3, 5), (3, 4, 3)])
 def test_no_offset_of_a_fine_scan_is_better(seed, size, count, days):
     fleet = random_fleet(seed, size, slot_count=count, time_of_flight_days=days)
-    ring = np.arange(count) * 360 / count
-    scan = [best_cost(fleet, (ring + x).tolist()) for x in np.linspace(0, 360 / count, 150)]
+    candidate = np.arange(count) * 360 / count
+    scan = [best_cost(fleet, (candidate + x).tolist()) for x in np.linspace(0, 360 / count, 150)]
     result = assign(fleet)
     assert achieved(fleet, result) <= min(scan) * (1 + 1e-7)
-    at_offset = best_cost(fleet, (ring + result.slot_offset_deg).tolist())
+    at_offset = best_cost(fleet, (candidate + result.slot_offset_deg).tolist())
     assert achieved(fleet, result) == pytest.approx(at_offset, rel=1e-7)
 
 

@@ -1,4 +1,7 @@
-"""Requests, and checks of their plans that share no code with the solver."""
+"""Requests, and checks of their plans that share no code with the solver.
+
+Equation numbers are those of Serra, Arzelier and Rondepierre.
+"""
 
 import math
 

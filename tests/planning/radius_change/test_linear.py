@@ -1,4 +1,7 @@
-"""The linear solution, its table and the paper's approximations."""
+"""The linear solution, its table and the paper's approximations.
+
+Equation numbers are those of Gonzalo and Bombardelli.
+"""
 
 import math
 

@@ -1,4 +1,7 @@
-"""Refined transfers against published values, and flown in Cartesian coordinates."""
+"""Refined transfers against published values, and flown in Cartesian coordinates.
+
+Section numbers are those of Gonzalo and Bombardelli.
+"""
 
 import math
 
@@ -146,13 +149,16 @@ def test_a_random_plan_flies_and_answers_the_other_question(seed):
 def test_a_direct_method_finds_nothing_faster_when_mass_falls(radius, chi):
     """Steering that is linear between ten knots, started from the tangent, comes close."""
     plan = refine_radius_change(from_earth(EARTH_KM * radius, chi, isp_s=1500))
-    epsilon, mass_loss = plan.scaled.epsilon, 1e3 * math.sqrt(MU_SUN / EARTH_KM) / (1500 * 9.80665)
+    epsilon, inverse_exhaust_speed = (
+        plan.scaled.epsilon,
+        1e3 * math.sqrt(MU_SUN / EARTH_KM) / (1500 * 9.80665),
+    )
     knots = np.linspace(0.0, 1.0, 10)
 
     def miss(unknowns):
         def rates(state, share):
             r, u, v = state
-            push = epsilon / (1.0 - mass_loss * epsilon * share * unknowns[0])
+            push = epsilon / (1.0 - inverse_exhaust_speed * epsilon * share * unknowns[0])
             angle = np.interp(share, knots, unknowns[1:])
             radial, transverse = push * math.sin(angle), push * math.cos(angle)
             return unknowns[0] * np.array([u, (v * v - 1 / r) / r + radial, transverse - u * v / r])

@@ -1,4 +1,7 @@
-"""The solver against a cone programme, closed forms, and its own symmetries."""
+"""The solver against a cone programme, closed forms, and its own symmetries.
+
+Equation numbers are those of Pontani.
+"""
 
 import math
 
@@ -6,13 +9,13 @@ import numpy as np
 import pytest
 
 from benchmarks.relative import compare, flown_miss, request_for
-from benchmarks.relative_problems import KINDS, Problem, cone_delta_v, problem, transition
+from benchmarks.relative_problems import KINDS, RelativeProblem, cone_delta_v, problem, transition
 from rephase.errors import InfeasibleError
 from rephase.planning.relative import solve_relative
 from rephase.solvers.budget import SolverBudget
 from rephase.solvers.relative.min_propellant import cheapest
 from rephase.solvers.relative.primer import steering
-from rephase.solvers.relative.transfer import Transfer
+from rephase.solvers.relative.transfer import RelativeTransfer
 
 SAMPLE = [problem(7, index) for index in range(len(KINDS))]
 BRIEF = [case for case in SAMPLE if case.duration < 60.0]
@@ -24,7 +27,7 @@ def kind_of(case):
 
 
 def between(initial, final, duration=None):
-    return Problem("", np.array(initial, float), np.array(final, float), duration)
+    return RelativeProblem("", np.array(initial, float), np.array(final, float), duration)
 
 
 def solve(case, **fields):
@@ -94,7 +97,10 @@ def test_the_first_window_is_not_missed_after_many_revolutions():
     assert first > 4 * math.tau
     assert cone_delta_v(case._replace(duration=1.001 * first), 600) < math.inf
     for earlier in np.arange(first - 2 * math.tau, first, 0.05):
-        assert cheapest(Transfer.between(case.initial, case.final, earlier), SolverBudget()) is None
+        assert (
+            cheapest(RelativeTransfer.between(case.initial, case.final, earlier), SolverBudget())
+            is None
+        )
 
 
 def test_equal_states_take_no_time_and_a_free_drift_no_thrust():
@@ -119,10 +125,10 @@ def test_equal_states_take_no_time_and_a_free_drift_no_thrust():
 )
 def test_the_halved_problem_has_the_answer_of_the_whole(case):
     if case.kind:
-        demand = Transfer.between(*case[1:]).demand * [0, 1, 0, 1, 0, 1]
-        transfer = Transfer.at_middle(REST, demand, case.duration)
+        demand = RelativeTransfer.between(*case[1:]).demand * [0, 1, 0, 1, 0, 1]
+        transfer = RelativeTransfer.at_middle(REST, demand, case.duration)
     else:
-        transfer = Transfer.between(*case[1:])
+        transfer = RelativeTransfer.between(*case[1:])
     assert transfer.halved
     assert 2 * len(transfer.unknowns) == len(transfer.whole().unknowns)
     half, whole = cheapest(transfer, SolverBudget()), cheapest(transfer.whole(), SolverBudget())
@@ -136,7 +142,7 @@ def test_the_halved_problem_has_the_answer_of_the_whole(case):
 
 def test_equation_43_alone_does_not_make_a_plan_symmetric():
     case = between(REST, [0, 1, 0, 0.5, 0, 0], 4.0)
-    assert not Transfer.between(*case[1:]).halved
+    assert not RelativeTransfer.between(*case[1:]).halved
     plan = solve(case)
     assert plan.delta_v_m_s == pytest.approx(cone_delta_v(case, 400), rel=1e-4)
     assert plan.burns[-1].duration_s > 2.0 * plan.burns[0].duration_s

@@ -1,4 +1,7 @@
-"""Plans in physical units: the paper's examples, their samples, warnings and refusals."""
+"""Plans in physical units: the paper's examples, their samples, warnings and refusals.
+
+Equation numbers are those of Pontani.
+"""
 
 import itertools
 import math
@@ -7,7 +10,7 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from benchmarks.relative_problems import Problem, cone_delta_v
+from benchmarks.relative_problems import RelativeProblem, cone_delta_v
 from rephase.errors import (
     ImpactError,
     InfeasibleError,
@@ -218,7 +221,7 @@ def test_section_4_2(example, normal_m, final_m):
     def possible(share, departure, arrival):
         ends = ellipse_state(2e4, normal_m, departure), ellipse_state(final_m, 0, arrival)
         duration = share * plan.time_of_flight_s * MEAN_MOTION
-        return cone_delta_v(Problem("", *ends, duration), 80) < math.inf
+        return cone_delta_v(RelativeProblem("", *ends, duration), 80) < math.inf
 
     assert possible(1.002, departure, arrival)
     for turn in (0.0, 0.1, -0.1, *np.arange(0.4, 3.0, 0.4)):
@@ -230,7 +233,7 @@ def test_no_fixed_departure_is_cheaper_than_the_free_one():
     plan = from_ellipse(RENDEZVOUS, time_of_flight_s=4000)
     for turn in (0.0, 0.02, -0.02, *np.arange(0.3, 3.1, 0.3)):
         start = ellipse_state(2e4, 3e3, math.radians(plan.departure_phase_deg) + turn)
-        rival = cone_delta_v(Problem("", start, np.zeros(6), 4000 * MEAN_MOTION), 300)
+        rival = cone_delta_v(RelativeProblem("", start, np.zeros(6), 4000 * MEAN_MOTION), 300)
         excess = rival * 0.01 / MEAN_MOTION / plan.delta_v_m_s - 1
         assert -1e-6 < excess < (math.inf if turn else 1e-3)
 

@@ -10,7 +10,7 @@ import rephase
 from rephase import InfeasibleError, OutOfRangeError, RephaseError, RephasingRequest
 from rephase.atlas import default_atlas
 from rephase.planning.rephasing import equivalent
-from rephase.planning.rephasing.equivalent import Status
+from rephase.planning.rephasing.equivalent import MoveStatus
 from tests.reference import cases
 
 TIME, DELTA_V = 2e-3, 5e-3
@@ -200,21 +200,21 @@ def test_arrays_give_what_floats_give_and_a_bad_row_spoils_no_other():
     random = np.random.default_rng(3)
     a_max = 10 ** random.uniform(-9, 0, 300)
     delta_t_f = random.choice([-1, 1], 300) * 10 ** random.uniform(-8, 0.7, 300)
-    mass_loss = random.choice([0.0, 0.5, 50.0], 300)
+    inverse_exhaust_speed = random.choice([0.0, 0.5, 50.0], 300)
     atlas, statuses = default_atlas(), set()
     for solve, limit in [
         (equivalent.fastest, []),
         (equivalent.by_deadline, [10 ** random.uniform(-4, 7, 300)]),
         (equivalent.within_budget, [10 ** random.uniform(-9, 0, 300)]),
     ]:
-        columns = [a_max, delta_t_f, *limit, mass_loss]
+        columns = [a_max, delta_t_f, *limit, inverse_exhaust_speed]
         together = solve(atlas, *columns)
         alone = [solve(atlas, *row) for row in np.transpose(columns).tolist()]
         for name in ("status", "time_of_flight", "delta_v"):
             expected = [getattr(move, name) for move in alone]
             np.testing.assert_allclose(getattr(together, name), expected, rtol=1e-7)
         statuses |= set(together.status)
-    assert statuses == set(Status)
+    assert statuses == set(MoveStatus)
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,7 @@
-"""The paper's equations, transcribed apart from the solvers and integrated by SciPy."""
+"""The paper's equations, transcribed apart from the solvers and integrated by SciPy.
+
+Equation numbers are those of Wu, Jiang and Baoyin.
+"""
 
 import itertools
 import math

@@ -1,4 +1,7 @@
-"""The hand-derived equations against the Hamiltonian, and the jets against differences."""
+"""The hand-derived equations against the Hamiltonian, and the jets against differences.
+
+Equation numbers are those of Wu, Jiang and Baoyin.
+"""
 
 import math
 
@@ -9,9 +12,9 @@ from scipy.integrate import solve_ivp
 from rephase.solvers.jit import kernel
 from rephase.solvers.nonlinear.dynamics import Engine, State, angle, rates, switching
 from rephase.solvers.nonlinear.kepler import coast
-from rephase.solvers.nonlinear.shooting import Problem, jacobian, shoot
+from rephase.solvers.nonlinear.shooting import ShootingProblem, jacobian, shoot
 
-ENGINE = Engine(a_max=0.03, mass_loss=0.8)
+ENGINE = Engine(a_max=0.03, inverse_exhaust_speed=0.8)
 
 
 def random_state(seed):
@@ -27,8 +30,8 @@ def hamiltonian(y, longitude):
         [[0, 2 * p / w], [sin, ((w + 1) * cos + y.f) / w], [-cos, ((w + 1) * sin + y.g) / w]]
     )
     primer = np.linalg.norm(b.T @ [y.lambda_p, y.lambda_f, y.lambda_g])
-    mass = 1 - ENGINE.mass_loss * y.impulse
-    return (y.lambda_t + ENGINE.a_max * (y.price - primer / mass)) * p**1.5 / w**2
+    mass = 1 - ENGINE.inverse_exhaust_speed * y.impulse
+    return (y.lambda_t + ENGINE.a_max * (y.switching_threshold - primer / mass)) * p**1.5 / w**2
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -42,7 +45,7 @@ def test_rates_are_hamiltons_equations(seed):
     expected = State(
         *(slope(name) for name in ("lambda_p", "lambda_f", "lambda_g")),
         slope("lambda_t") - 1,
-        slope("price"),
+        slope("switching_threshold"),
         *(-slope(name) for name in ("delta_p", "f", "g", "delta_t", "impulse")),
     )
     assert rates(y, angle(longitude), ENGINE) == pytest.approx(expected, abs=1e-8)
@@ -70,7 +73,7 @@ def test_a_coast_in_closed_form_matches_integration(seed):
 @pytest.mark.parametrize("engine", [ENGINE, ENGINE._replace(a_max=0.0)], ids=["burn", "coast"])
 def test_the_slope_at_a_switch_is_the_same_on_both_sides(engine, seed):
     y = random_state(seed)
-    y = y._replace(price=y.price + switching(y, 2.0, ENGINE).level)
+    y = y._replace(switching_threshold=y.switching_threshold + switching(y, 2.0, ENGINE).level)
     ahead, behind = (
         switching(integrate(y, 2.0, 2.0 + h, engine), 2.0 + h, ENGINE).level for h in (1e-5, -1e-5)
     )
@@ -85,9 +88,12 @@ def residuals_and_jacobian(problem, unknowns):
 @pytest.mark.parametrize(
     ("problem", "unknowns"),
     [
-        (Problem(ENGINE, -0.5, 7.0, True), [0, -0.4, 0.1, 1.2, 7.0]),
-        (Problem(ENGINE, 0.5, 30.0, False), [40, 0.3, 0.1, -1.7, 0.6, 1.9, 0.004, 26.6, 0.9]),
-        (Problem(Engine(0.01, 0.0, 0.05), -0.3, 9.0, False), [9, 0.3, 0.1, 1.7, 9.0]),
+        (ShootingProblem(ENGINE, -0.5, 7.0, True), [0, -0.4, 0.1, 1.2, 7.0]),
+        (
+            ShootingProblem(ENGINE, 0.5, 30.0, False),
+            [40, 0.3, 0.1, -1.7, 0.6, 1.9, 0.004, 26.6, 0.9],
+        ),
+        (ShootingProblem(Engine(0.01, 0.0, 0.05), -0.3, 9.0, False), [9, 0.3, 0.1, 1.7, 9.0]),
     ],
     ids=["fastest", "bang-bang", "smoothed"],
 )

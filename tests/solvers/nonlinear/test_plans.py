@@ -18,8 +18,8 @@ MOVES = {
     "budget": request(GEO, 1.25e-4, -30, isp_s=1800, delta_v_budget_m_s=20),
     "low orbit": request(LEO, 2e-4, -8, isp_s=1500, time_of_flight_days=2),
     "under a revolution": request(GEO, 1e-2, 0.1),
-    "thirsty and fastest": request(GEO, 5e-3, -200, isp_s=220),
-    "thirsty by a deadline": request(GEO, 5e-3, 250, isp_s=220, time_of_flight_days=3.5),
+    "low Isp and fastest": request(GEO, 5e-3, -200, isp_s=220),
+    "low Isp by a deadline": request(GEO, 5e-3, 250, isp_s=220, time_of_flight_days=3.5),
     "near impulsive": request(GEO, 1e-2, 2, time_of_flight_days=20),
 }
 

@@ -7,7 +7,7 @@ and stands in for the solver while a large fleet's offset is being searched.
 
 import numpy as np
 
-from rephase.planning.fleet.costs import Costs, Movers, long_way, short_way
+from rephase.planning.fleet.costs import Costs, FleetCostModel, long_way, short_way
 from rephase.solvers.elementwise import Array, Real
 
 _STEPS = 96
@@ -15,16 +15,16 @@ _NODES_DEG = 360.0 * np.linspace(0.0, 1.0, _STEPS + 1) ** 2  # Dense for a crowd
 _DIP = 0.95  # Allows for cost falling between nodes, as it can within a few revolutions.
 
 
-class Prices:
+class SlotCosts:
     """A fleet's costs for one deadline, or for none."""
 
-    def __init__(self, movers: Movers, deadline: float | None) -> None:
-        self.movers, self.deadline = movers, deadline
+    def __init__(self, cost_model: FleetCostModel, deadline: float | None) -> None:
+        self.cost_model, self.deadline = cost_model, deadline
         _, examples, self._kind = np.unique(
-            movers.traits, axis=0, return_index=True, return_inverse=True
+            cost_model.parameters, axis=0, return_index=True, return_inverse=True
         )
         who, phase_deg = np.broadcast_arrays(examples[:, None, None], [_NODES_DEG, -_NODES_DEG])
-        self._table = movers.costs(who, phase_deg, deadline).cost
+        self._table = cost_model.costs(who, phase_deg, deadline).cost
         self._floor = _DIP * np.minimum.accumulate(self._table[..., ::-1], axis=-1)[..., ::-1]
 
     def exact(self, who: Real, gap_deg: Array, ceiling: float | None = None) -> Costs:
@@ -37,13 +37,13 @@ class Prices:
         limit = np.inf if ceiling is None else np.nextafter(ceiling, np.inf)
         for way, phase_deg in enumerate((short_deg, long_way(short_deg))):
             if way == 0 and ceiling is None:
-                best = self.movers.costs(who, phase_deg.copy(), self.deadline)
+                best = self.cost_model.costs(who, phase_deg.copy(), self.deadline)
                 continue
-            hopeful = self._floor[self._cell(who, phase_deg)] < np.minimum(best.cost, limit)
-            found = self.movers.costs(who[hopeful], phase_deg[hopeful], self.deadline)
-            cheaper = found.cost < best.cost[hopeful]
+            promising = self._floor[self._cell(who, phase_deg)] < np.minimum(best.cost, limit)
+            found = self.cost_model.costs(who[promising], phase_deg[promising], self.deadline)
+            cheaper = found.cost < best.cost[promising]
             for kept, new in zip(best, found, strict=True):
-                kept[hopeful] = np.where(cheaper, new, kept[hopeful])
+                kept[promising] = np.where(cheaper, new, kept[promising])
         return best
 
     def rough(self, who: Real, gap_deg: Array) -> Array:

@@ -10,9 +10,9 @@ from rephase.solvers.jit import kernel, subkernel
 from rephase.solvers.nonlinear.dynamics import Angle, State, cube_excess, primer, switching
 from rephase.solvers.nonlinear.flight import Arc, Track, state_at
 from rephase.solvers.nonlinear.newton import STEP_TOLERANCE
-from rephase.solvers.nonlinear.shooting import Problem, shoot
+from rephase.solvers.nonlinear.shooting import ShootingProblem, shoot
 
-_CLIMB, _POWER, _SWITCH = range(3)
+_RADIAL_SPEED, _POWER, _SWITCH = range(3)
 """Signals that cross zero at an apse, at a peak of the drift, and at half throttle."""
 
 _CROSSING_ITERATIONS = 5
@@ -35,7 +35,7 @@ class Extremes(NamedTuple):
     peak_drift: float
 
 
-class Survey(NamedTuple):
+class FlightEvents(NamedTuple):
     """`edges` has a row like `Edge` for the start and the end of each burn in turn."""
 
     edges: Array
@@ -48,7 +48,7 @@ def _signal(track: Track, y: State, longitude: float, which: int) -> float:
         return float(switching(y, longitude, track.engine).level)
     cos, sin = math.cos(longitude), math.sin(longitude)
     e_sin, w = y.f * sin - y.g * cos, 1.0 + y.f * cos + y.g * sin
-    if which == _CLIMB:
+    if which == _RADIAL_SPEED:
         return float(e_sin)
     direction = primer(y, Angle(cos, sin))
     return float(direction.radial * e_sin + direction.transverse * w)
@@ -112,7 +112,7 @@ def _extremes(track: Track) -> Extremes:
             could_be_highest = 1.0 + y.delta_p > extremes.highest_radius * (1.0 - margin)
             if not (could_be_lowest or could_be_highest):
                 continue
-            for which in (_CLIMB, _POWER):
+            for which in (_RADIAL_SPEED, _POWER):
                 offset = _crossing(track, arc, low, high, which)
                 if not math.isnan(offset):
                     there = state_at(track, arc, offset)
@@ -145,7 +145,7 @@ def _edges(track: Track) -> Array:
 
 
 @kernel
-def survey(problem: Problem, unknowns: Array) -> Survey:
+def locate_events(problem: ShootingProblem, unknowns: Array) -> FlightEvents:
     """Fly a solution once more, and note its burns and its extremes."""
     track = shoot(problem, unknowns, STEP_TOLERANCE).track
-    return Survey(_edges(track), _extremes(track))
+    return FlightEvents(_edges(track), _extremes(track))
