@@ -61,9 +61,10 @@ class Columns(NamedTuple):
         fields = self._filled(rows)
         if "body" in self.numbers and not np.isnan(number := self.numbers["body"][rows[0]]):
             fields["orbit"]["body"] = list(BODIES)[int(number)]
-        parts = {part: model.model_construct(**fields[part]) for part, model in PARTS.items()}
-        request = RephasingRequest.model_construct(**fields | parts)
-        return np.broadcast_to(breaks_rules(*parts.values(), request), len(rows))
+        for part, model in PARTS.items():
+            fields[part] = model.model_construct(**fields[part])
+        models = [RephasingRequest.model_construct(**fields), *(fields[part] for part in PARTS)]
+        return np.broadcast_to(breaks_rules(*models), len(rows))
 
     def groups(self, rows: Rows) -> Iterator[Rows]:
         """`rows`, split into those that fill the same fields and name the same body."""
