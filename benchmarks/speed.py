@@ -2,6 +2,10 @@
 
 Needs the `bench` extra. Every solver starts from the same seed. Compiling, building and the
 search for a peer's best settings are not timed, and each time is the best of many.
+
+Cases at constant mass and cases with an Isp are reported apart. In a fastest move at constant mass
+we integrate half the flight, by symmetry, and the peers all of it. With an Isp everyone flies it
+all.
 """
 
 import argparse
@@ -118,9 +122,20 @@ def measure(name: str, peers: list[str], error: float, cap_s: float) -> Row:
     return Row(race(calls), tuned, failures)
 
 
+def groups(rows: dict[str, Row]) -> dict[str, list[Row]]:
+    """The rows at constant mass and those with an Isp, each whole and by objective."""
+    grouped: dict[str, list[Row]] = {}
+    for name, row in rows.items():
+        case = CASES[name]
+        mass = "with an Isp" if case.inverse_exhaust_speed else "constant mass"
+        for kind in ("all", "fastest" if case.delta_l is None else "cheapest"):
+            grouped.setdefault(f"{mass}, {kind}", []).append(row)
+    return grouped
+
+
 def compare(names: list[str], peers: list[str], error: float, cap_s: float) -> None:
-    print(f"Milliseconds, and times ours. Peers match our time or ΔV to {error:g}.")
-    print(f"{'case':14}{'ours':>8}{'refine':>8}", *(f"{peer:>19}" for peer in peers))
+    print(f"Milliseconds, and times ours. Peers match our time spent burning to {error:g}.")
+    print(f"{'case':19}{'ours':>8}{'refine':>8}", *(f"{peer:>19}" for peer in peers))
     rows = {}
     for name in names:
         rows[name] = measure(name, peers, error, cap_s)
@@ -129,23 +144,22 @@ def compare(names: list[str], peers: list[str], error: float, cap_s: float) -> N
             f"{ms[peer]:10.3f}{ms[peer] / ms['ours']:8.2f}×" if peer in ms else f"{'failed':>19}"
             for peer in peers
         ]
-        print(f"{name:14}{ms['ours']:8.3f}{ms['refine']:8.3f}", *cells, flush=True)
+        print(f"{name:19}{ms['ours']:8.3f}{ms['refine']:8.3f}", *cells, flush=True)
     for peer in peers:
         print(f"\n{peer}: geometric mean of its time over ours")
-        for title, kinds in ("all", (True, False)), ("fastest", (True,)), ("cheapest", (False,)):
-            chosen = [row for name, row in rows.items() if (CASES[name].delta_l is None) in kinds]
+        for title, chosen in groups(rows).items():
             ratios = [
                 row.seconds[peer] / row.seconds["ours"] for row in chosen if peer in row.tuned
             ]
             if ratios:
                 mean = statistics.geometric_mean(ratios)
-                print(f"  {title:14}{mean:.2f}× on {len(ratios)} of {len(chosen)} cases")
+                print(f"  {title:25}{mean:.2f}× on {len(ratios)} of {len(chosen)} cases")
         for name, row in rows.items():
             if peer in row.failures:
-                print(f"    {name:14}FAILED: {row.failures[peer]}")
+                print(f"    {name:19}FAILED: {row.failures[peer]}")
             else:
                 setting, miss = row.tuned[peer]
-                print(f"    {name:14}differs by {miss:.0e} with {setting.label}")
+                print(f"    {name:19}differs by {miss:.0e} with {setting.label}")
 
 
 def traced_peak(call: Callable[[], object]) -> int:
@@ -199,7 +213,7 @@ def main() -> None:
         "--error", type=float, default=1e-9, help="relative difference allowed in time or ΔV"
     )
     parser.add_argument(
-        "--cap", type=float, default=20.0, help="seconds of solving for each peer and case"
+        "--cap", type=float, default=60.0, help="seconds of solving for each peer and case"
     )
     options = parser.parse_args()
     for peer in options.peers:

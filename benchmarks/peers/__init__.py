@@ -28,11 +28,17 @@ class Task(NamedTuple):
     """The constants of integration in the linear λp, λf and λg."""
     threshold: float | None
     """The engine burns where the primer vector is longer than this. None for minimum time."""
+    inverse_exhaust_speed: float = 0.0
+    """If positive, the thrust is constant and the mass falls."""
 
     @property
     def delta_l(self) -> float:
         """The longitude to sweep, which for minimum time is only a guess."""
         return math.fsum(self.arcs)
+
+    @property
+    def mass_falls(self) -> bool:
+        return self.inverse_exhaust_speed > 0.0
 
     @property
     def lambda_t(self) -> float:
@@ -48,7 +54,7 @@ class Setting(NamedTuple):
     """A solver that is built and ready to time.
 
     `solve(seconds)` returns the time spent burning, which is the time of flight of a fastest move
-    and ΔV/a_max of any, or raises `PeerError`.
+    and a measure of the propellant of any, or raises `PeerError`.
     """
 
     label: str

@@ -1,7 +1,8 @@
 """Direct transcription with CasADi and IPOPT: Gauss collocation, with exact sparse Hessians.
 
 The seed's burns and coasts are phases of free length, so no mesh has to resolve a switch. A
-coast is one step of Kepler's equation, and the control is the thrust's angle at each node.
+coast is one step of Kepler's equation, and the control is the thrust's angle at each node. A
+falling mass needs no variable of its own, since it is linear in the time spent burning.
 """
 
 import math
@@ -66,15 +67,19 @@ class _Programme:
         self.constraints: list[Any] = []
         at = seed_at = -0.5 * task.delta_l
         y, seed_y, burn_time = ca.SX.zeros(4), np.zeros(4), 0.0
+        seed_burn_time = 0.0
         for arc, seed_length in enumerate(task.arcs):
             length = seed_length * stretches[arc]
             if arc % 2:
                 y = _coast(y, at, length)
                 seed_y = _coast(ca.DM(seed_y), seed_at, seed_length).full().ravel()
             else:
-                angles, states = self._seed_burn(seed_y, seed_at, seed_length, counts[arc // 2])
-                after = self._burn(y, at, length, angles, states)
+                angles, states = self._seed_burn(
+                    seed_y, seed_at, seed_length, counts[arc // 2], seed_burn_time
+                )
+                after = self._burn(y, at, length, angles, states, burn_time)
                 burn_time += length + after[3] - y[3]
+                seed_burn_time += seed_length + states[3, -1, -1] - seed_y[3]
                 y, seed_y = after, states[:, -1, -1]
             at, seed_at = at + length, seed_at + seed_length
         self.constraints.append((y - ca.DM([0.0, 0.0, 0.0, task.delta_t_f])) / self.scales)
@@ -100,7 +105,15 @@ class _Programme:
             raise PeerError(statistics["return_status"])
         return float(answer["f"]) * self.unit
 
-    def _seed_burn(self, y: Array, at: float, length: float, count: int) -> tuple[Array, Array]:
+    def _acceleration(self, burn_time: Any) -> Any:
+        task = self.task
+        if not task.mass_falls:
+            return task.a_max
+        return task.a_max / (1.0 - task.inverse_exhaust_speed * task.a_max * burn_time)
+
+    def _seed_burn(
+        self, y: Array, at: float, length: float, count: int, burn_time: float
+    ) -> tuple[Array, Array]:
         """The linear solution's steering, and the states that it leads to, by Picard iteration."""
         task, step = self.task, length / count
         longitude = at + step * (np.arange(count)[:, None] + _NODES)
@@ -108,33 +121,42 @@ class _Programme:
         costates = linear_costates(task.constants, task.lambda_t, longitude, cos, sin)
         radial, transverse = primer([0.0] * 4 + costates, cos, sin)
         angles = np.arctan2(-radial, -transverse)
-        thrust = task.a_max * np.sin(angles), task.a_max * np.cos(angles)
         states = np.zeros((4, count, _DEGREE + 1))
         for _ in range(8):
+            size = self._acceleration(burn_time + longitude - at + states[3, :, :-1] - y[3])
+            thrust = size * np.sin(angles), size * np.cos(angles)
             rates = steered_rates(states[..., :-1], cos, sin, *thrust, np.sqrt)
             gains = step * np.array(rates) @ _WEIGHTS
             starts = y[:, None] + np.cumsum(gains[..., -1], axis=1) - gains[..., -1]
             states = starts[..., None] + gains
         return angles, states
 
-    def _burn(self, y: Any, at: Any, length: Any, angles: Array, states: Array) -> Any:
+    def _burn(
+        self, y: Any, at: Any, length: Any, angles: Array, states: Array, burn_time: Any
+    ) -> Any:
         """Add a burn's variables and defects, and return its last state.
 
-        No rate depends on time, so time is a variable only at the ends of the intervals.
+        At constant mass no rate depends on time, which is then a variable only at the ends of the
+        intervals.
         """
-        a_max, step = self.task.a_max, length / len(angles)
+        step, delay = length / len(angles), y[3]
+        rows = 4 if self.task.mass_falls else 3
+        scales = np.tile(self.scales[:rows, None], _DEGREE)
         for index, seed_angles in enumerate(angles):
             seed_states = states[:, index] / self.scales[:, None]
             angle = self._variable(seed_angles[None, :])
-            inner = self._variable(seed_states[:3, :-1]) * self.task.size
+            inner = self._variable(seed_states[:rows, :-1]) * scales
             last = self._variable(seed_states[:, -1:]) * self.scales
-            longitude = at + step * ca.DM(index + _NODES).T
-            thrust = a_max * ca.sin(angle), a_max * ca.cos(angle)
+            swept = step * ca.DM(index + _NODES).T
+            longitude, size = at + swept, self.task.a_max
+            if self.task.mass_falls:
+                size = self._acceleration(burn_time + swept + inner[3, :] - delay)
+            thrust = size * ca.sin(angle), size * ca.cos(angle)
             rates = steered_rates(
                 ca.vertsplit(inner), ca.cos(longitude), ca.sin(longitude), *thrust, ca.sqrt
             )
             reached = ca.repmat(y, 1, _DEGREE + 1) + step * (ca.vertcat(*rates) @ _WEIGHTS)
-            self.constraints.append(ca.vec(reached[:3, :-1] - inner) / self.task.size)
+            self.constraints.append(ca.vec((reached[:rows, :-1] - inner) / scales))
             self.constraints.append((reached[:, -1] - last) / self.scales)
             y = last
         return y

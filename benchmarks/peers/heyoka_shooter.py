@@ -33,12 +33,13 @@ _SWITCHED = -1  # The outcome of the first terminal event.
 
 # heyoka has one tolerance for the whole state, so each variable is divided by its scale. The
 # threshold is a variable, so that the variational equations can carry a derivative by it.
-_VARIABLES = hy.make_vars("dp", "f", "g", "dt", "lp", "lf", "lg", "threshold")
+# An integrator has only as many of the variables, from the first, as its problem needs.
+_VARIABLES = hy.make_vars("dp", "f", "g", "dt", "lp", "lf", "lg", "threshold", "impulse")
 _A_MAX, _LAMBDA_T, _SIZE, _PHASE, _SWEEP = (hy.par[place] for place in range(5))
-_SCALES = [_SIZE] * 3 + [_PHASE] + [_SWEEP] * 4
-*_STATE, _THRESHOLD = (
-    scale * variable for scale, variable in zip(_SCALES, _VARIABLES, strict=True)
-)
+_INVERSE_EXHAUST_SPEED = hy.par[5]
+_SCALES = [_SIZE] * 3 + [_PHASE] + [_SWEEP] * 4 + [_SIZE]
+_FULL_STATE = [scale * variable for scale, variable in zip(_SCALES, _VARIABLES, strict=True)]
+*_STATE, _THRESHOLD, _IMPULSE = _FULL_STATE
 _ZERO = hy.expression(0.0)
 
 
@@ -56,28 +57,35 @@ def _tolerance(order: int) -> float:
     return math.exp(2.0 * (1.01 - order))
 
 
-def _rates(burning: bool, bang_bang: bool, longitude: Any) -> list[Any]:
+def _rates(burning: bool, bang_bang: bool, mass_falls: bool, longitude: Any) -> list[Any]:
     cos, sin = hy.cos(longitude), hy.sin(longitude)
-    if burning:
+    if burning and mass_falls:
+        weight = _LAMBDA_T + _A_MAX * _THRESHOLD
+        rates = burn_rates(_FULL_STATE, cos, sin, _A_MAX, weight, _INVERSE_EXHAUST_SPEED)
+    elif burning:
         weight = _LAMBDA_T + _A_MAX * _THRESHOLD if bang_bang else _LAMBDA_T
         rates = burn_rates(_STATE, cos, sin, _A_MAX, weight)
     else:
         rates = [_ZERO] * 3 + coast_rates(*_STATE[:3], cos, sin, _LAMBDA_T)
     scaled = [rate * (1.0 / scale) for rate, scale in zip(rates, _SCALES, strict=False)]
-    return [*scaled, _ZERO] if bang_bang else scaled
+    count = 9 if mass_falls else 8 if bang_bang else 7
+    return scaled + [_ZERO] * (count - len(scaled))
 
 
-def _switching(longitude: Any) -> Any:
-    return primer_squared(_STATE, hy.cos(longitude), hy.sin(longitude)) / _THRESHOLD**2 - 1.0
+def _switching(mass_falls: bool, longitude: Any) -> Any:
+    level = _THRESHOLD * (1.0 - _INVERSE_EXHAUST_SPEED * _IMPULSE) if mass_falls else _THRESHOLD
+    return primer_squared(_STATE, hy.cos(longitude), hy.sin(longitude)) / level**2 - 1.0
 
 
 @functools.cache
-def _integrator(burning: bool, bang_bang: bool, tolerance: float, variational: bool) -> Any:
-    system = list(zip(_VARIABLES, _rates(burning, bang_bang, hy.time), strict=False))
+def _integrator(
+    burning: bool, bang_bang: bool, mass_falls: bool, tolerance: float, variational: bool
+) -> Any:
+    system = list(zip(_VARIABLES, _rates(burning, bang_bang, mass_falls, hy.time), strict=False))
     if variational:
-        system = hy.var_ode_sys(system, _VARIABLES[4 : len(system)])
+        system = hy.var_ode_sys(system, _VARIABLES[4 : 8 if bang_bang else 7])
     direction = hy.event_direction.negative if burning else hy.event_direction.positive
-    switch = _switching(hy.time) + (_HYSTERESIS if burning else -_HYSTERESIS)
+    switch = _switching(mass_falls, hy.time) + (_HYSTERESIS if burning else -_HYSTERESIS)
     events = [hy.t_event(switch, direction=direction)] if bang_bang else []
     return hy.taylor_adaptive(
         system, tol=tolerance, t_events=events, compact_mode=False, fast_math=True
@@ -85,13 +93,14 @@ def _integrator(burning: bool, bang_bang: bool, tolerance: float, variational: b
 
 
 @functools.cache
-def _jump(burning: bool) -> Callable[..., Array]:
+def _jump(burning: bool, mass_falls: bool) -> Callable[..., Array]:
     """The state and its derivatives past a switch, which moves with the unknowns."""
     longitude = hy.expression("longitude")
-    rows = [hy.make_vars(*(f"d{row}{column}" for column in range(4))) for row in range(8)]
-    before, after = _rates(burning, True, longitude), _rates(not burning, True, longitude)
-    switching = _switching(longitude)
-    gradient = [hy.diff(switching, variable) for variable in _VARIABLES]
+    before, after = (_rates(on, True, mass_falls, longitude) for on in (burning, not burning))
+    variables = _VARIABLES[: len(before)]
+    rows = [hy.make_vars(*(f"d{row}{column}" for column in range(4))) for row in range(len(before))]
+    switching = _switching(mass_falls, longitude)
+    gradient = [hy.diff(switching, variable) for variable in variables]
 
     def change(vector: list[Any]) -> Any:
         return hy.sum([slope * part for slope, part in zip(gradient, vector, strict=True)])
@@ -103,8 +112,8 @@ def _jump(burning: bool) -> Callable[..., Array]:
         for row, old, new in zip(rows, before, after, strict=True)
         for entry, advance in zip(row, advances, strict=True)
     ]
-    inputs = [*_VARIABLES, *(entry for row in rows for entry in row), longitude]
-    return hy.cfunc([*_VARIABLES, *jumped], inputs, fast_math=True)
+    inputs = [*variables, *(entry for row in rows for entry in row), longitude]
+    return hy.cfunc([*variables, *jumped], inputs, fast_math=True)
 
 
 class _TaylorShooter:
@@ -115,15 +124,20 @@ class _TaylorShooter:
         sweep, phase = task.delta_l, abs(task.delta_t_f)
         self.sweep, self.phase, self.start = sweep, phase, -0.5 * sweep
         self.pars = np.array([task.a_max, task.lambda_t, task.size, phase, sweep])
-        self.scales = np.array([task.size] * 3 + [phase] + [sweep] * 3)
+        if task.mass_falls:
+            self.pars = np.append(self.pars, task.inverse_exhaust_speed)
+        self.scales = np.array([task.size] * 3 + [phase] + [sweep] * 4 + [task.size])
         self.target = np.array([0.0, 0.0, 0.0, -task.lambda_t])
         self.cos, self.sin = math.cos(self.start), math.sin(self.start)
         seed = linear_costates(task.constants, task.lambda_t, self.start, self.cos, self.sin)
         if self.bang_bang:
             seed.append(task.threshold)
-            self.jumps, self.at_switch = (_jump(False), _jump(True)), np.empty(41)
+            self.jumps = _jump(False, task.mass_falls), _jump(True, task.mass_falls)
         self.free = len(seed)
-        columns = np.eye(4 + self.free, self.free, -4).ravel()
+        self.count = 9 if task.mass_falls else 4 + self.free
+        seed += [0.0] * (self.count - 4 - self.free)
+        self.scales, self.at_switch = self.scales[: self.count], np.empty(5 * self.count + 1)
+        columns = np.eye(self.count, self.free, -4).ravel()
         self.seed = np.concatenate([np.zeros(4), seed, columns]) / sweep
         self.plain = self._integrators(tolerance, False)
         self.variational = self._integrators(jacobian_tolerance, True)
@@ -132,7 +146,9 @@ class _TaylorShooter:
         """By whether the engine is on: an integrator, and a view of its state."""
         built = {}
         for burning in (True, False) if self.bang_bang else (True,):
-            integrator = _integrator(burning, self.bang_bang, tolerance, variational)
+            integrator = _integrator(
+                burning, self.bang_bang, self.task.mass_falls, tolerance, variational
+            )
             integrator.pars[:] = self.pars
             built[burning] = integrator, integrator.state
         return built
@@ -177,26 +193,28 @@ class _TaylorShooter:
 
     def _aligned(self) -> Array:
         """Fly the seed's arcs, passing over any events."""
-        at, y, switches = self.start, self.seed[:8], []
+        at, y, switches = self.start, self.seed[: self.count], []
         for arc, length in enumerate(self.task.arcs[:-1]):
             integrator, state = self.plain[arc % 2 == 0]
             state[:], integrator.time = y, at
             at, y = at + length, state
             while int(integrator.propagate_until(at)[0]) == _SWITCHED:
                 pass
-            switches.append((at, (y[:7] * self.scales).tolist()))
-        lambda_p, threshold = alignment.offsets(switches, self.task.threshold)
+            switches.append((at, (y * self.scales).tolist()))
+        lambda_p, threshold = alignment.offsets(switches, self.task)
         return np.array([lambda_p, 0.0, 0.0, threshold])
 
     def _linearise(self, z: Array) -> tuple[Array, Array]:
         final, _ = self._fly(z, self.variational)
-        first = 4 + self.free
+        first = self.count
         jacobian = np.empty((4, 4), order="F")
         jacobian[:, : self.free] = final[first : first + 4 * self.free].reshape(4, self.free)
         if not self.bang_bang:
             end, task = z[3] - self.start, self.task
-            y = (final[:7] * self.scales).tolist()
-            rates = burn_rates(y, math.cos(end), math.sin(end), task.a_max, task.lambda_t)
+            y = (final[:first] * self.scales).tolist()
+            # The rates of the elements and of time depend on the mass, but not on the weight.
+            mass = 1.0 - task.inverse_exhaust_speed * y[8] if task.mass_falls else 1.0
+            rates = burn_rates(y[:7], math.cos(end), math.sin(end), task.a_max / mass, 0.0)
             jacobian[:, 3] = rates[:4] / self.scales[:4]
         return final[:4] - self.target, jacobian
 

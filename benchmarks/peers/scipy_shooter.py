@@ -33,6 +33,8 @@ class _RungeKuttaShooter:
     def __init__(self, task: Task, tolerance: float, burn_step: float) -> None:
         self.task, self.tolerance, self.burn_step = task, tolerance, burn_step
         self.scales = np.array([task.size] * 3 + [abs(task.delta_t_f)] + [task.delta_l] * 3)
+        if task.mass_falls:
+            self.scales = np.append(self.scales, [task.delta_l, task.size])
 
     def solve(self, seconds: float) -> float:
         start = np.zeros(4) if self.task.threshold is None else self._aligned()
@@ -40,18 +42,18 @@ class _RungeKuttaShooter:
 
     def _aligned(self) -> Array:
         task, at = self.task, -0.5 * self.task.delta_l
-        y, switches = self._initial(at, [0.0] * 3), []
+        y, switches = self._initial(at, [0.0] * 3, task.threshold), []
         for arc, length in enumerate(task.arcs[:-1]):
             y = self._arc(y, at, at + length, arc % 2 == 0, task.threshold, False).y[:, -1]
             at += length
             switches.append((at, y.tolist()))
-        lambda_p, threshold = alignment.offsets(switches, task.threshold)
+        lambda_p, threshold = alignment.offsets(switches, task)
         return np.array([lambda_p, 0.0, 0.0, threshold])
 
-    def _initial(self, at: float, offsets: list[float]) -> Array:
+    def _initial(self, at: float, offsets: list[float], threshold: float) -> Array:
         constants = np.add(self.task.constants, offsets)
         costates = linear_costates(constants, self.task.lambda_t, at, math.cos(at), math.sin(at))
-        return np.array([0.0] * 4 + costates)
+        return np.array([0.0] * 4 + costates + ([threshold, 0.0] if self.task.mass_falls else []))
 
     def _fly(self, z: Array) -> tuple[Array, float]:
         """The scaled misses, and the time spent burning."""
@@ -59,7 +61,7 @@ class _RungeKuttaShooter:
         task, bang_bang = self.task, self.task.threshold is not None
         end = 0.5 * (task.delta_l if bang_bang else task.delta_l + offsets[3])
         threshold = task.threshold + offsets[3] if bang_bang else 0.0
-        at, y, burn_time = -end, self._initial(-end, offsets[:3]), 0.0
+        at, y, burn_time = -end, self._initial(-end, offsets[:3], threshold), 0.0
         burning = primer_squared(y, math.cos(at), math.sin(at)) > threshold * threshold
         for _ in range(_MAX_ARCS):
             arc = self._arc(y, at, end, burning, threshold, bang_bang)
@@ -76,25 +78,32 @@ class _RungeKuttaShooter:
         """Integrate to `end`, or if `watch` to a switch before it."""
         a_max, lambda_t = self.task.a_max, self.task.lambda_t
         weight = lambda_t + a_max * threshold
+        mass_falls, inverse_exhaust_speed = self.task.mass_falls, self.task.inverse_exhaust_speed
+        constant = [0.0, 0.0] if mass_falls else []
 
         def burn(longitude: float, y: Array) -> list[float]:
             return burn_rates(y.tolist(), math.cos(longitude), math.sin(longitude), a_max, weight)
 
+        def falling_mass_burn(longitude: float, y: Array) -> list[float]:
+            state, cos, sin = y.tolist(), math.cos(longitude), math.sin(longitude)
+            weight = lambda_t + a_max * state[7]
+            return burn_rates(state, cos, sin, a_max, weight, inverse_exhaust_speed)
+
         def coast(longitude: float, y: Array) -> list[float]:
             dp, f, g = y.tolist()[:3]
             rates = coast_rates(dp, f, g, math.cos(longitude), math.sin(longitude), lambda_t)
-            return [0.0, 0.0, 0.0, *rates]
+            return [0.0, 0.0, 0.0, *rates, *constant]
 
         def switch(longitude: float, y: Array) -> float:
             if longitude == at:  # Rounding must not hide the side on which an arc starts.
                 return -switch.direction
-            return (
-                primer_squared(y.tolist(), math.cos(longitude), math.sin(longitude)) - threshold**2
-            )
+            state = y.tolist()
+            level = state[7] * (1.0 - inverse_exhaust_speed * state[8]) if mass_falls else threshold
+            return primer_squared(state, math.cos(longitude), math.sin(longitude)) - level**2
 
         switch.terminal, switch.direction = True, -1.0 if burning else 1.0
         arc = solve_ivp(
-            burn if burning else coast,
+            (falling_mass_burn if mass_falls else burn) if burning else coast,
             (at, end),
             y,
             method="DOP853",
