@@ -112,9 +112,8 @@ CASES: dict[str, Callable[[Environment], Wait]] = {
 
 def first_answer(case: str, checkout: Path, bytecode: str) -> Wait:
     with tempfile.TemporaryDirectory() as cache:
-        environment = {
-            name: value for name, value in os.environ.items() if not name.startswith("REPHASE_")
-        }
+        unset = ("REPHASE_", "PYTHONDONTWRITEBYTECODE")
+        environment = {key: text for key, text in os.environ.items() if not key.startswith(unset)}
         environment |= {
             "PYTHONPATH": str(checkout.resolve()),
             "PYTHONPYCACHEPREFIX": bytecode,

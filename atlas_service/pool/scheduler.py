@@ -115,12 +115,13 @@ class Pool:
             async with self._reserve(self._start_worker()) as worker:
                 await worker.set_atlas(atlas)
                 await worker.load_kernels(take_turns=self._settings.workers > 1)
-                worker.lower_priority(self._settings.pool_niceness)
         except Exception:
             logger.exception("The solvers failed to warm up.")
         else:
             self.warm = True
             logger.info("The solvers are warm after %.1f s.", time.monotonic() - start)
+        for worker in [*self._idle, *self._busy]:
+            worker.lower_priority(self._settings.pool_niceness)
         self._warm_up_ended.set()
         self._kill_surplus()
 
@@ -152,7 +153,8 @@ class Pool:
             self._idle.remove(worker)
         else:
             worker = self._start_worker()
-            worker.lower_priority(self._settings.pool_niceness)
+            if not self.warming_up:  # The worker that compiles would starve it.
+                worker.lower_priority(self._settings.pool_niceness)
         return worker
 
     @asynccontextmanager

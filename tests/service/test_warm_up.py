@@ -23,6 +23,7 @@ from tests.service.running import (
 def test_a_cold_cache_holds_up_no_other_work_and_leaves_no_orphan(scripts, tmp_path):
     cache = tmp_path / "kernels"
     fresh = {"NUMBA_CACHE_DIR": str(cache), "REPHASE_ALWAYS_COMPILE": "0"}
+    fresh["REPHASE_POOL_NICENESS"] = "5"
     with service_and_process(scripts, tmp_path, **fresh) as (client, process):
         wait_for(lambda: any(cache.glob("*")))
         assert_quick_routes_answer(client)
@@ -32,7 +33,8 @@ def test_a_cold_cache_holds_up_no_other_work_and_leaves_no_orphan(scripts, tmp_p
         problem(response, 503, "warming_up")
         assert int(response.headers["retry-after"]) > 0
         workers = process.children()
-        assert workers
+        assert len(workers) > 1
+        assert len({worker.nice() for worker in workers}) == 1  # Or the compiler starves the rest.
         process.kill()
         wait_for(lambda: all(map(has_ended, workers)))
     assert "Traceback" not in (tmp_path / "service.log").read_text()
