@@ -1,0 +1,1 @@
+"""The numerical flight about the Earth: frames, forces, shadow and the integrator."""
