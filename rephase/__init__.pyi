@@ -25,6 +25,17 @@ from .planning.fleet import FleetSatellite as FleetSatellite
 from .planning.fleet import Slot as Slot
 from .planning.fleet import assign as assign
 from .planning.fleet import cost_matrix as cost_matrix
+from .planning.flight import FlightConstraints as FlightConstraints
+from .planning.flight import FlightForces as FlightForces
+from .planning.flight import FlightPlan as FlightPlan
+from .planning.flight import FlightRequest as FlightRequest
+from .planning.flight import FlightSpacecraft as FlightSpacecraft
+from .planning.flight import FlightStart as FlightStart
+from .planning.flight import FlightTarget as FlightTarget
+from .planning.flight import MeanOrbit as MeanOrbit
+from .planning.flight import NoBurnWindow as NoBurnWindow
+from .planning.flight import StateVector as StateVector
+from .planning.flight import Tolerances as Tolerances
 from .planning.out_of_plane import OutOfPlanePlan as OutOfPlanePlan
 from .planning.out_of_plane import OutOfPlaneRequest as OutOfPlaneRequest
 from .planning.out_of_plane import OutOfPlaneState as OutOfPlaneState

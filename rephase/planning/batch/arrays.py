@@ -10,13 +10,14 @@ from rephase.atlas import Atlas
 from rephase.errors import InfeasibleError
 from rephase.planning.batch.columns import Columns, Rows
 from rephase.planning.batch.results import Answers
+from rephase.planning.common.limits import Objective
 from rephase.planning.common.units import ScaledSpacecraft, Units
 from rephase.planning.common.warnings import WarningRule
 from rephase.planning.rephasing import equivalent, report
 from rephase.planning.rephasing.accuracy import accuracy_rules
 from rephase.planning.rephasing.equivalent import MoveStatus, ScaledMove
 from rephase.planning.rephasing.estimate import figures_of, is_fastest, solve
-from rephase.planning.rephasing.models import InitialCostates, Objective, RephasingRequest, Scaled
+from rephase.planning.rephasing.models import InitialCostates, RephasingRequest, Scaled
 from rephase.planning.rephasing.refusals import MIN_PHASE_DEG, NO_DEADLINE, too_soon
 from rephase.solvers.elementwise import Array
 

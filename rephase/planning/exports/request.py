@@ -1,13 +1,12 @@
 """The request for a plan as a file, and the file that answers it."""
 
-from datetime import date
 from typing import Any, Literal, Self, TypeAlias
 
-from pydantic import ConfigDict, Field, field_validator, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
-from rephase.formats import utc
 from rephase.planning.common.base import Model, PlanWarning
 from rephase.planning.common.bodies import BODIES
+from rephase.planning.common.fields import UtcDate
 from rephase.planning.common.trajectory import MAX_SAMPLES
 from rephase.planning.rephasing.models import RephasingRequest
 
@@ -51,9 +50,8 @@ class ExportRequest(RephasingRequest):
         le=MAX_SAMPLES,
         description=f"Rows of a CSV file: {DEFAULT_CSV_ROWS} by default. OEM and OPM ignore it.",
     )
-    epoch: str | None = Field(
+    epoch: UtcDate | None = Field(
         default=None,
-        max_length=_MAX_TEXT,
         description="The start of the move in ISO 8601: UTC, unless it has an offset. "
         "OEM and OPM need it.",
     )
@@ -84,23 +82,6 @@ class ExportRequest(RephasingRequest):
         max_length=_MAX_TEXT,
         description="Its identifier: by custom the international designator, as in 2026-001A.",
     )
-
-    @field_validator("epoch", mode="before")
-    @classmethod
-    def _accept_datetime(cls, epoch: object) -> object:
-        return epoch.isoformat() if isinstance(epoch, date) else epoch
-
-    @field_validator("epoch")
-    @classmethod
-    def _check_epoch(cls, epoch: str | None) -> str | None:
-        if epoch is not None:
-            try:
-                utc.parse(epoch)
-            except ValueError as reason:
-                raise ValueError(
-                    f"epoch cannot be read: {reason}. Write it like 2027-03-01T12:00:00Z."
-                ) from None
-        return epoch
 
     @model_validator(mode="after")
     def _check_centre(self) -> Self:

@@ -6,6 +6,7 @@ The numbers in the bounds are envelopes of the errors that benchmarks/estimate_a
 import math
 
 from rephase.planning.common.base import PlanWarning
+from rephase.planning.common.limits import Objective
 from rephase.planning.common.warnings import (
     DELTA_V_TOLERANCE,
     TIME_TOLERANCE,
@@ -13,7 +14,7 @@ from rephase.planning.common.warnings import (
     warnings_of,
 )
 from rephase.planning.rephasing.equivalent import ScaledMove
-from rephase.planning.rephasing.models import Objective, Scaled
+from rephase.planning.rephasing.models import Scaled
 from rephase.solvers.elementwise import Real, namespace
 
 _MAX_CHI_ERROR = 1e-5  # A generous bound on the atlas's relative error in χ_max.

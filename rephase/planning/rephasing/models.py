@@ -1,20 +1,17 @@
 """The rephasing request, and the estimate and the refined plan that answer it."""
 
 from collections.abc import Iterator
-from typing import Any, Literal, TypeAlias
+from typing import Any
 
 from pydantic import ConfigDict, Field
 
 from rephase.planning.common.base import AtlasChecksum, Model, PlanWarning
 from rephase.planning.common.inputs import Orbit, Spacecraft
-from rephase.planning.common.rules import CheckedModel, Violation
+from rephase.planning.common.limits import LimitedRequest, Objective
+from rephase.planning.common.rules import Violation
 from rephase.planning.common.trajectory import MAX_SAMPLES, Burn, Trajectory
 from rephase.planning.common.units import in_seconds
 
-Objective: TypeAlias = Literal["min_time", "min_propellant", "min_time_within_budget"]
-
-
-_LIMITS = ("time_of_flight_s", "time_of_flight_days", "delta_v_budget_m_s")
 _EXAMPLES: list[Any] = [
     {
         "orbit": {"radius_km": 42164.17},
@@ -36,7 +33,7 @@ _EXAMPLES: list[Any] = [
 ]
 
 
-class RephasingRequest(CheckedModel):
+class RephasingRequest(LimitedRequest):
     """A move along a circular orbit. With no deadline or budget, the fastest one."""
 
     model_config = ConfigDict(json_schema_extra={"examples": _EXAMPLES})
@@ -77,21 +74,8 @@ class RephasingRequest(CheckedModel):
         """The deadline in seconds, whichever field gave it."""
         return in_seconds(self.time_of_flight_s, self.time_of_flight_days)
 
-    @property
-    def limit_field(self) -> str | None:
-        """The name of the field that holds the deadline or the budget, if there is one."""
-        return next((name for name in _LIMITS if getattr(self, name) is not None), None)
-
-    @property
-    def objective(self) -> Objective:
-        if self.delta_v_budget_m_s is not None:
-            return "min_time_within_budget"
-        return "min_time" if self.deadline_s is None else "min_propellant"
-
     def _violations(self) -> Iterator[Violation]:
-        given = [name for name in _LIMITS if getattr(self, name) is not None]
-        if len(given) > 1:
-            yield Violation(f"{' and '.join(given)} each set the move's limit: give only one.")
+        yield from super()._violations()
         if self.altitude_floor_km is not None and self.orbit.central_body is None:
             yield Violation(
                 "altitude_floor_km needs a surface, and orbit.mu_km3_s2 gives none: "

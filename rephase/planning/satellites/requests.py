@@ -5,8 +5,8 @@ from typing import Any, Literal, Self
 
 from pydantic import ConfigDict, Field, field_validator, model_validator
 
-from rephase.formats.angles import parse_longitude
 from rephase.planning.common.base import Model, PlanWarning
+from rephase.planning.common.fields import MAX_TEXT, check_satellite, read_longitude
 from rephase.planning.common.inputs import Orbit, Spacecraft
 from rephase.planning.exports.request import ExportRequest
 from rephase.planning.rephasing.models import Estimate, RephasingRequest
@@ -21,7 +21,6 @@ DEMOSAT 1
 2 91001   0.0200 239.6002 0001200 151.4851 206.9828  1.00270000 12340
 """
 
-_MAX_NAME = 200
 _EXAMPLES: list[Any] = [
     {
         "elements": _EXAMPLE_TLE,
@@ -76,22 +75,8 @@ class SatelliteMove(Model):
         default=0.01, gt=0, le=0.1, description="A more eccentric satellite or goal is refused."
     )
 
-    @field_validator("satellite", "to_satellite", mode="before")
-    @classmethod
-    def _check_name(cls, name: object) -> object:
-        is_text = isinstance(name, str) and len(name) <= _MAX_NAME
-        if not (name is None or is_text or (type(name) is int and 0 <= name < 10**9)):
-            raise ValueError(f"give a catalogue number, or a name of up to {_MAX_NAME} characters.")
-        return name
-
-    @field_validator("to_longitude_deg", mode="before")
-    @classmethod
-    def _read_longitude(cls, given: object) -> object:
-        longitude = parse_longitude(given) if isinstance(given, str) else given
-        in_range = isinstance(longitude, int | float) and abs(longitude) <= 360
-        if longitude is not None and (isinstance(longitude, bool) or not in_range):
-            raise ValueError("give degrees east from -360 to 360, or text such as 137 W.")
-        return longitude
+    _check_names = field_validator("satellite", "to_satellite", mode="before")(check_satellite)
+    _read_longitude = field_validator("to_longitude_deg", mode="before")(read_longitude)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -115,7 +100,7 @@ class ElementsMove(SatelliteMove):
     elements: str = Field(repr=False, description="The text of a TLE, 3LE or OMM file.")
     epoch: str | None = Field(
         default=None,
-        max_length=_MAX_NAME,
+        max_length=MAX_TEXT,
         description="The start of the move in ISO 8601. By default the file's newest epoch.",
     )
 

@@ -1,0 +1,32 @@
+"""Flight plans: from a real state into a slot, under the real forces about the Earth."""
+
+from rephase.planning.flight.models import (
+    FlightConstraints,
+    FlightForces,
+    FlightRequest,
+    FlightSpacecraft,
+    FlightStart,
+    FlightTarget,
+    MeanOrbit,
+    NoBurnWindow,
+    StateVector,
+    Tolerances,
+)
+from rephase.planning.flight.results import FlightBurn, FlightPlan, FlightTrajectory, Miss
+
+__all__ = [
+    "FlightBurn",
+    "FlightConstraints",
+    "FlightForces",
+    "FlightPlan",
+    "FlightRequest",
+    "FlightSpacecraft",
+    "FlightStart",
+    "FlightTarget",
+    "FlightTrajectory",
+    "MeanOrbit",
+    "Miss",
+    "NoBurnWindow",
+    "StateVector",
+    "Tolerances",
+]

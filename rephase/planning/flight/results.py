@@ -1,0 +1,67 @@
+"""The flight plan that answers a request."""
+
+from pydantic import Field
+
+from rephase.planning.common.base import Model, PlanWarning
+from rephase.planning.common.limits import Objective
+from rephase.planning.common.trajectory import Burn
+from rephase.planning.flight.models import FlightTarget, StateVector, Vector
+
+
+class FlightBurn(Burn):
+    """A stretch of full thrust in one direction, as an operator commands it."""
+
+    start_utc: str = Field(description="The date of ignition, in ISO 8601.")
+    direction_rtn: Vector = Field(
+        description="A unit vector, fixed in the rotating radial, transverse, normal frame."
+    )
+
+
+class Miss(Model):
+    """How far from the target exactly these burns end, over what was to be matched."""
+
+    position_km: float = Field(description="The error in position.")
+    velocity_m_s: float = Field(description="The error in velocity.")
+
+
+class FlightTrajectory(Model):
+    """Osculating states along the flight, in GCRF, as arrays of equal length."""
+
+    time_s: list[float] = Field(description="Time from the start of the flight, increasing.")
+    position_km: list[list[float]] = Field(description="x, y and z at each time.")
+    velocity_km_s: list[list[float]] = Field(description="x, y and z at each time.")
+
+
+class FlightPlan(Model):
+    """The burns that reach the target under the real forces."""
+
+    objective: Objective = Field(description="What the request asked to minimise.")
+    time_of_flight_s: float = Field(description="Duration of the flight.")
+    arrival_utc: str = Field(description="The date of arrival, in ISO 8601.")
+    delta_v_m_s: float = Field(description="Total ΔV of the burns.")
+    steered_delta_v_m_s: float = Field(
+        description="The optimum with free steering and no limits on the length of a burn."
+    )
+    node_free_delta_v_m_s: float | None = Field(
+        description="The steered cost with the node left free. Null unless matching the node is "
+        "most of the cost."
+    )
+    propellant_kg: float | None = Field(description="Null without `isp_s` and `mass_kg`.")
+    lowest_altitude_km: float = Field(
+        description="Least height of the mean perigee over the equatorial radius."
+    )
+    highest_altitude_km: float = Field(
+        description="Greatest height of the mean apogee over the equatorial radius."
+    )
+    burns: list[FlightBurn] = Field(description="The burns, in order.")
+    miss: Miss = Field(description="What is left after flying exactly these burns.")
+    initial_state: StateVector = Field(description="The osculating state at the start, in GCRF.")
+    final_state: StateVector = Field(description="The osculating state on arrival, in GCRF.")
+    target: FlightTarget = Field(
+        description="The resolved target. Sent back with a later state and the same arrival time, "
+        "it replans to the same slot."
+    )
+    warnings: list[PlanWarning] = Field(description="Where the model's assumptions are stretched.")
+    trajectory: FlightTrajectory | None = Field(
+        default=None, description="Null unless the request has `samples`."
+    )
