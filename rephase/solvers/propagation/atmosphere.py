@@ -31,10 +31,21 @@ from rephase.solvers.propagation.atmosphere_grid import (
 )
 
 Atmosphere = NDArray[np.float64]
-"""Spline coefficients by [altitude, season, latitude, hour], for 1, cos and sin of longitude."""
+"""Spline coefficients by [altitude, season, latitude, hour], for 1, cos and sin of longitude.
+
+The array is flat, so that its strides are constants to the compiler.
+"""
 
 FADE_ALTITUDE_KM = 2500.0
 """From here to the top of the table the density fades to zero, so that drag has no step."""
+
+_HOUR_STRIDE = 3
+_LATITUDE_STRIDE = _HOUR_STRIDE * (HOUR_CELLS + 2)
+_SEASON_STRIDE = _LATITUDE_STRIDE * (LATITUDE_CELLS + 2)
+_ALTITUDE_STRIDE = _SEASON_STRIDE * (SEASON_CELLS + 2)
+
+_F107_OFFSET_SFU, _AP_OFFSET = 100.0, 10.0
+"""Density responds most where an index is low, so it is interpolated in log(index + offset)."""
 
 _Triple = tuple[float, float, float]
 
@@ -49,16 +60,20 @@ def atmosphere_table(f107_sfu: float, ap: float) -> Atmosphere:
     if not MIN_AP <= ap <= MAX_AP:
         raise ValueError(f"ap must be from {MIN_AP:g} to {MAX_AP:g}, not {ap:g}.")
     with np.load(TABLE_FILE) as file:
-        weights = np.outer(_node_weights(file["f107_sfu"], f107_sfu), _node_weights(file["ap"], ap))
+        weights = np.outer(
+            _node_weights(file["f107_sfu"] + _F107_OFFSET_SFU, f107_sfu + _F107_OFFSET_SFU),
+            _node_weights(file["ap"] + _AP_OFFSET, ap + _AP_OFFSET),
+        )
         mean = np.tensordot(weights, file["mean"])
         profiles = np.tensordot(weights, file["profiles"])
         table = np.tensordot(profiles, file["modes"].astype(float), 1)
     table[..., 0] += mean[:, None, None, None]
-    return table
+    return table.ravel()
 
 
 def _node_weights(nodes: NDArray[np.float64], value: float) -> NDArray[np.float64]:
-    return np.asarray(make_interp_spline(nodes, np.eye(len(nodes)), k=5)(value))
+    """The weight of each node in a cubic spline in the logarithm of `value`."""
+    return np.asarray(make_interp_spline(np.log(nodes), np.eye(len(nodes)))(math.log(value)))
 
 
 @subkernel
@@ -96,11 +111,12 @@ def density(
     j, season = _cell((years - np.floor(years)) * SEASON_CELLS, SEASON_CELLS)
     k, north = _cell((latitude / math.pi + 0.5) * LATITUDE_CELLS, LATITUDE_CELLS)
     m, hour = _cell((hour_angle / math.tau + 0.5) * HOUR_CELLS, HOUR_CELLS)
+    first = i * _ALTITUDE_STRIDE + j * _SEASON_STRIDE + k * _LATITUDE_STRIDE + m * _HOUR_STRIDE
     weights = _basis(season), _basis(north), _basis(hour)
     cos_longitude, sin_longitude = math.cos(longitude_rad), math.sin(longitude_rad)
-    lower = _layer(atmosphere, (i, j, k, m), weights, cos_longitude, sin_longitude)
-    middle = _layer(atmosphere, (i + 1, j, k, m), weights, cos_longitude, sin_longitude)
-    upper = _layer(atmosphere, (i + 2, j, k, m), weights, cos_longitude, sin_longitude)
+    lower = _layer(atmosphere, first, weights, cos_longitude, sin_longitude)
+    middle = _layer(atmosphere, first + _ALTITUDE_STRIDE, weights, cos_longitude, sin_longitude)
+    upper = _layer(atmosphere, first + 2 * _ALTITUDE_STRIDE, weights, cos_longitude, sin_longitude)
 
     vertical = _basis(u)
     log_density = vertical[0] * lower + vertical[1] * middle + vertical[2] * upper
@@ -125,25 +141,33 @@ def _basis(u: float) -> _Triple:
     return 0.5 * (1.0 - u) * (1.0 - u), 0.5 + u * (1.0 - u), 0.5 * u * u
 
 
-@subkernel
+@inline_subkernel
 def _layer(
     atmosphere: Atmosphere,
-    corner: tuple[int, int, int, int],
+    first: int,
     weights: tuple[_Triple, _Triple, _Triple],
     cos_longitude: float,
     sin_longitude: float,
 ) -> float:
-    """One coefficient of the spline in altitude, at a place and time."""
-    # Unsigned indices spare Numba the test for a negative one.
-    i, j, k, m = corner
+    """One coefficient of the spline in altitude, from the 27 knots that begin at `first`."""
     season, north, hour = weights
     mean = cosine = sine = 0.0
-    for a in range(3):
-        for b in range(3):
-            for c in range(3):
-                weight = season[a] * north[b] * hour[c]
-                knot = np.uintp(i), np.uintp(j + a), np.uintp(k + b), np.uintp(m + c)
-                mean += weight * atmosphere[*knot, 0]
-                cosine += weight * atmosphere[*knot, 1]
-                sine += weight * atmosphere[*knot, 2]
+    for j in range(3):
+        for k in range(3):
+            row = first + j * _SEASON_STRIDE + k * _LATITUDE_STRIDE
+            weight = season[j] * north[k]
+            mean += weight * _along_hours(atmosphere, row, hour)
+            cosine += weight * _along_hours(atmosphere, row + 1, hour)
+            sine += weight * _along_hours(atmosphere, row + 2, hour)
     return mean + cosine * cos_longitude + sine * sin_longitude
+
+
+@inline_subkernel
+def _along_hours(atmosphere: Atmosphere, first: int, hour: _Triple) -> float:
+    # An unsigned index spares Numba the test for a negative one.
+    total: float = (
+        hour[0] * atmosphere[np.uintp(first)]
+        + hour[1] * atmosphere[np.uintp(first + _HOUR_STRIDE)]
+        + hour[2] * atmosphere[np.uintp(first + 2 * _HOUR_STRIDE)]
+    )
+    return total
