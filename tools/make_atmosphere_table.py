@@ -10,7 +10,11 @@ on place and time. The file holds:
     mean           [F10.7, Ap, altitude]: the mean over place and time
     profiles       [F10.7, Ap, altitude, mode]: the weight of each mode
     modes          [mode, season, latitude, hour, 3]: the terms in 1, cos and sin of longitude
+
+It also writes the model's values at random points off the grid, which the tests compare with.
 """
+
+from pathlib import Path
 
 import numpy as np
 import pymsis
@@ -25,11 +29,34 @@ F107_SFU = np.array([grid.MIN_F107_SFU, 80.0, 110.0, 150.0, 195.0, 245.0, grid.M
 AP = np.array([grid.MIN_AP, 4.0, 12.0, 25.0, 45.0, 70.0, grid.MAX_AP])
 MODES = 64
 
+REFERENCE_FILE = Path(__file__).parents[1] / "tests" / "reference" / "nrlmsise00.csv"
+REFERENCE_POINTS = 25
+"""At each of `REFERENCE_WEATHER`."""
+REFERENCE_WEATHER = ((60, 0), (69, 2), (93, 8), (130, 57), (220, 18), (275, 85), (300, 100))
+
 LONGITUDES_DEG = np.array([0.0, 90.0, 180.0, 270.0])
 """At a fixed local time, the model's terms in longitude and in UT are all first harmonics."""
 
 DAYS = np.round((np.arange(grid.SEASON_CELLS) + 0.5) * grid.YEAR_DAYS / grid.SEASON_CELLS)
 """The model takes whole days of the year."""
+
+
+def nrlmsise00(
+    f107_sfu: float,
+    ap: float,
+    seconds: Array,
+    latitude_deg: Array,
+    longitude_deg: Array,
+    altitude_km: Array,
+) -> Array:
+    """The density in kg/m³, with anomalous oxygen, at `seconds` of UT into the year."""
+    dates = np.datetime64("2025-01-01") + np.round(seconds).astype("timedelta64[s]")
+    # With every index given, pymsis downloads none.
+    flux, aps = np.full(dates.size, f107_sfu), np.full((dates.size, 7), ap)
+    air = pymsis.calculate(
+        dates, longitude_deg, latitude_deg, altitude_km, flux, flux, aps, version=0
+    )
+    return np.asarray(air[:, pymsis.Variable.MASS_DENSITY], dtype=float)
 
 
 def midpoints(cells: int) -> Array:
@@ -54,14 +81,8 @@ def sample(f107_sfu: float, ap: float) -> Array:
     )
     day, latitude_deg, hour, longitude_deg, altitude_km = (axis.ravel() for axis in axes)
     seconds = 86400.0 * (day - 1.0) + 3600.0 * ((hour - longitude_deg / 15.0) % 24.0)
-    dates = np.datetime64("2025-01-01") + np.round(seconds).astype("timedelta64[s]")
-    # With every index given, pymsis downloads none.
-    flux, aps = np.full(day.size, f107_sfu), np.full((day.size, 7), ap)
-    air = pymsis.calculate(
-        dates, longitude_deg, latitude_deg, altitude_km, flux, flux, aps, version=0
-    )
-    density = air[:, pymsis.Variable.MASS_DENSITY].astype(float).reshape(axes[0].shape)
-    return np.asarray(np.moveaxis(np.log(density), -1, 0))
+    density = nrlmsise00(f107_sfu, ap, seconds, latitude_deg, longitude_deg, altitude_km)
+    return np.moveaxis(np.log(density).reshape(axes[0].shape), -1, 0)
 
 
 def interpolation_matrix(points: Array, cells: int) -> Array:
@@ -101,7 +122,20 @@ def compress(samples: Array) -> dict[str, NDArray[np.floating]]:
     }
 
 
+def write_reference() -> None:
+    random = np.random.default_rng(0)
+    low, high = (0, -90, -180, 100), (365 * 86400, 90, 180, 1200)
+    rows = []
+    for weather in REFERENCE_WEATHER:
+        points = random.integers(low, high, (REFERENCE_POINTS, 4)).astype(float)
+        densities = nrlmsise00(*weather, *points.T)
+        rows += [[*weather, *point, rho] for point, rho in zip(points, densities, strict=True)]
+    header = "f107_sfu,ap,seconds,latitude_deg,longitude_deg,altitude_km,density_kg_m3"
+    np.savetxt(REFERENCE_FILE, rows, ["%d"] * 6 + ["%.5e"], ",", header=header, comments="")
+
+
 def main() -> None:
+    write_reference()
     samples = np.array([[sample(f107_sfu, ap) for ap in AP] for f107_sfu in F107_SFU])
     np.savez(grid.TABLE_FILE, allow_pickle=False, **compress(samples))
 

@@ -19,6 +19,7 @@ from rephase.planning.common.limits import LimitedRequest
 from rephase.planning.common.rules import CheckedModel, Violation
 from rephase.planning.common.trajectory import MAX_SAMPLES
 from rephase.planning.common.units import in_seconds
+from rephase.solvers.propagation.atmosphere_grid import MAX_AP, MAX_F107_SFU, MIN_AP, MIN_F107_SFU
 from rephase.solvers.propagation.frames import Frame
 
 FreeElement: TypeAlias = Literal["phase", "node", "inclination", "eccentricity"]
@@ -318,10 +319,13 @@ class FlightForces(CheckedModel):
     )
     sun_and_moon: bool = Field(default=True, description="Whether their gravity acts.")
     f107_sfu: float = Field(
-        default=150.0, ge=60, le=300, description="The solar flux at 10.7 cm, held constant."
+        default=150.0,
+        ge=MIN_F107_SFU,
+        le=MAX_F107_SFU,
+        description="The solar flux at 10.7 cm, held constant.",
     )
     ap: float = Field(
-        default=4.0, ge=0, le=100, description="The daily geomagnetic index, held constant."
+        default=4.0, ge=MIN_AP, le=MAX_AP, description="The daily geomagnetic index, held constant."
     )
 
     @model_validator(mode="before")
