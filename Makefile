@@ -25,7 +25,7 @@ atlas: $(VENV)/.installed
 # Pin the newest versions that pyproject.toml allows. Run it on the oldest supported Python.
 constraints:
 	$(PYTHON) -m venv --clear build/constraints
-	build/constraints/bin/python -m pip install --quiet --only-binary heyoka --editable '.[dev,bench]'
+	build/constraints/bin/python -m pip install --quiet --only-binary heyoka --editable '.[dev,bench,tables]'
 	echo '# The tested versions, written by `make constraints`.' > constraints.txt
 	build/constraints/bin/python -m pip freeze --exclude-editable >> constraints.txt
 

@@ -60,7 +60,7 @@ def nrlmsise00(
 
 
 def midpoints(cells: int) -> Array:
-    return np.arange(cells) + 0.5
+    return np.arange(0.5, cells, dtype=np.float64)
 
 
 def midpoints_and_ends(cells: int) -> Array:

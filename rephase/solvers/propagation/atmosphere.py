@@ -81,8 +81,7 @@ def density(
     atmosphere: Atmosphere,
     altitude_km: float,
     sin_latitude: float,
-    cos_hour_angle: float,
-    sin_hour_angle: float,
+    hour_angle_rad: float,
     longitude_rad: float,
     day_of_year: float,
 ) -> tuple[float, float]:
@@ -95,9 +94,7 @@ def density(
     if altitude_km >= MAX_ALTITUDE_KM:
         return 0.0, math.inf
     # A NaN would index outside the table.
-    if not math.isfinite(
-        altitude_km + sin_latitude + cos_hour_angle + sin_hour_angle + day_of_year
-    ):
+    if not math.isfinite(altitude_km + sin_latitude + hour_angle_rad + longitude_rad + day_of_year):
         return math.nan, math.nan
 
     height_km = max(altitude_km, MIN_ALTITUDE_KM) - ALTITUDE_ORIGIN_KM
@@ -105,12 +102,12 @@ def density(
     # The model holds each day's value from midnight to midnight. The table meets it at noon.
     years = (day_of_year - 0.5) / YEAR_DAYS
     latitude = math.asin(min(max(sin_latitude, -1.0), 1.0))
-    hour_angle = math.atan2(sin_hour_angle, cos_hour_angle)
+    solar_days = hour_angle_rad / math.tau + 0.5
 
     i, u = _cell(level, ALTITUDE_CELLS)
     j, season = _cell((years - np.floor(years)) * SEASON_CELLS, SEASON_CELLS)
     k, north = _cell((latitude / math.pi + 0.5) * LATITUDE_CELLS, LATITUDE_CELLS)
-    m, hour = _cell((hour_angle / math.tau + 0.5) * HOUR_CELLS, HOUR_CELLS)
+    m, hour = _cell((solar_days - np.floor(solar_days)) * HOUR_CELLS, HOUR_CELLS)
     first = i * _ALTITUDE_STRIDE + j * _SEASON_STRIDE + k * _LATITUDE_STRIDE + m * _HOUR_STRIDE
     weights = _basis(season), _basis(north), _basis(hour)
     cos_longitude, sin_longitude = math.cos(longitude_rad), math.sin(longitude_rad)

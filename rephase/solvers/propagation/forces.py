@@ -115,8 +115,7 @@ def _air_at(environment: Environment, t: float, earth_fixed: Vector) -> tuple[fl
     longitude = math.atan2(earth_fixed[1], earth_fixed[0])
     greenwich_hour_angle, day_of_year = calendar(environment, t)
     hour_angle = greenwich_hour_angle + longitude
-    cos, sin = math.cos(hour_angle), math.sin(hour_angle)
-    return density(environment.atmosphere, height, sin_latitude, cos, sin, longitude, day_of_year)
+    return density(environment.atmosphere, height, sin_latitude, hour_angle, longitude, day_of_year)
 
 
 @subkernel

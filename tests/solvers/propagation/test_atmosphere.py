@@ -26,13 +26,7 @@ def _look_up(table, seconds, latitude, longitude, altitude_km):
         days = seconds[n] / DAY_S
         hour_angle = math.tau * (days - 0.5) + longitude[n]
         air[0, n], air[1, n] = density(
-            table,
-            altitude_km[n],
-            math.sin(latitude[n]),
-            math.cos(hour_angle),
-            math.sin(hour_angle),
-            longitude[n],
-            1.0 + days,
+            table, altitude_km[n], math.sin(latitude[n]), hour_angle, longitude[n], 1.0 + days
         )
     return air
 
