@@ -14,7 +14,10 @@ from rephase.formats.angles import parse_longitude
 from rephase.formats.numbers import parse_number
 from rephase.formats.table import read_table
 from rephase.planning.batch import estimate_batch
+from rephase.planning.flight import FlightTarget
+from rephase.planning.flight.inputs import given_state
 from rephase.planning.satellites import read_elements
+from tests.formats.states import samples as states
 from tests.planning.batch import cases
 from tests.planning.satellites import samples
 
@@ -48,6 +51,11 @@ def resealed_elements(data):
     """With its checksums put right, a damaged TLE gets further."""
     lines = data.decode("ascii", errors="ignore").split("\n")
     elements("\n".join(samples.sealed(line) if len(line) > 67 else line for line in lines))
+
+
+def state(data):
+    target = FlightTarget(elements=data.decode(errors="replace"))
+    assert all(map(math.isfinite, given_state(target, states.EPOCH + 10**8, None).state))
 
 
 def batch(data):
@@ -85,6 +93,11 @@ SEEDS = [
     (elements, TLE),
     (resealed_elements, TLE),
     *((elements, write(*RECORDS)) for write in samples.WRITERS),
+    *((state, write()) for write in (states.opm_kvn, states.opm_xml)),
+    *(
+        (state, write(states.segment(range(0, 300, 60))))
+        for write in (states.oem_kvn, states.oem_xml)
+    ),
     (batch, json.dumps(cases.bodies(3))),
     (batch, cases.as_csv(cases.bodies(3))),
     (batch, "name,from_longitude,to_longitude,mass_kg,thrust_n\nA,105 W,137 W,2000,0.25\n"),

@@ -6,7 +6,9 @@ is exact and counts leap seconds. ERFA's table says when those were.
 
 import calendar
 import re
+from collections.abc import Callable
 from datetime import datetime, timedelta
+from functools import partial
 from typing import NamedTuple, TypeAlias
 
 import erfa
@@ -17,6 +19,9 @@ Instants: TypeAlias = NDArray[np.int64]
 
 SECOND = 1_000_000
 """Microseconds are the finest unit that common readers of CCSDS files keep."""
+
+BEHIND_TAI = {"TAI": 0, "TT": -32_184_000, "GPS": 19 * SECOND}
+"""The time systems without leap seconds, and how many microseconds each is behind TAI."""
 
 _FIRST_YEAR = 1972
 """Before it, UTC's second was not the SI second."""
@@ -48,6 +53,17 @@ def parse(text: str) -> int:
 
     Raises `ValueError`, with the reason as a clause.
     """
+    return _parse(text, _steps())
+
+
+def parser(time_system: str) -> Callable[[str], int]:
+    """`parse` for many dates, in UTC or in one of `BEHIND_TAI`."""
+    if time_system == "UTC":
+        return partial(_parse, steps=_steps())
+    return partial(_parse, steps=_Steps(np.array([0]), np.array([BEHIND_TAI[time_system]])))
+
+
+def _parse(text: str, steps: _Steps) -> int:
     match = _ISO_8601.fullmatch(text.strip())
     if match is None:
         raise ValueError("it is not in ISO 8601 form")
@@ -57,9 +73,9 @@ def parse(text: str) -> int:
         raise ValueError("it is outside the calendar") from None
     if minute.year < _FIRST_YEAR:
         raise ValueError(f"it is before {_FIRST_YEAR}, when UTC took its present form")
-    start = _start_of(minute)
+    start = _start_of(minute, steps)
     second = float((match["second"] or "0").replace(",", "."))
-    if second >= 60.0 and start + second * SECOND >= _start_of(minute, later_s=60):
+    if second >= 60.0 and start + second * SECOND >= _start_of(minute, steps, later_s=60):
         raise ValueError("that minute has no such second")
     return start + round(second * SECOND)
 
@@ -94,8 +110,7 @@ def _utc_minute(match: re.Match[str]) -> datetime:
     return local + timedelta(days=day_of_year - 1) + (zone if match["sign"] == "-" else -zone)
 
 
-def _start_of(minute: datetime, later_s: int = 0) -> int:
-    steps = _steps()
+def _start_of(minute: datetime, steps: _Steps, later_s: int = 0) -> int:
     count = (minute - _ORIGIN) // timedelta(microseconds=1) + later_s * SECOND
     return count + int(steps.offsets[np.searchsorted(steps.midnights, count, side="right") - 1])
 

@@ -22,7 +22,7 @@ _MAX_VALUES = 40 * MAX_SETS
 _HEAD = 50_000
 """The characters in which a file must show its format."""
 
-_LINE_END = re.compile(r"\r\n?|\n")
+LINE_END = re.compile(r"\r\n?|\n")
 _WRAPPING = re.compile(r"^(?:```|//)[^\r\n]*", re.MULTILINE)
 """The fences and comment lines that come with pasted text."""
 
@@ -37,17 +37,28 @@ _CSV = re.compile(r"MEAN[_ -]?(MOTION|ANOMALY)|NORAD[_ -]CAT|OBJECT[_ -]NAME", r
 
 def read_sets(data: bytes | str) -> list[ElementSet]:
     """Every element set of a file, in order. A damaged one refuses the file, naming its place."""
-    _check_size(len(data), MAX_BYTES, "bytes")
-    text = data if isinstance(data, str) else _decode(data)
-    text = _WRAPPING.sub("", text.replace("\ufeff", ""))
-    sets = [each.checked() for each in islice(_read(text), MAX_SETS + 1)]
-    _check_size(len(sets), MAX_SETS, "element sets")
-    if not sets:
+    if not (sets := sets_in(file_text(data))):
         raise InvalidRequestError(
             "elements holds no element set: give the contents of a TLE or 3LE file, or of an "
             "OMM in JSON, CSV, XML or KVN.",
             field="elements",
         )
+    return sets
+
+
+def file_text(data: bytes | str) -> str:
+    """The text of a file of orbits, without what pasting adds, unless it is too large to read."""
+    _check_size(len(data), MAX_BYTES, "bytes")
+    text = data if isinstance(data, str) else _decode(data)
+    text = _WRAPPING.sub("", text.replace("\ufeff", ""))
+    _check_size(max(map(text.count, "\n\r<[{,=")), _MAX_VALUES, "lines or values")
+    return text
+
+
+def sets_in(text: str) -> list[ElementSet]:
+    """The element sets of a `file_text`: none, if it is in none of their formats."""
+    sets = [each.checked() for each in islice(_read(text), MAX_SETS + 1)]
+    _check_size(len(sets), MAX_SETS, "element sets")
     return sets
 
 
@@ -60,18 +71,17 @@ def _decode(data: bytes) -> str:
 
 
 def _read(text: str) -> Iterator[ElementSet]:
-    _check_size(max(map(text.count, "\n\r<[{,=")), _MAX_VALUES, "lines or values")
     head = text.lstrip()[:_HEAD]
-    first_lines = _LINE_END.split(head.replace("\xa0", " "))
+    first_lines = LINE_END.split(head.replace("\xa0", " "))
     if any(tle.DATA_LINE.match(line.strip()) for line in first_lines):
-        return tle.read_tle(_LINE_END.split(text))
+        return tle.read_tle(LINE_END.split(text))
     messages: Iterator[omm.Message] = iter(())
     if head.startswith("<"):
         messages = encodings.xml_messages(text)
     elif _JSON.match(head):
         messages = encodings.json_messages(text)
     elif any(map(_KVN.match, first_lines)):
-        messages = encodings.kvn_messages(_LINE_END.split(text))
+        messages = encodings.kvn_messages(LINE_END.split(text))
     elif _CSV.search(head):
         messages = encodings.csv_messages(text, MAX_SETS)
     return map(omm.element_set, messages)

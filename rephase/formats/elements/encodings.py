@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import NoReturn
 from xml.parsers import expat
 
@@ -51,11 +51,16 @@ def _json_records(text: str) -> Iterator[object]:
         yield from value if type(value) is list and value else [value]
 
 
-def xml_messages(text: str) -> Iterator[Message]:
-    """Each `<omm>`, at the root or inside an `<ndm>`, in any namespace."""
+def xml_messages(
+    text: str, kinds: Container[str] = ("OMM",), keywords: Container[str] = KEYWORDS
+) -> Iterator[Message]:
+    """Each message of these `kinds`, at the root or inside an `<ndm>`, in any namespace.
+
+    Its pairs are the elements that `keywords` names in capitals, in the order in which they close.
+    """
     if _HUGE_TAG.search(text):
         raise fault("XML", "a tag or its text has over 100,000 characters", _AGAIN)
-    reader = _XmlReader()
+    reader = _XmlReader(kinds, keywords)
     piece = 1 << 20  # Messages are handed on piece by piece, so that too many are refused early.
     text = text.lstrip()
     for start in range(0, len(text), piece):
@@ -68,7 +73,8 @@ def xml_messages(text: str) -> Iterator[Message]:
 
 
 class _XmlReader:
-    def __init__(self) -> None:
+    def __init__(self, kinds: Container[str], keywords: Container[str]) -> None:
+        self._kinds, self._keywords = kinds, keywords
         self.finished: list[Message] = []
         self._pairs: list[tuple[str, str]] = []
         self._text: list[str] = []
@@ -92,17 +98,18 @@ class _XmlReader:
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         self._depth += 1
         if self._depth > _MAX_XML_DEPTH:
-            raise fault(self.place, "the XML is nested too deeply", "give an <ndm> or an <omm>")
+            raise fault(self.place, "the XML is nested too deeply", "give a message or an <ndm>")
         self._text.clear()
         self._unit = attributes.get("units")
-        if _local_name(tag) == "OMM":
+        if _local_name(tag) in self._kinds:
             self._pairs, self._first_place = [], self.place
 
     def _end(self, tag: str) -> None:
         self._depth -= 1
-        if (name := _local_name(tag)) == "OMM":
+        if (name := _local_name(tag)) in self._kinds:
             self.finished.append(Message(self._first_place, self._pairs))
-        elif name in KEYWORDS:
+            self._pairs = []
+        elif name in self._keywords:
             unit = f" [{self._unit}]" if self._unit else ""
             self._pairs.append((name, "".join(self._text) + unit))
 

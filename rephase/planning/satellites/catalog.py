@@ -1,34 +1,19 @@
 """Satellites at one epoch, and the planes that they share."""
 
-import difflib
-import re
 from collections.abc import Sequence
 
 from pydantic import Field
 
 from rephase.errors import InvalidRequestError
-from rephase.formats.elements.record import parse_catalog_number, quoted
+from rephase.formats.elements.record import quoted
 from rephase.planning.common.base import Model, PlanWarning
-
-STALE_DAYS = 7.0
-"""By then drag or one station-keeping burn may have moved a satellite tenths of a degree."""
-
-_MAX_LISTED = 12
-
-
-class CatalogObject(Model):
-    """What an element set says that it describes."""
-
-    name: str = Field(description="Its name, or its catalogue number if the file gives none.")
-    catalog_number: int | None = Field(description="The NORAD number. An OMM may leave it out.")
-    object_id: str | None = Field(description="The international designator, as in 2026-001A.")
-    element_epoch: str = Field(description="The epoch of its element set, in UTC.")
-
-    @property
-    def label(self) -> str:
-        """Its name and number, for a message."""
-        bare = self.catalog_number is None or self.name == str(self.catalog_number)
-        return self.name if bare else f"{self.name} ({self.catalog_number})"
+from rephase.planning.common.objects import (
+    CatalogObject,
+    age_warnings,
+    ambiguous_name,
+    matches,
+    unknown_name,
+)
 
 
 class Satellite(CatalogObject):
@@ -84,57 +69,19 @@ class Catalog(Model):
         is refused with the candidates, as a fault in `field`.
         """
         query = str(name_or_number)
-        matches = _matches(query, [*self.satellites, *self.set_aside])
-        usable = [each for each in matches if isinstance(each, Satellite)]
-        aside = [each for each in matches if isinstance(each, SetAside)]
-        numbers = {each.catalog_number for each in matches}
-        if len(usable) > 1 or len(numbers) > 1:
-            cause = f"is ambiguous. Give the catalogue number of one of {listing(matches)}"
-        elif usable:
+        found = matches(query, [*self.satellites, *self.set_aside])
+        usable = [each for each in found if isinstance(each, Satellite)]
+        aside = [each for each in found if isinstance(each, SetAside)]
+        if len(usable) > 1 or len({each.catalog_number for each in found}) > 1:
+            raise ambiguous_name(field, query, found)
+        if usable:
             return usable[0]
-        elif aside:
+        if aside:
             cause = f"cannot be used. {aside[0].reason} Give a set nearer to the epoch"
-        else:
-            names = {each.name.upper(): each for each in self.satellites}
-            close = [names[name] for name in difflib.get_close_matches(query.upper(), names)]
-            hint = "The nearest names are" if close else "It has"
-            cause = f"is not in the file. {hint} {listing(close or self.satellites)}"
-        raise InvalidRequestError(f"{field} {quoted(query)} {cause}.", field=field)
-
-
-def _matches(query: str, objects: list[CatalogObject]) -> list[CatalogObject]:
-    """The objects that match in the strictest way in which any does."""
-    number, words = parse_catalog_number(query), _words(query)
-    if number is not None and (found := [o for o in objects if o.catalog_number == number]):
-        return found
-    exact = query.strip().casefold()
-    return (
-        [o for o in objects if o.name.casefold() == exact]
-        or [o for o in objects if words.strip() and words in map(_words, (o.name, o.object_id))]
-        # A mistyped catalogue number must not pick a satellite by the digits in its name.
-        or [o for o in objects if words.strip() and number is None and words in _words(o.name)]
-    )
-
-
-def _words(text: str | None) -> str:
-    return " {} ".format(" ".join(re.findall(r"[^\W_]+", (text or "").casefold())))
-
-
-def listing(objects: Sequence[CatalogObject]) -> str:
-    """The first few labels, and how many more there are."""
-    shown = ", ".join(each.label for each in objects[:_MAX_LISTED])
-    more = len(objects) - _MAX_LISTED
-    return f"{shown} and {more} more" if more > 0 else shown
+            raise InvalidRequestError(f"{field} {quoted(query)} {cause}.", field=field)
+        raise unknown_name(field, query, self.satellites)
 
 
 def stale_warnings(satellites: Sequence[Satellite]) -> list[PlanWarning]:
     """One warning for all the satellites whose elements are far from the epoch."""
-    stale = [each for each in satellites if abs(each.element_age_days) > STALE_DAYS]
-    if not stale:
-        return []
-    stale.sort(key=lambda each: -abs(each.element_age_days))
-    message = (
-        f"The elements of {listing(stale)} are up to {abs(stale[0].element_age_days):.1f} days "
-        "from the epoch, so the phase may be well off: use element sets nearer to it."
-    )
-    return [PlanWarning(code="stale_elements", message=message)]
+    return age_warnings([(each, each.element_age_days) for each in satellites])

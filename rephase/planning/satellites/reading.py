@@ -5,19 +5,17 @@ from datetime import date, datetime
 from rephase.errors import InvalidRequestError, OutOfRangeError
 from rephase.formats.elements import ElementSet, parse_epoch, read_sets
 from rephase.planning.common.base import PlanWarning
+from rephase.planning.common.objects import epoch_label, identity, listing
+from rephase.planning.common.sgp4_model import DAY, PropagationError
 from rephase.planning.satellites.catalog import (
     Catalog,
-    CatalogObject,
     Satellite,
     SetAside,
-    listing,
     stale_warnings,
 )
 from rephase.planning.satellites.planes import PLANE_TOLERANCE_DEG, group_planes
 from rephase.planning.satellites.propagation import (
-    DAY,
     MeanElements,
-    PropagationError,
     mean_elements,
 )
 
@@ -43,7 +41,7 @@ def read_elements(
     sets = read_sets(data)
     when = _common_epoch(sets, epoch)
     orbits, set_aside = _propagate(sets, when)
-    objects = [_identity(sets[index]) for index in orbits]
+    objects = [identity(sets[index]) for index in orbits]
     names = [each.name for each in objects]
     planes = group_planes(list(orbits.values()), names, plane_tolerance_deg, radius_tolerance_km)
     plane_of = {member: plane.id for plane in planes for member in plane.members}
@@ -61,7 +59,7 @@ def read_elements(
         message = f"Element sets of {listing(set_aside)} are not used: set_aside says why."
         warnings.append(PlanWarning(code="elements_set_aside", message=message))
     return Catalog(
-        epoch=_label(when),
+        epoch=epoch_label(when),
         satellites=satellites,
         planes=planes,
         set_aside=set_aside,
@@ -84,7 +82,7 @@ def _common_epoch(sets: list[ElementSet], epoch: str | date | None) -> datetime:
         raise InvalidRequestError(detail, field="epoch") from None
     if sum(abs(when - each.epoch) / DAY for each in sets) > _MAX_TOTAL_DAYS:
         raise OutOfRangeError(
-            f"epoch {_label(when)} is too far from the epochs of so many element sets: give a "
+            f"epoch {epoch_label(when)} is too far from the epochs of so many element sets: give a "
             "nearer one, or fewer sets.",
             field="epoch",
         )
@@ -109,9 +107,9 @@ def _propagate(
                 orbits[index] = mean_elements(elements, when)
                 continue
             except PropagationError as error:
-                cause = f"cannot be propagated to {_label(when)}: {error}"
+                cause = f"cannot be propagated to {epoch_label(when)}: {error}"
         reason = f"The set at {elements.place} {cause}."
-        set_aside.append(SetAside(**_identity(elements).model_dump(), reason=reason))
+        set_aside.append(SetAside(**identity(elements).model_dump(), reason=reason))
     if not orbits:
         raise InvalidRequestError(
             f"No satellite is left at the epoch. {set_aside[0].reason} Give an epoch nearer to "
@@ -119,18 +117,3 @@ def _propagate(
             field="epoch",
         )
     return orbits, set_aside
-
-
-def _identity(elements: ElementSet) -> CatalogObject:
-    number = elements.catalog_number
-    unnamed = elements.object_id or "UNNAMED" if number is None else str(number)
-    return CatalogObject(
-        name=elements.name or unnamed,
-        catalog_number=number,
-        object_id=elements.object_id,
-        element_epoch=_label(elements.epoch),
-    )
-
-
-def _label(epoch: datetime) -> str:
-    return epoch.isoformat(timespec="microseconds") + "Z"

@@ -1,0 +1,106 @@
+import ccsds_ndm
+import pytest
+from astropy.time import Time
+
+from rephase.errors import InvalidRequestError
+from rephase.formats import utc
+from rephase.formats.states import read_segments
+from tests.formats.states.samples import (
+    COMPONENTS,
+    EPOCH,
+    circle,
+    date,
+    oem_kvn,
+    oem_xml,
+    opm_kvn,
+    opm_xml,
+    segment,
+)
+
+TWO = segment([0, 60, 120]), segment([120, 180], radius=7000, REF_FRAME="TOD")
+OEM = oem_kvn(*TWO)
+
+
+def numbers(vector):
+    return [getattr(vector, key.lower()) for key in COMPONENTS]
+
+
+@pytest.mark.parametrize("write", [opm_kvn, opm_xml])
+def test_an_opm_reads_as_in_another_parser(write):
+    (ours,) = read_segments(text := write(90.5))
+    theirs = ccsds_ndm.from_str(text).segment.data.state_vector
+    assert ours.states.tolist() == [numbers(theirs)]
+    assert (ours.name, ours.object_id, ours.first) == ("DEMO A", "2025-901A", EPOCH + 90_500_000)
+
+
+@pytest.mark.parametrize("write", [oem_kvn, oem_xml])
+def test_an_oem_reads_as_in_another_parser(write):
+    text = write(*TWO)
+    for ours, theirs in zip(read_segments(text), ccsds_ndm.from_str(text).segments, strict=True):
+        vectors = theirs.data.state_vector
+        assert ours.states.tolist() == [numbers(each) for each in vectors]
+        assert utc.labels(ours.instants) == [each.epoch for each in vectors]
+        assert ours.frame == theirs.metadata.ref_frame
+
+
+def test_an_ndm_holds_several_messages():
+    other = "<omm><OBJECT_NAME>OTHER</OBJECT_NAME></omm>"
+    text = f'<ndm xmlns="urn:ccsds">{opm_xml(OBJECT_NAME="B")}{other}{oem_xml(*TWO)}</ndm>'
+    assert [each.name for each in read_segments(text)] == ["B", "DEMO A", "DEMO A"]
+
+
+def test_accelerations_and_covariances_are_passed_over():
+    covariance = f"COVARIANCE_START\nEPOCH = {date(5)}\n1\n1 2\nCOVARIANCE_STOP\n"
+    in_xml = f"<covarianceMatrix><EPOCH>{date(5)}</EPOCH></covarianceMatrix></data>"
+    for text in (f"{OEM.rstrip()} 0 0 0\n{covariance}", oem_xml(*TWO).replace("</data>", in_xml)):
+        assert read_segments(text)[1].states[-1] == pytest.approx(circle(180, 7000), abs=1e-11)
+
+
+@pytest.mark.parametrize("year", [1999, 2025])
+@pytest.mark.parametrize(
+    ("system", "scale", "later_s"), [("TAI", "tai", 0), ("tt", "tt", 0), ("GPS", "tai", 19)]
+)
+def test_time_systems_agree_with_astropy(year, system, scale, later_s):
+    (read,) = read_segments(opm_kvn(TIME_SYSTEM=system, EPOCH=f"{year}-001T00:00:00"))
+    theirs = Time(f"{year}-01-01T00:00:{later_s:02}", scale=scale, precision=6)
+    assert utc.label(read.first) == theirs.utc.isot
+
+
+@pytest.mark.parametrize(
+    ("name", "frame"),
+    [("J2000", "EME2000"), ("ITRF-93", "ITRF"), ("itrf2020", "ITRF"), ("True of Date", "TOD")],
+)
+def test_frames_have_other_names(name, frame):
+    assert read_segments(opm_kvn(REF_FRAME=name))[0].frame == frame
+
+
+def test_numbers_may_have_units_and_fortran_exponents():
+    (read,) = read_segments(opm_kvn(X="6.9D+03 [km]", X_DOT="−.5[KM/S]").replace("\n", "\r\n"))
+    assert read.states[0, [0, 3]].tolist() == [6900, -0.5]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (opm_kvn(CENTER_NAME="MOON"), "CENTER_NAME is 'MOON': give states about EARTH"),
+        (opm_xml(REF_FRAME="RTN"), "REF_FRAME is 'RTN': use one of GCRF"),
+        (opm_kvn(TIME_SYSTEM="MET"), "TIME_SYSTEM is 'MET': use one of UTC, TAI, TT, GPS"),
+        (opm_kvn(REF_FRAME=""), "it has no REF_FRAME"),
+        (opm_kvn(Z_DOT=""), "the state has no Z_DOT"),
+        (opm_kvn(X="6928000 [m]"), "X is '6928000 [m]'"),
+        (opm_kvn(Y="717,490"), "Y is '717,490'"),
+        (opm_kvn(Z="1e999"), "Z is '1e999'"),
+        (opm_kvn(TIME_SYSTEM="TAI", EPOCH="2016-12-31T23:59:60"), "has no such second"),
+        (opm_kvn() + "X = 5", "X has two values"),
+        (OEM[:-40], "line 28: '2025-03-10T00:03"),
+        (OEM[: OEM.index("COMMENT")], "the segment from line 4: it has no state"),
+        (oem_xml(segment([0, 120, 60])), "state 3 of the message from line 1: its epoch is before"),
+        (oem_kvn(segment([0, 60], USEABLE_START_TIME=date(61))), "leave none of its span"),
+        (opm_xml()[:-20], "the XML is broken"),
+    ],
+    ids=lambda text: text[:30],
+)
+def test_a_file_that_cannot_be_used_is_refused_with_the_cause(text, words):
+    with pytest.raises(InvalidRequestError) as refusal:
+        read_segments(text)
+    assert words in refusal.value.detail
