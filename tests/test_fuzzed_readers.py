@@ -89,15 +89,13 @@ def epoch(data):
 
 RECORDS = [samples.demo(1), samples.demo(2, MEAN_ANOMALY="10")]
 TLE = f"DEMO\n{samples.LINE_1}\n{samples.LINE_2}\n"
+SEGMENT = states.segment(range(0, 300, 60))
 SEEDS = [
     (elements, TLE),
     (resealed_elements, TLE),
     *((elements, write(*RECORDS)) for write in samples.WRITERS),
     *((state, write()) for write in (states.opm_kvn, states.opm_xml)),
-    *(
-        (state, write(states.segment(range(0, 300, 60))))
-        for write in (states.oem_kvn, states.oem_xml)
-    ),
+    *((state, write(SEGMENT)) for write in (states.oem_kvn, states.oem_xml)),
     (batch, json.dumps(cases.bodies(3))),
     (batch, cases.as_csv(cases.bodies(3))),
     (batch, "name,from_longitude,to_longitude,mass_kg,thrust_n\nA,105 W,137 W,2000,0.25\n"),

@@ -29,7 +29,9 @@ _KEYWORDS = frozenset(
 _XML_GROUPS = frozenset({"SEGMENT", "STATEVECTOR", "COVARIANCEMATRIX"})
 _XML = re.compile(r"<(?:[\w.-]{1,40}:)?o[pe]m[\s>]", re.IGNORECASE)
 _KVN_VERSION = re.compile(r"CCSDS_\w+_VERS")
-_KVN = re.compile(r"\b(?:CCSDS_O[PE]M_VERS|X_DOT|START_TIME)\s*=", re.IGNORECASE)
+_KVN = re.compile(
+    r"(?<![^\r\n])[^\S\r\n]*(?:CCSDS_O[PE]M_VERS|X_DOT|START_TIME)\s*=", re.IGNORECASE
+)
 
 
 class StateText(NamedTuple):

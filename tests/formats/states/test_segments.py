@@ -49,6 +49,10 @@ def test_an_ndm_holds_several_messages():
     assert [each.name for each in read_segments(text)] == ["B", "DEMO A", "DEMO A"]
 
 
+def test_a_comment_does_not_make_an_ephemeris_of_another_file():
+    assert read_segments("CCSDS_OMM_VERS = 2.0\nCOMMENT START_TIME = 5\nEPOCH = 2025-001\n") == []
+
+
 def test_accelerations_and_covariances_are_passed_over():
     covariance = f"COVARIANCE_START\nEPOCH = {date(5)}\n1\n1 2\nCOVARIANCE_STOP\n"
     in_xml = f"<covarianceMatrix><EPOCH>{date(5)}</EPOCH></covarianceMatrix></data>"
