@@ -46,12 +46,16 @@ def state_at(segments: Sequence[Segment], instant: int | None = None) -> TimedSt
     if instant is None:
         are_lone = all(len(each.instants) == 1 for each in segments)
         instant = (max if are_lone else min)(each.first for each in segments)
-    segment = min(
-        reversed(segments), key=lambda each: max(each.first - instant, instant - each.last, 0)
-    )
+    segment = _nearest(segments, instant)
     instant, state = _within(segment, min(max(instant, segment.first), segment.last))
     in_gcrf = frames.to_gcrf(segment.frame, segment.frame_epoch or instant, state)
     return TimedState(instant, in_gcrf, segment)
+
+
+def _nearest(segments: Sequence[Segment], instant: int) -> Segment:
+    return min(
+        reversed(segments), key=lambda each: max(each.first - instant, instant - each.last, 0)
+    )
 
 
 def _within(segment: Segment, instant: int) -> tuple[int, Array]:
