@@ -167,7 +167,7 @@ def _at_node(e: Elements, changes: Array, j: int) -> Elements:
 def _iterate(j2: float, pole: Vector, step: Step, work: Workspace, tolerance: float) -> bool:
     """Picard iteration with the remainder held, until no element changes by `tolerance`."""
     changes, rates, remainder, phase = work.changes, work.rates, work.remainder, work.phase
-    for _ in range(_MAX_ITERATIONS):
+    for _iteration in range(_MAX_ITERATIONS):
         for j in range(step.count):
             elements = _at_node(step.elements, changes, j)
             p, f, g, h, k, longitude = elements
@@ -175,24 +175,18 @@ def _iterate(j2: float, pole: Vector, step: Step, work: Workspace, tolerance: fl
             phase[0, j], phase[1, j] = cos, sin
             local_pole = into_axes(orbit_axes(h, k, cos, sin, step.sense), pole)
             mass = step.mass + step.mass_rate * step.length_s * NODES[step.count, j]
-            acceleration = plus(
-                (remainder[0, j], remainder[1, j], remainder[2, j]),
-                1.0,
-                plus(
-                    oblateness(j2, p / (1.0 + f * cos + g * sin), local_pole),
-                    1.0 / mass,
-                    step.thrust,
-                ),
-            )
+            held = (remainder[0, j], remainder[1, j], remainder[2, j])
+            flattening = oblateness(j2, p / (1.0 + f * cos + g * sin), local_pole)
+            acceleration = plus(plus(held, 1.0, flattening), 1.0 / mass, step.thrust)
             rates[0, j], rates[1, j], rates[2, j], rates[3, j], rates[4, j], rates[5, j] = (
                 gauss_rates(elements, cos, sin, acceleration)
             )
         change = 0.0
         for i in range(6):
             if i == 5:
-                # L's rate takes the new shape of the orbit, which halves the iterations.
+                # L's rate takes the new shape of the orbit, which speeds convergence.
                 for j in range(step.count):
-                    p, f, g, h, k, longitude = _at_node(step.elements, changes, j)
+                    p, f, g, _, _, _ = _at_node(step.elements, changes, j)
                     rates[5, j] += keplerian_rate(p, 1.0 + f * phase[0, j] + g * phase[1, j])
             scale = step.elements[0] if i == 0 else 1.0
             change += _integrate(step.count, step.length_s, rates, changes, i, work.basis) / scale

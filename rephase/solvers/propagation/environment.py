@@ -93,9 +93,8 @@ def _ephemeris_at(epoch: int, times_s: Array) -> Array:
     instants = epoch + np.rint(times_s * 1e6).astype(np.int64)
     date = frames.terrestrial_time(instants)
     true_of_date = frames.rotation_from_gcrf("TOD", instants)
-    angle = frames.sidereal_angle(instants)
-    spinning = erfa.rz(angle, true_of_date)
-    polar_motion = frames.rotation_from_gcrf("ITRF", instants) @ spinning.transpose(0, 2, 1)
+    to_earth_fixed = frames.rotation_from_gcrf("ITRF", instants) @ true_of_date.mT
+    angle = np.arctan2(to_earth_fixed[:, 0, 1], to_earth_fixed[:, 0, 0])
     return np.column_stack(
         [
             -AU_KM * erfa.ufunc.epv00(*date)[0]["p"],
@@ -103,7 +102,7 @@ def _ephemeris_at(epoch: int, times_s: Array) -> Array:
             true_of_date[:, 0],
             true_of_date[:, 2],
             np.unwrap(angle - EARTH_ROTATION_RAD_S * times_s),
-            polar_motion[:, :2, 2],
+            to_earth_fixed[:, :2, 2],
         ]
     )
 

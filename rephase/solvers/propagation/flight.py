@@ -23,29 +23,16 @@ from rephase.solvers.propagation.environment import Environment
 from rephase.solvers.propagation.equinoctial import (
     Elements,
     from_cartesian,
-    keplerian_rate,
     to_cartesian,
 )
 from rephase.solvers.propagation.forces import Craft
-from rephase.solvers.propagation.frames import EARTH_ROTATION_RAD_S
-from rephase.solvers.propagation.gravity import MU_KM3_S2, RADIUS_KM
-from rephase.solvers.propagation.quadrature import MAX_NODES, MIN_NODES, PHASE_LIMITS
-from rephase.solvers.propagation.vectors import Vector, dot, scaled
+from rephase.solvers.propagation.step_size import highest_frequency, plan_step
+from rephase.solvers.propagation.vectors import Vector, scaled
 
 __all__ = ["Craft", "propagate"]
 
 _STEPS_PER_CALL = 100
 """At the highest degree of gravity, these take some 30 ms."""
-
-_LEAST_HARMONIC = 12.0
-"""Steps resolve this multiple of the orbital rate at least, and so span under a third of a turn."""
-
-_AIR_CEILING_KM = 1500.0
-_LEAST_SCALE_HEIGHT_KM = 30.0
-"""These bound where, and how sharply, drag peaks at the perigee of an eccentric orbit."""
-
-_MAX_THRUST_SHARE = 0.1
-"""The share of the transverse speed, or of the mass, that the thrust may change in a step."""
 
 _SHORTEST_RETRY_S = 0.01
 """A step that fails is halved. When one as short as this fails, the flight has re-entered."""
@@ -165,14 +152,12 @@ def _advance(
         mass, mass_rate = 1.0 - flow * burnt_s, -flow * throttle
         if mass < _LEAST_MASS:
             raise ValueError("the burns use up the spacecraft's whole mass")
-        frequency = refinement * _frequency(environment, craft, elements, thrust, mass, mass_rate)
+        frequency = refinement * highest_frequency(
+            environment, craft, elements, thrust, mass, mass_rate
+        )
         if not frequency < math.inf:
             return t, elements, burnt_s, len(times), burn
-        pieces = np.ceil(abs(edge_s - t) * frequency / PHASE_LIMITS[MAX_NODES])
-        next_s = edge_s if pieces <= 1.0 else t + (edge_s - t) / pieces
-        count = MIN_NODES
-        while count < MAX_NODES and PHASE_LIMITS[count] < abs(next_s - t) * frequency:
-            count += 1
+        next_s, count = plan_step(t, edge_s, frequency)
         while True:
             step = Step(t, next_s - t, count, elements, sense, thrust, mass, mass_rate)
             if next_s != t and solve_step(environment, craft, step, work):
@@ -203,37 +188,6 @@ def _arc(
     throttle = duration_s / (cutoff_s - ignition_s)
     direction = (burns[burn, 2], burns[burn, 3], burns[burn, 4])
     return min(cutoff_s, end_s), throttle, scaled(throttle * craft.acceleration_km_s2, direction)
-
-
-@subkernel
-def _frequency(
-    environment: Environment,
-    craft: Craft,
-    elements: Elements,
-    thrust: Vector,
-    mass: float,
-    mass_rate: float,
-) -> float:
-    """The highest frequency in rad/s that the next step must resolve. NaN without an orbit."""
-    p, f, g, _, _, longitude = elements
-    e = math.sqrt(f * f + g * g)
-    cos, sin = math.cos(longitude), math.sin(longitude)
-    w = 1.0 + f * cos + g * sin
-    rate = keplerian_rate(p, 1.0 + e)
-    if not rate > 0.0:
-        return math.nan
-    perigee = p / (1.0 + e)
-    degree, order = environment.harmonics.shape[1] - 1, environment.harmonics.shape[0] - 1
-    # A harmonic of degree n weakens as (R / r)ⁿ, so high orbits do not feel the high degrees.
-    felt = min(float(degree), 16.0 / math.log(max(perigee / RADIUS_KM, 1.01)))
-    harmonic = max(felt + 3.0, _LEAST_HARMONIC)
-    if craft.drag_m2_kg != 0.0 and perigee < RADIUS_KM + _AIR_CEILING_KM:
-        harmonic += 3.0 * math.sqrt(perigee * e / ((1.0 + e) * _LEAST_SCALE_HEIGHT_KM))
-    orbital = harmonic * rate + min(float(order), felt) * EARTH_ROTATION_RAD_S
-    transverse_speed = w * math.sqrt(MU_KM3_S2 / p)
-    burning = (math.sqrt(dot(thrust, thrust)) / transverse_speed - mass_rate) / mass
-    frequency: float = orbital + burning * PHASE_LIMITS[MAX_NODES] / _MAX_THRUST_SHARE
-    return frequency
 
 
 @subkernel

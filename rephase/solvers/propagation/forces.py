@@ -103,7 +103,7 @@ def geodetic(r: float, sin_geocentric: float) -> tuple[float, float]:
     """
     sin2 = sin_geocentric * sin_geocentric
     tilt = WGS84_FLATTENING * WGS84_RADIUS_KM / r
-    second_order = WGS84_FLATTENING * sin2 * (1.0 - sin2) * (1.5 * WGS84_FLATTENING - 2.0 * tilt)
+    second_order = WGS84_FLATTENING * sin2 * (1.0 - sin2) * (2.0 * tilt - 0.5 * WGS84_FLATTENING)
     height = r - WGS84_RADIUS_KM * (1.0 - WGS84_FLATTENING * sin2 - second_order)
     return height, sin_geocentric * (1.0 + 2.0 * tilt * (1.0 - sin2))
 
