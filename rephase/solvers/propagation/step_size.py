@@ -81,9 +81,7 @@ def highest_frequency(
 @subkernel
 def _drag_harmonic(environment: Environment, drag_m2_kg: float, perigee: float, e: float) -> float:
     """The multiple of the orbital rate that resolves drag, from a typical density at perigee."""
-    air, scale_height = density(
-        environment.atmosphere, perigee - RADIUS_KM, 0.0, 0.0, 0.0, 1.0
-    )
+    air, scale_height = density(environment.atmosphere, perigee - RADIUS_KM, 0.0, 0.0, 0.0, 1.0)
     # Drag peaks at perigee as a Gaussian in the anomaly, whose width is the inverse of this.
     sharpness = math.sqrt(perigee * e / ((1.0 + e) * scale_height))
     # The density is a quadratic spline, so the error falls only as the cube of the nodes' spacing.

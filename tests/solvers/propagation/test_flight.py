@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
@@ -108,7 +110,7 @@ def test_more_times_do_not_change_the_flight():
 
 def test_a_flight_can_be_restarted_anywhere():
     state, edges_s = LOW, np.linspace(0.0, MONTH_S, 302)
-    for start_s, end_s in zip(edges_s, edges_s[1:], strict=False):
+    for start_s, end_s in itertools.pairwise(edges_s):
         burnt_s = np.clip(start_s - BURNS[:, 0], 0.0, BURNS[:, 1]).sum()
         [state] = propagate(MONTH, NO_DRAG, start_s, state, BURNS, [end_s], burnt_s=burnt_s)
     assert distance_m(state, propagate(MONTH, NO_DRAG, 0.0, LOW, BURNS, [MONTH_S])) < 0.05
