@@ -53,8 +53,7 @@ class Step(NamedTuple):
 
     start_s: float
     length_s: float
-    count: int
-    """The number of nodes."""
+    node_count: int
     elements: Elements
     sense: float
     thrust: Vector
@@ -97,10 +96,10 @@ def solve_step(environment: Environment, craft: Craft, step: Step, work: Workspa
     """Fill `work` with the step's path. False if the step is too long, or meets the re-entry."""
     p, f, g, _, _, longitude = step.elements
     rate = keplerian_rate(p, 1.0 + f * math.cos(longitude) + g * math.sin(longitude))
-    for j in range(step.count):
+    for j in range(step.node_count):
         for i in range(5):
             work.changes[i, j] = 0.0
-        work.changes[5, j] = rate * step.length_s * NODES[step.count, j]
+        work.changes[5, j] = rate * step.length_s * NODES[step.node_count, j]
         for i in range(3):
             work.remainder[i, j] = 0.0
     pole = earth_axes(environment, step.start_s)[2]
@@ -121,8 +120,8 @@ def solve_step(environment: Environment, craft: Craft, step: Step, work: Workspa
 @subkernel
 def elements_at_end(step: Step, work: Workspace) -> Elements:
     """The elements that a solved step ends with, where the method has its full order."""
-    for j in range(step.count):
-        work.basis[j] = step.length_s * WEIGHTS[step.count, j]
+    for j in range(step.node_count):
+        work.basis[j] = step.length_s * WEIGHTS[step.node_count, j]
     p, f, g, h, k, longitude = _advanced(step, work.basis, work.rates)
     return p, f, g, h, k, longitude - math.tau * math.floor(longitude / math.tau + 0.5)
 
@@ -131,16 +130,16 @@ def elements_at_end(step: Step, work: Workspace) -> Elements:
 def elements_within(step: Step, work: Workspace, t: float) -> Elements:
     """The elements at a time within a solved step, from the collocation polynomial."""
     x = (t - step.start_s) / step.length_s
-    lagrange_basis(step.count, x, work.basis)
-    for j in range(step.count):
-        work.basis[j] *= x / NODES[step.count, j]
+    lagrange_basis(step.node_count, x, work.basis)
+    for j in range(step.node_count):
+        work.basis[j] *= x / NODES[step.node_count, j]
     return _advanced(step, work.basis, work.changes)
 
 
 @subkernel
 def _advanced(step: Step, weights: Array, values: Array) -> Elements:
     p = f = g = h = k = longitude = 0.0
-    for j in range(step.count):
+    for j in range(step.node_count):
         p += weights[j] * values[0, j]
         f += weights[j] * values[1, j]
         g += weights[j] * values[2, j]
@@ -168,13 +167,13 @@ def _iterate(j2: float, pole: Vector, step: Step, work: Workspace, tolerance: fl
     """Picard iteration with the remainder held, until no element changes by `tolerance`."""
     changes, rates, remainder, phase = work.changes, work.rates, work.remainder, work.phase
     for _iteration in range(_MAX_ITERATIONS):
-        for j in range(step.count):
+        for j in range(step.node_count):
             elements = _at_node(step.elements, changes, j)
             p, f, g, h, k, longitude = elements
             cos, sin = math.cos(longitude), math.sin(longitude)
             phase[0, j], phase[1, j] = cos, sin
             local_pole = into_axes(orbit_axes(h, k, cos, sin, step.sense), pole)
-            mass = step.mass + step.mass_rate * step.length_s * NODES[step.count, j]
+            mass = step.mass + step.mass_rate * step.length_s * NODES[step.node_count, j]
             held = (remainder[0, j], remainder[1, j], remainder[2, j])
             flattening = oblateness(j2, p / (1.0 + f * cos + g * sin), local_pole)
             acceleration = plus(plus(held, 1.0, flattening), 1.0 / mass, step.thrust)
@@ -185,12 +184,14 @@ def _iterate(j2: float, pole: Vector, step: Step, work: Workspace, tolerance: fl
         for i in range(6):
             if i == 5:
                 # L's rate takes the new shape of the orbit, which speeds convergence.
-                for j in range(step.count):
+                for j in range(step.node_count):
                     p, f, g, _, _, _ = _at_node(step.elements, changes, j)
                     rates[5, j] += keplerian_rate(p, 1.0 + f * phase[0, j] + g * phase[1, j])
             scale = step.elements[0] if i == 0 else 1.0
-            change += _integrate(step.count, step.length_s, rates, changes, i, work.basis) / scale
-        if change <= tolerance * step.count:
+            change += (
+                _integrate(step.node_count, step.length_s, rates, changes, i, work.basis) / scale
+            )
+        if change <= tolerance * step.node_count:
             return True
     return False
 
@@ -221,23 +222,25 @@ def _update_remainder(
 
     That is NaN if the path is under the re-entry height.
     """
-    for j in range(step.count):
+    for j in range(step.node_count):
         work.sunlight[j] = 0.0
     if craft.solar_m2_kg != 0.0:
-        for j in range(step.count):
+        for j in range(step.node_count):
             position = to_cartesian(_at_node(step.elements, work.changes, j), step.sense)[0]
-            sun = sun_position(environment, step.start_s + step.length_s * NODES[step.count, j])
+            sun = sun_position(
+                environment, step.start_s + step.length_s * NODES[step.node_count, j]
+            )
             record_geometry(work.geometry, j, sun, position)
-        project_sunlight(step.count, work.geometry, work.basis, work.sunlight)
+        project_sunlight(step.node_count, work.geometry, work.basis, work.sunlight)
     change = 0.0
-    for j in range(step.count):
+    for j in range(step.node_count):
         position, velocity, axes = to_cartesian(
             _at_node(step.elements, work.changes, j), step.sense
         )
         r, local_pole = dot(position, axes[0]), into_axes(axes, pole)
         if not geodetic(r, local_pole[0])[0] >= REENTRY_HEIGHT_KM or r < 0.0:
             return math.nan
-        elapsed = step.length_s * NODES[step.count, j]
+        elapsed = step.length_s * NODES[step.node_count, j]
         mass = step.mass + step.mass_rate * elapsed
         total = perturbation(
             environment,
@@ -249,6 +252,6 @@ def _update_remainder(
         )
         remainder = plus(into_axes(axes, total), -1.0, oblateness(environment.j2, r, local_pole))
         for i in range(3):
-            change += WEIGHTS[step.count, j] * abs(remainder[i] - work.remainder[i, j])
+            change += WEIGHTS[step.node_count, j] * abs(remainder[i] - work.remainder[i, j])
             work.remainder[i, j] = remainder[i]
     return change * abs(step.length_s) * math.sqrt(step.elements[0] / MU_KM3_S2)

@@ -14,6 +14,7 @@ from rephase.solvers.elementwise import Array
 from rephase.solvers.jit import inline_subkernel, subkernel
 from rephase.solvers.propagation import frames
 from rephase.solvers.propagation.atmosphere import Atmosphere, atmosphere_table
+from rephase.solvers.propagation.atmosphere_grid import YEAR_DAYS
 from rephase.solvers.propagation.frames import EARTH_ROTATION_RAD_S
 from rephase.solvers.propagation.gravity import coefficients, harmonics_table
 from rephase.solvers.propagation.vectors import Axes, Vector, cross, plus, scaled
@@ -27,7 +28,7 @@ KNOT_SPACING_S = DAY_S / 2
 The knots are counted from the epoch, so a flight does not depend on the span that was asked for.
 """
 
-_YEAR_DAYS = 365.2422
+_TROPICAL_YEAR_DAYS = 365.2422
 _SUN, _MOON, _EQUINOX, _POLE, _SIDEREAL_ANGLE, _POLAR_MOTION = 0, 3, 6, 9, 12, 13
 """Where each quantity begins in a row of the ephemeris."""
 
@@ -71,7 +72,7 @@ class Environment(NamedTuple):
             raise ValueError("an environment needs finite first_s <= last_s")
         first_knot = math.floor(first_s / KNOT_SPACING_S)
         knots = np.arange(first_knot - 1, math.floor(last_s / KNOT_SPACING_S) + 3)
-        values = _ephemeris_at(epoch, knots * KNOT_SPACING_S)
+        values = _ephemeris_at(epoch, knots.astype(np.float64) * KNOT_SPACING_S)
         stencils = np.lib.stride_tricks.sliding_window_view(values, 4, axis=0)
         utc = erfa.taiutc(*erfa.tttai(*frames.terrestrial_time(epoch)))
         return cls(
@@ -168,7 +169,10 @@ def earth_axes(environment: Environment, t: float) -> Axes:
 
 @subkernel
 def calendar(environment: Environment, t: float) -> tuple[float, float]:
-    """The mean Sun's hour angle at Greenwich in rad, and the day of the year, from 1."""
+    """The mean Sun's hour angle at Greenwich in rad, and the day of the year, from 1.
+
+    The atmosphere's year is stretched over the tropical one, so that it has no step at New Year.
+    """
     day = environment.epoch_day + t / DAY_S
-    year = day / _YEAR_DAYS
-    return math.tau * (day - math.floor(day) - 0.5), 1.0 + _YEAR_DAYS * (year - math.floor(year))
+    year = day / _TROPICAL_YEAR_DAYS
+    return math.tau * (day - math.floor(day) - 0.5), 1.0 + YEAR_DAYS * (year - math.floor(year))

@@ -41,7 +41,7 @@ def shadow_clearance(environment: Environment, times_s: ArrayLike, positions_km:
     cos = np.sqrt(1.0 - sin * sin)
     past_terminator = behind * cos + off_axis * sin > 0.0
     reach = np.where(past_terminator, off_axis * cos - behind * sin, np.hypot(behind, off_axis))
-    return reach - RADIUS_KM
+    return np.asarray(reach - RADIUS_KM)
 
 
 @subkernel
@@ -97,8 +97,8 @@ def project_sunlight(count: int, geometry: Array, basis: Array, sunlight: Array)
         return
     middle = _deepest_point(count, geometry, deepest, basis)
     for end in (0.0, 1.0):
-        umbra = _edge(count, geometry, np.int64(_UMBRA), middle, end, basis)
-        penumbra = _edge(count, geometry, np.int64(_PENUMBRA), middle, end, basis)
+        umbra = _edge(count, geometry, _UMBRA, middle, end, basis)
+        penumbra = _edge(count, geometry, _PENUMBRA, middle, end, basis)
         for k in range(count if umbra != middle else 0):
             lagrange_basis(count, middle + (umbra - middle) * NODES[count, k], basis)
             _shade(count, abs(umbra - middle) * WEIGHTS[count, k], basis, sunlight)
@@ -107,9 +107,9 @@ def project_sunlight(count: int, geometry: Array, basis: Array, sunlight: Array)
             x, width = NODES[_PENUMBRA_NODES, k], penumbra - umbra
             lagrange_basis(count, umbra + width * x * x * (3.0 - 2.0 * x), basis)
             share = visible_share(
-                math.acos(min(combine(count, basis, geometry, np.int64(_COS_SEPARATION)), 1.0)),
-                math.asin(combine(count, basis, geometry, np.int64(_SIN_SUN))),
-                math.asin(combine(count, basis, geometry, np.int64(_SIN_EARTH))),
+                math.acos(min(combine(count, basis, geometry, _COS_SEPARATION), 1.0)),
+                math.asin(combine(count, basis, geometry, _SIN_SUN)),
+                math.asin(combine(count, basis, geometry, _SIN_EARTH)),
             )
             weight = abs(width) * 6.0 * x * (1.0 - x) * WEIGHTS[_PENUMBRA_NODES, k]
             _shade(count, weight * (1.0 - share), basis, sunlight)
@@ -136,7 +136,7 @@ def _deepest_point(count: int, geometry: Array, node: int, basis: Array) -> floa
     while least >= 0.0 and high - low > 1e-5:
         far = low if best - low > high - best else high
         x = best + _GOLDEN_SECTION * (far - best)
-        value = _clearance(count, geometry, np.int64(_UMBRA), x, basis)
+        value = _clearance(count, geometry, _UMBRA, x, basis)
         if value < least:
             best, least, x = x, value, best
         low, high = (x, high) if x < best else (low, x)

@@ -27,7 +27,8 @@ MONTH = environment(MONTH_S)
 
 
 def test_a_month_in_low_orbit_agrees_with_satkit():
-    in_vacuum, in_air = (satkits(LOW, [MONTH_S], craft, BURNS) for craft in (NO_DRAG, SMALLSAT))
+    in_vacuum = satkits(LOW, [MONTH_S], NO_DRAG, BURNS)
+    in_air = satkits(LOW, [MONTH_S], SMALLSAT, BURNS, tolerance=1e-8)
     assert distance_m(ours(LOW, [MONTH_S], NO_DRAG, BURNS), in_vacuum) < 100.0
     drag_m = distance_m(in_air, in_vacuum)
     assert distance_m(ours(LOW, [MONTH_S], SMALLSAT, BURNS), in_air) < 0.01 * drag_m

@@ -1,5 +1,7 @@
 """Each force by itself: the difference that it makes to our flight, and to satkit's."""
 
+import functools
+
 import erfa
 import numpy as np
 import pytest
@@ -33,17 +35,19 @@ FORCES = {
     "Sun and Moon in GEO": (GEO, {}, {"sun_and_moon": True}, 1e-3),
     "drag": (LOW, {}, {"craft": AIR}, 0.02),
     "drag at perigee": (at_perigee(300, 120, 0.05), {}, {"craft": AIR}, 0.02),
-    "radiation pressure": (LOW, {}, {"craft": LIGHT}, 5e-3),
-    "radiation pressure in GEO": (GEO, {}, {"craft": LIGHT}, 5e-3),
+    "radiation pressure": (LOW, {}, {"craft": LIGHT}, 1e-3),
+    "radiation pressure in GEO": (GEO, {}, {"craft": LIGHT}, 1e-3),
     "thrust": (LOW, {}, {"craft": ENGINE, "burns": random_burns(20, 3 * DAY_S)}, 1e-4),
 }
 
 
 @pytest.mark.parametrize(("state", "without", "force", "share"), FORCES.values(), ids=FORCES)
 def test_a_force_has_the_effect_that_it_has_in_satkit(state, without, force, share):
+    # satkit steps over the edges of the shadow, which takes a tight tolerance to make good.
+    tight = functools.partial(satkits, tolerance=1e-14 if force.get("craft") is LIGHT else 1e-12)
     our_effect, their_effect = (
         fly(state, TIMES_S, **POINT_MASS | force) - fly(state, TIMES_S, **POINT_MASS | without)
-        for fly in (ours, satkits)
+        for fly in (ours, tight)
     )
     assert distance_m(our_effect, their_effect) < share * distance_m(their_effect)
 
