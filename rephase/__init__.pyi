@@ -32,10 +32,12 @@ from .planning.flight import FlightRequest as FlightRequest
 from .planning.flight import FlightSpacecraft as FlightSpacecraft
 from .planning.flight import FlightStart as FlightStart
 from .planning.flight import FlightTarget as FlightTarget
+from .planning.flight import Leg as Leg
 from .planning.flight import MeanOrbit as MeanOrbit
 from .planning.flight import NoBurnWindow as NoBurnWindow
 from .planning.flight import StateVector as StateVector
 from .planning.flight import Tolerances as Tolerances
+from .planning.flight import plan_flight as plan_flight
 from .planning.out_of_plane import OutOfPlanePlan as OutOfPlanePlan
 from .planning.out_of_plane import OutOfPlaneRequest as OutOfPlaneRequest
 from .planning.out_of_plane import OutOfPlaneState as OutOfPlaneState

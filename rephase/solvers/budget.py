@@ -34,6 +34,8 @@ class SolverBudget:
         error: Callable[..., RephaseError] = TimeLimitError,
     ) -> None:
         self.iterations = 0
+        self.announce: Callable[[str], object] = lambda stage: None
+        """Told of each stage of long work as it begins."""
         self._time_limit_s, self._expiry = time_limit_s, solver_clock() + time_limit_s
         self._work, self._remedy, self._error = work, remedy, error
 

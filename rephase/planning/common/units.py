@@ -14,6 +14,15 @@ def in_seconds(seconds: float | None, days: float | None) -> float | None:
     return seconds if days is None else days * SECONDS_PER_DAY
 
 
+def full_acceleration_m_s2(spacecraft: Spacecraft) -> float:
+    """At full thrust and the initial mass, whichever fields gave it."""
+    if spacecraft.acceleration_m_s2 is not None:
+        return spacecraft.acceleration_m_s2
+    assert spacecraft.thrust_n is not None
+    assert spacecraft.mass_kg is not None
+    return spacecraft.thrust_n / spacecraft.mass_kg
+
+
 class Units(NamedTuple):
     """One scaled unit of each dimension: multiply by it to unscale, and divide to scale."""
 
@@ -47,12 +56,7 @@ class ScaledSpacecraft(NamedTuple):
 
     @classmethod
     def of(cls, spacecraft: Spacecraft, units: Units) -> Self:
-        acceleration = spacecraft.acceleration_m_s2
-        if acceleration is None:
-            assert spacecraft.thrust_n is not None
-            assert spacecraft.mass_kg is not None
-            acceleration = spacecraft.thrust_n / spacecraft.mass_kg
-        isp = spacecraft.isp_s
+        acceleration, isp = full_acceleration_m_s2(spacecraft), spacecraft.isp_s
         return cls(
             spacecraft.duty_cycle * acceleration / units.acceleration_m_s2,
             0.0 if isp is None else units.speed_m_s / (isp * STANDARD_GRAVITY_M_S2),

@@ -12,7 +12,9 @@ from rephase.planning.flight.models import (
     StateVector,
     Tolerances,
 )
+from rephase.planning.flight.propagator import Leg, Propagator
 from rephase.planning.flight.results import FlightBurn, FlightPlan, FlightTrajectory, Miss
+from rephase.planning.flight.solve import plan_flight
 
 __all__ = [
     "FlightBurn",
@@ -24,9 +26,12 @@ __all__ = [
     "FlightStart",
     "FlightTarget",
     "FlightTrajectory",
+    "Leg",
     "MeanOrbit",
     "Miss",
     "NoBurnWindow",
+    "Propagator",
     "StateVector",
     "Tolerances",
+    "plan_flight",
 ]

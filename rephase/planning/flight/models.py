@@ -248,6 +248,15 @@ class FlightTarget(_Surfaces, _Place):
     tolerances: Tolerances | None = Field(
         default=None, description="A box to end in, instead of an exact match."
     )
+    eccentricity_vector: Annotated[
+        list[Annotated[float, Field(ge=-0.1, le=0.1)]] | None,
+        Field(min_length=2, max_length=2),
+        BeforeValidator(as_list),
+    ] = Field(
+        default=None,
+        description="With `longitude_deg`, the mean e cos ϖ and e sin ϖ to end with, on the "
+        "equator of date. By default, what coasting would have left.",
+    )
     mass_kg: float | None = Field(
         default=None,
         ge=1e-6,
@@ -272,6 +281,11 @@ class FlightTarget(_Surfaces, _Place):
             yield Violation(
                 "longitude_deg is a kept slot, and mass_kg is for a passive object: "
                 "leave out mass_kg and the areas, or give the object's state or elements."
+            )
+        if self.eccentricity_vector is not None and self.longitude_deg is None:
+            yield Violation(
+                "eccentricity_vector belongs to a longitude_deg, and the target has none: "
+                "leave it out, or give the eccentricity in target.orbit."
             )
         if "phase" in self.free and (self.offset_deg or self.direction):
             field = "offset_deg" if self.offset_deg else "direction"

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rephase.solvers.elementwise import Array
+from rephase.solvers.elementwise import Array, Real
 from rephase.solvers.jit import subkernel
 from rephase.solvers.propagation.environment import Environment, sun_positions
 from rephase.solvers.propagation.gravity import RADIUS_KM
@@ -34,14 +34,21 @@ def shadow_clearance(environment: Environment, times_s: ArrayLike, positions_km:
     On the day side it is the height over the sphere, with which it is continuous.
     """
     sun = sun_positions(environment, times_s)
-    distance = np.linalg.norm(sun, axis=-1)
-    behind = -np.sum(positions_km * sun, axis=-1) / distance
-    off_axis = np.linalg.norm(np.cross(positions_km, sun), axis=-1) / distance
+    return np.asarray(penumbra_clearance(tuple(positions_km.T), tuple(sun.T)))
+
+
+@subkernel
+def penumbra_clearance(position: tuple[Real, ...], sun: tuple[Real, ...]) -> Real:
+    """`shadow_clearance` for the components of the two positions, as floats or as arrays."""
+    x, y, z = position
+    distance = np.sqrt(sun[0] ** 2 + sun[1] ** 2 + sun[2] ** 2)
+    radius = np.sqrt(x * x + y * y + z * z)
+    behind = -(x * sun[0] + y * sun[1] + z * sun[2]) / distance
+    off_axis = np.sqrt(np.maximum(radius * radius - behind * behind, 0.0))
     sin = (SUN_RADIUS_KM + RADIUS_KM) / distance
     cos = np.sqrt(1.0 - sin * sin)
     past_terminator = behind * cos + off_axis * sin > 0.0
-    reach = np.where(past_terminator, off_axis * cos - behind * sin, np.hypot(behind, off_axis))
-    return np.asarray(reach - RADIUS_KM)
+    return radius + past_terminator * (off_axis * cos - behind * sin - radius) - RADIUS_KM
 
 
 @subkernel

@@ -1,0 +1,153 @@
+"""The forces of one request, for the numerical propagator and for the mean model. Needs Numba."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy.special import assoc_legendre_p
+
+from rephase.formats import utc
+from rephase.planning.common.units import (
+    SECONDS_PER_DAY,
+    STANDARD_GRAVITY_M_S2,
+    full_acceleration_m_s2,
+)
+from rephase.planning.flight.models import FlightForces, FlightSpacecraft, FlightTarget
+from rephase.planning.flight.propagator import Leg, Propagator, checked_states
+from rephase.planning.flight.report import flight_burns, state_vector
+from rephase.solvers.elementwise import Array
+from rephase.solvers.flight.dynamics import Gravity, MeanModel
+from rephase.solvers.flight.numerical import NumericalModel
+from rephase.solvers.propagation import frames
+from rephase.solvers.propagation.environment import Environment
+from rephase.solvers.propagation.flight import propagate
+from rephase.solvers.propagation.forces import Craft
+from rephase.solvers.propagation.gravity import coefficients
+
+_RESONANT_TERMS = ((2, 2), (3, 1), (3, 3), (4, 2), (4, 4))
+"""The degrees and orders that push a geostationary satellite along its orbit."""
+
+_SPARE_S = 6.0 * SECONDS_PER_DAY
+"""Covered past the arrival, for the revolutions that are averaged and for flights that run late."""
+
+
+class ForceModel:
+    """Times are seconds from the instant `epoch`. `check` is called often during a flight."""
+
+    def __init__(
+        self,
+        epoch: int,
+        forces: FlightForces,
+        propagator: Propagator | None,
+        check: Callable[[], object],
+    ) -> None:
+        self._epoch, self._forces, self._propagator, self._check = epoch, forces, propagator, check
+        self._environment = self._tabulated(0.0, 2.0 * _SPARE_S)
+        cosines, sines = coefficients(4, 4)
+        degree, order = forces.gravity_degree, forces.gravity_order
+        j3_over_j2 = math.sqrt(7.0 / 5.0) * cosines[3, 0] / cosines[2, 0] if degree >= 3 else 0.0
+        self._gravity = Gravity(float(self._environment.j2), float(j3_over_j2))
+        self._resonance = np.reshape(
+            [
+                (n, m, m * _legendre(n, m) * cosines[n, m], m * _legendre(n, m) * sines[n, m])
+                for n, m in _RESONANT_TERMS
+                if n <= degree and m <= order
+            ],
+            (-1, 4),
+        )
+
+    def numerical(self, craft: Craft) -> NumericalModel:
+        propagate = self._our_flight if self._propagator is None else self._users_flight
+        return NumericalModel(propagate, self._epoch, self._gravity, craft)
+
+    def mean_model(self, craft: Craft, duration: float) -> MeanModel:
+        horizon = 1.02 * duration + _SPARE_S
+        return MeanModel(
+            self._covering(0.0, horizon),
+            horizon,
+            np.ascontiguousarray(frames.rotation_from_gcrf("TOD", self._epoch).T),
+            float(frames.sidereal_angle(self._epoch)),
+            self._gravity,
+            self._resonance,
+            craft.drag_m2_kg,
+            craft.inverse_exhaust_s_km,
+        )
+
+    def _our_flight(
+        self, craft: Craft, time: float, state: Array, burns: Array, times: Array, burnt_s: float
+    ) -> Array:
+        environment = self._covering(*sorted([time, float(times[-1])]))
+        return propagate(
+            environment,
+            craft,
+            time,
+            state,
+            burns,
+            times,
+            burnt_s=burnt_s,
+            check=lambda _: self._check(),
+        )
+
+    def _users_flight(
+        self, craft: Craft, time: float, state: Array, burns: Array, times: Array, burnt_s: float
+    ) -> Array:
+        assert self._propagator is not None
+        self._check()
+        mass = 1.0 - craft.acceleration_km_s2 * craft.inverse_exhaust_s_km * burnt_s
+        lighter = craft._replace(acceleration_km_s2=craft.acceleration_km_s2 / mass)
+        starts, ends = np.clip([burns[:, 0], burns[:, 0] + burns[:, 1]], time, max(times[-1], time))
+        within = np.column_stack([starts - time, ends - starts, burns[:, 2:]])[ends > starts]
+        instant = self._epoch + round(time * utc.SECOND)
+        leg = Leg(
+            state_vector(instant, state),
+            times - time,
+            flight_burns(instant, within, lighter),
+            craft.drag_m2_kg / mass,
+            craft.solar_m2_kg / mass,
+            1e3 / craft.inverse_exhaust_s_km if craft.inverse_exhaust_s_km else None,
+            self._forces,
+        )
+        return checked_states(self._propagator(leg), leg)
+
+    def _covering(self, first_s: float, last_s: float) -> Environment:
+        """An environment for at least this span. Its values do not depend on the span."""
+        known = self._environment
+        if first_s < known.first_s or last_s > known.last_s:
+            last_s = known.last_s if last_s <= known.last_s else max(last_s, 1.5 * known.last_s)
+            self._environment = self._tabulated(min(first_s, known.first_s), last_s)
+        return self._environment
+
+    def _tabulated(self, first_s: float, last_s: float) -> Environment:
+        forces = self._forces
+        return Environment.of(
+            self._epoch,
+            first_s,
+            last_s,
+            degree=forces.gravity_degree,
+            order=forces.gravity_order,
+            sun_and_moon=forces.sun_and_moon,
+            f107_sfu=forces.f107_sfu,
+            ap=forces.ap,
+        )
+
+
+def passive_craft(body: FlightSpacecraft | FlightTarget) -> Craft:
+    """What drag and sunlight act on."""
+    mass_kg = body.mass_kg or math.inf
+    drag = body.drag_coefficient * (body.drag_area_m2 or 0.0) / mass_kg
+    return Craft(
+        0.0, 0.0, drag, body.reflectivity_coefficient * (body.solar_area_m2 or 0.0) / mass_kg
+    )
+
+
+def powered_craft(spacecraft: FlightSpacecraft) -> Craft:
+    isp_s = spacecraft.isp_s
+    return passive_craft(spacecraft)._replace(
+        acceleration_km_s2=1e-3 * full_acceleration_m_s2(spacecraft),
+        inverse_exhaust_s_km=0.0 if isp_s is None else 1e3 / (isp_s * STANDARD_GRAVITY_M_S2),
+    )
+
+
+def _legendre(degree: int, order: int) -> float:
+    """The normalised Legendre function on the equator, with the sign that geodesy gives it."""
+    return float(2.0 * (-1) ** order * assoc_legendre_p(degree, order, 0.0, norm=True)[0])

@@ -1,0 +1,44 @@
+"""Flight plans. Importing this module does not load Numba; calling it does."""
+
+from collections.abc import Callable
+
+from rephase.planning.flight.models import FlightRequest
+from rephase.planning.flight.propagator import Propagator
+from rephase.planning.flight.results import FlightPlan
+from rephase.solvers.budget import SolverBudget
+
+FLIGHT_TIME_LIMIT_S = 300.0
+"""Several times what a year in low orbit takes."""
+
+_REMEDY = "The work grows with the revolutions: plan a shorter flight, or allow more time."
+
+
+def plan_flight(
+    request: FlightRequest,
+    *,
+    propagator: Propagator | None = None,
+    progress: Callable[[str], object] | None = None,
+    time_limit_s: float = FLIGHT_TIME_LIMIT_S,
+) -> FlightPlan:
+    """The burns that take a real satellite into its slot, under the real forces.
+
+    Args:
+        request: The start, the target, the spacecraft, the forces and the rules.
+        propagator: Flies each `Leg` in place of the built-in propagator, so that the burns arrive
+            in it.
+        progress: Called with a short description of each stage as it begins.
+        time_limit_s: Compiling the kernels on first use is not counted.
+
+    Raises:
+        InfeasibleError: No flight meets the request. It names what binds and, for a deadline,
+            the shortest time that works as the fact `min_time_of_flight_s`.
+        OutOfRangeError: An orbit or the time is outside what can be planned.
+        NotConvergedError: No burns arrived within 100 m, or the time limit passed.
+    """
+    from rephase.planning.flight import mission, solution
+
+    solver_budget = SolverBudget.validated(time_limit_s, work="The flight plan", remedy=_REMEDY)
+    if progress is not None:
+        solver_budget.announce = progress
+    solver_budget.announce("Finding the start and the target")
+    return solution.solve(mission.Mission.of(request, propagator, solver_budget), solver_budget)

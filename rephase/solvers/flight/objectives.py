@@ -1,0 +1,214 @@
+"""The three objectives: the cheapest flight by a deadline, the fastest, and that on a budget.
+
+The last two search for a time, and then plan for that time as a deadline. So a time that they
+return gives the same plan when it is sent back.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rephase.errors import ImpactError, InfeasibleError, NotConvergedError
+from rephase.solvers.budget import SolverBudget, TimeLimitError
+from rephase.solvers.elementwise import Array
+from rephase.solvers.flight.correction import CorrectedFlight, Correction, OverloadError
+from rephase.solvers.flight.iteration import Outcome
+from rephase.solvers.flight.numerical import NumericalModel
+from rephase.solvers.flight.path import Departure
+from rephase.solvers.flight.search import coarse_optimum, fine_optimum
+from rephase.solvers.flight.slots import Slot, TargetDecayedError
+from rephase.solvers.flight.steering import Steering
+from rephase.solvers.flight.windows import FAIR_EXCESS
+
+_AVERAGING_ERROR = 1.05
+"""A coarse grid's load up to this may still be feasible on the fine one."""
+
+_HIGHEST_LOAD = 0.985
+"""The fastest flight leaves the rest of the thrust to fixed directions and to the correction."""
+
+_DELAYS = (1.0, 1.01, 1.03, 1.07, 1.15, 1.35, 1.8, 2.5, 4.0, 8.0)
+"""The multiples of the steered least time that are tried, until burns are found."""
+
+_TIME_RESOLUTION = 2e-3
+
+_USUAL_EXCESS = 1.012
+"""Of burns over free steering: the first guess in spending a budget."""
+
+_WELL_SPENT = 0.99
+"""A flight that spends this share of a budget is as fast as is worth searching for."""
+
+
+class OverspendError(InfeasibleError):
+    """No time of flight is cheap enough. The least ΔV found is `delta_v`, at `duration`."""
+
+    def __init__(self, delta_v: float, duration: float) -> None:
+        super().__init__("The budget is too small.")
+        self.delta_v, self.duration = delta_v, duration
+
+
+@dataclass(frozen=True)
+class Planner:
+    """One spacecraft and one slot, for any time of flight from `shortest` to `longest`."""
+
+    departure_for: Callable[[float], Departure]
+    slot: Slot
+    numerical: NumericalModel
+    state: Array
+    shortest: float
+    longest: float
+    solver_budget: SolverBudget
+
+    def coarse(self, duration: float, *, least_thrust: bool = False) -> Outcome[Steering]:
+        departure = self.departure_for(duration)
+        return coarse_optimum(departure, self.slot, self.solver_budget, least_thrust=least_thrust)
+
+    def steered(self, duration: float) -> Outcome[Steering]:
+        """The steered optimum of the mean model. Raises `OverloadError` if there is none."""
+        self.solver_budget.announce(f"Steering a flight of {duration / 86400.0:.4g} days")
+        outcome = self.coarse(duration)
+        if outcome.load <= _AVERAGING_ERROR:
+            outcome = fine_optimum(outcome, self.solver_budget)
+        if not outcome.is_feasible:
+            raise OverloadError(outcome.load)
+        return outcome
+
+    def cheapest(self, duration: float, excess: float = FAIR_EXCESS) -> CorrectedFlight:
+        """The flight of least ΔV that arrives at exactly this time."""
+        steered = self.steered(duration)
+        return Correction(
+            steered, self.slot, self.numerical, self.state, self.solver_budget, excess
+        ).run()
+
+    def node_free_cost(self, flight: CorrectedFlight) -> float | None:
+        """The steered ΔV with the node left free, if matching it is most of the flight's cost."""
+        aim, steered = self.slot.aim, flight.steered
+        normal = np.abs(flight.schedule.impulses[:, 2]).sum()
+        if aim.freedom.node == math.inf or not (
+            steered.arrival.by_node or normal > 0.5 * flight.delta_v
+        ):
+            return None
+        self.solver_budget.announce("Pricing the node")
+        slot = replace(self.slot, aim=aim._replace(freedom=aim.freedom._replace(node=math.inf)))
+        free = replace(self, slot=slot).coarse(flight.duration)
+        if not free.delta_v < 0.55 * steered.delta_v - 1e-5:
+            return None
+        free = fine_optimum(free, self.solver_budget)
+        return free.delta_v if free.delta_v < 0.5 * steered.delta_v else None
+
+    def least_time(self, after: float = 0.0) -> float:
+        """The time, later than `after`, at which free steering has a little thrust to spare.
+
+        Raises `OverloadError` if there is none.
+        """
+
+        def load(duration: float) -> float:
+            return self.coarse(duration, least_thrust=True).load / _HIGHEST_LOAD
+
+        self.solver_budget.announce("Searching for the shortest time")
+        low = max(self.shortest, after)
+        found = _first_time(load, low, min(8.0 * low, self.longest), self.longest)
+        if found is None:
+            raise OverloadError(load(self.longest))
+        return found
+
+    def fastest(self, least_time: float) -> CorrectedFlight:
+        """The first flight, from the steered `least_time` on, for which burns arrive."""
+        failure: Exception = OverloadError(1.0)
+        for duration in sorted(
+            {min(_whole(delay * least_time), self.longest) for delay in _DELAYS}
+        ):
+            try:
+                return self.cheapest(duration)
+            except (TimeLimitError, TargetDecayedError):
+                raise
+            except (OverloadError, NotConvergedError, ImpactError) as error:
+                failure = error
+        raise failure
+
+    def within_budget(self, budget: float) -> CorrectedFlight:
+        """The fastest flight whose burns cost at most `budget`."""
+        least_time = self.least_time()
+        costs: dict[float, float] = {}
+
+        def cost(duration: float) -> float:
+            if duration not in costs:
+                outcome = self.coarse(duration)
+                costs[duration] = outcome.delta_v if outcome.is_feasible else math.inf
+            return costs[duration]
+
+        affordable: list[CorrectedFlight] = []
+        markup, tried = _USUAL_EXCESS, set()
+        for _ in range(6):
+            duration = _first_time(
+                lambda time, markup=markup: markup * cost(time) / budget,  # type: ignore[misc]
+                least_time,
+                least_time,
+                self.longest,
+            )
+            duration = min(costs, key=cost) if duration is None else duration
+            if duration in tried or cost(duration) > _AVERAGING_ERROR * budget:
+                break
+            tried.add(duration)
+            flight = self.fastest(duration)
+            markup = 1.002 * flight.delta_v / cost(duration)
+            if (
+                flight.steered.delta_v < budget < flight.delta_v
+                and markup * min(costs.values()) > budget
+            ):
+                # A later arrival will not pay for the burns' excess, so more burns must.
+                flight = self.cheapest(flight.duration, budget / flight.steered.delta_v - 1.002)
+            if flight.delta_v <= budget:
+                affordable.append(flight)
+                if flight.delta_v > _WELL_SPENT * budget or duration == least_time:
+                    break
+        if not affordable:
+            duration = min(costs, key=cost)
+            raise OverspendError(max(markup * cost(duration), 1.002 * budget), duration)
+        return min(affordable, key=lambda flight: flight.duration)
+
+
+def _first_time(
+    ratio: Callable[[float], float], shortest: float, first: float, longest: float
+) -> float | None:
+    """The first time at which `ratio`, which falls as about a power of the time, is at most 1."""
+    short, long = None, None  # Each is a time and its ratio.
+    time, stalls = first, 0
+    for _ in range(40):
+        try:
+            found = ratio(time)
+        except TargetDecayedError:
+            if time <= (shortest if short is None else short[0]) * (1.0 + 10 * _TIME_RESOLUTION):
+                raise
+            longest = math.sqrt(time * (shortest if short is None else short[0]))
+            time = longest
+            continue
+        if found <= 1.0:
+            stalls = stalls + 1 if stalls > 0 else 1
+            long = time, found
+            if time <= shortest:
+                break
+        else:
+            stalls = stalls - 1 if stalls < 0 else -1
+            short = time, found
+            if time >= longest:
+                return None
+        if short is None or long is None:
+            factor = min(max(found**0.6, 0.1), 4.0) * (0.98 if short is None else 1.02)
+            time = min(max(time * factor, shortest), longest)
+            continue
+        span = math.log(long[0] / short[0])
+        if span < _TIME_RESOLUTION:
+            break
+        share = 0.5
+        if short[1] < math.inf and long[1] > 0.0 and abs(stalls) < 3:
+            share = math.log(short[1]) / math.log(short[1] / long[1])
+        margin = 0.45 * _TIME_RESOLUTION / span
+        time = short[0] * math.exp(span * min(max(share, margin), 1.0 - margin))
+    return None if long is None else long[0]
+
+
+def _whole(duration: float) -> float:
+    """Whole seconds, which survive a round trip through days and dates."""
+    return float(math.ceil(duration))

@@ -1,0 +1,155 @@
+"""The steered optimum, over the whole turns of the spacecraft and of its node.
+
+The search runs on a dilated grid, whose cost does not grow with the time of flight. With the phase
+left free it finds the best number of revolutions as a real number. The cost rises on either side of
+that, so the best whole number is next to it.
+"""
+
+import cmath
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from rephase.solvers.budget import SolverBudget
+from rephase.solvers.flight.arrival import Arrival
+from rephase.solvers.flight.elements import wrapped
+from rephase.solvers.flight.iteration import Outcome, Stopping, optimise
+from rephase.solvers.flight.numerical import SYNCHRONOUS_SPEED
+from rephase.solvers.flight.path import Departure
+from rephase.solvers.flight.slots import Aim, Forecast, Slot
+from rephase.solvers.flight.steering import AVERAGED_REVOLUTIONS, Steering
+from rephase.solvers.flight.sweeps import PRECESSION
+
+_COARSE_CELLS = 24
+_SEARCH = Stopping(tolerance=1e-3)
+
+_LEAST_TILT, _MODERATE_TILT = math.radians(1.0), math.radians(20.0)
+"""Under the first, the node is no origin for the phase. Under the second, nor is it near GEO, and
+the cheapest way to another plane may pass close to the equator."""
+
+_GEO_BAND = 0.02
+"""As a share of the synchronous speed: 1700 km, which takes in the graveyard orbits."""
+
+_MAX_WALK = 12
+"""Revolutions that are tried beyond the two beside the optimum with a free phase."""
+
+
+class _Route(NamedTuple):
+    """An arrival, and the range of further revolutions that the direction allows."""
+
+    arrival: Arrival
+    fewest: float
+    most: float
+
+
+def coarse_optimum(
+    departure: Departure, slot: Slot, solver_budget: SolverBudget, *, least_thrust: bool = False
+) -> Outcome[Steering]:
+    """The best outcome of any route, which may be an infeasible one."""
+    stopping = _SEARCH._replace(least_thrust=least_thrust)
+    holding = Steering.coasting(departure, _COARSE_CELLS, cancel_drag=True)
+    outcomes = [
+        _best_revolutions(holding, route, stopping, solver_budget)
+        for route in _routes(holding, slot.forecast(departure), slot.aim)
+    ]
+    return min(outcomes, key=lambda outcome: _rank(outcome, stopping))
+
+
+def fine_optimum(coarse: Outcome[Steering], solver_budget: SolverBudget) -> Outcome[Steering]:
+    """The optimum on real revolutions, in cells of 2° to 15° as the flight is short or long."""
+    revolutions = coarse.iterate.path.end_angle / math.tau
+    per_revolution = 12 * min(max(round(1300 / revolutions), 2), 15)
+    steering = coarse.iterate.regridded(per_revolution)
+    return optimise(steering, coarse.arrival, Stopping(first_weight=0.1), solver_budget, coarse)
+
+
+def _routes(holding: Steering, forecast: Forecast, aim: Aim) -> Iterator[_Route]:
+    """The ways to bring the plane round that are worth trying."""
+    departure, (target, goal, precession) = holding.path.departure, forecast
+    start, freedom = departure.start, aim.freedom
+    initial_plane = start.plane * cmath.rect(1.0, -start.longitude)
+    node = start.longitude + cmath.phase(initial_plane)
+    node_gap = wrapped(cmath.phase(target.plane) - node)
+    final_node = node + node_gap + precession
+    final_node += wrapped(cmath.phase(goal.plane) - final_node)
+    advance = goal.longitude - target.longitude
+
+    def route(by_node: bool, turns: int) -> _Route:
+        origin = node_gap if by_node else 0.0
+        gap = _phase_to_gain(target.longitude - start.longitude - origin, aim)
+        longitude = start.longitude + origin + gap + advance + math.tau * turns
+        arrival = Arrival(
+            goal._replace(longitude=longitude),
+            final_node + math.tau * turns,
+            freedom,
+            initial_plane,
+            by_node,
+        )
+        fewest = 0.0 if aim.direction == "ahead" else -math.inf
+        return _Route(arrival, fewest, 0.0 if aim.direction == "behind" else math.inf)
+
+    tilt = min(start.inclination, goal.inclination)
+    is_synchronous = abs(goal.speed / SYNCHRONOUS_SPEED - 1.0) < _GEO_BAND
+    if tilt < (_MODERATE_TILT if is_synchronous else _LEAST_TILT):
+        yield route(by_node=False, turns=0)
+        return
+    # Drift is free between staying on the first orbit and going at once to the second.
+    staying = final_node - node - (float(holding.path.final[PRECESSION]) - start.longitude)
+    middle = 0.5 * (staying + node_gap)
+    turns = -round(middle / math.tau)
+    yield route(by_node=True, turns=turns)
+    left = wrapped(middle)
+    if freedom.node < math.pi and abs(left) + 0.5 * abs(staying - node_gap) > 0.5 * math.pi:
+        yield route(by_node=True, turns=turns - int(math.copysign(1.0, left)))
+    if tilt < _MODERATE_TILT and freedom.node == freedom.inclination == 0.0 and abs(left) > 0.2:
+        yield route(by_node=False, turns=0)
+
+
+def _phase_to_gain(separation: float, aim: Aim) -> float:
+    """The least gain on the target that reaches the slot in the direction asked for."""
+    gap = wrapped(separation + aim.offset)
+    if aim.direction is None:
+        return gap
+    sign = 1.0 if aim.direction == "ahead" else -1.0
+    is_lap = abs(gap) < 1e-6 and sign * aim.offset > math.pi
+    return gap + sign * math.tau if sign * gap < -1e-6 or is_lap else gap
+
+
+def _best_revolutions(
+    holding: Steering, route: _Route, stopping: Stopping, solver_budget: SolverBudget
+) -> Outcome[Steering]:
+    arrival = route.arrival
+    free = optimise(holding, arrival.freeing(phase=math.inf), stopping, solver_budget)
+    seed = free.iterate
+    if seed.path.end_angle < math.tau * AVERAGED_REVOLUTIONS:  # Too few to average over.
+        seed = seed.regridded(_COARSE_CELLS)
+        if not seed.path.is_sound:
+            seed = holding.regridded(_COARSE_CELLS)
+    elif free.delta_v == math.inf:
+        return free
+    if arrival.freedom.phase:
+        return free if seed.is_dilated else optimise(seed, arrival, stopping, solver_budget)
+
+    def allowed(count: int) -> int:
+        return int(min(max(count, route.fewest), route.most))
+
+    def solved(count: int, start: Steering) -> Outcome[Steering]:
+        return optimise(start, arrival.later(count), stopping, solver_budget)
+
+    behind = math.floor(arrival.lead(seed.path.final, seed.path.end_angle))
+    outcomes = {count: solved(count, seed) for count in {allowed(behind), allowed(behind + 1)}}
+    best = min(outcomes, key=lambda count: _rank(outcomes[count], stopping))
+    if free.delta_v > 0.5 * outcomes[best].delta_v:  # The phase is not what sets the cost.
+        for _ in range(_MAX_WALK):
+            beside = {allowed(best - 1), allowed(best + 1)} - outcomes.keys()
+            outcomes |= {count: solved(count, outcomes[best].iterate) for count in beside}
+            better = min(outcomes, key=lambda count: _rank(outcomes[count], stopping))
+            gain = 1.0 - outcomes[better].delta_v / outcomes[best].delta_v
+            best, is_done = better, not gain > stopping.tolerance
+            if is_done:
+                break
+    return outcomes[best]
+
+
+def _rank(outcome: Outcome[Steering], stopping: Stopping) -> tuple[float, float]:
+    return outcome.load if stopping.least_thrust else max(outcome.load, 1.0), outcome.delta_v

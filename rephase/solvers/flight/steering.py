@@ -1,0 +1,191 @@
+"""Free steering: an impulse in every cell of a grid of angles."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from rephase.solvers.elementwise import Array
+from rephase.solvers.flight import intervals
+from rephase.solvers.flight.conic import Checkpoints
+from rephase.solvers.flight.iteration import Cells
+from rephase.solvers.flight.path import Departure, Path, make_steps, markers
+from rephase.solvers.flight.sweeps import IMPULSE, SPEED
+from rephase.solvers.propagation.gravity import MU_KM3_S2
+
+AVERAGED_REVOLUTIONS = 40
+"""A dilated grid has this many revolutions, however many real ones it stands for."""
+
+_LARGEST_IMPULSE = 0.1
+"""Of one cell, as a share of the orbital speed: what the midpoint rule can be trusted with."""
+
+_UNWATCHED_DIP_KM = 2.0
+"""The floor is checked as often as it takes for thrust to lower the perigee this far."""
+
+_MOST_CHECKPOINTS = 2000
+"""Unless the path has more revolutions, each of which has one."""
+
+
+@dataclass(frozen=True)
+class Steering:
+    """Impulses in equal cells, of which the last may be short, and the path that they fly."""
+
+    path: Path
+    per_revolution: int
+    is_dilated: bool
+    """Whether the path's length is set by its dilation. Otherwise it is by its last cell."""
+    midway_premium: float = 0.0
+    """The extra price of thrust halfway through the flight, which falls to none at its ends.
+
+    It breaks the ties between revolutions, so that the thrust gathers into few of them.
+    """
+    shadow_margin: float = 0.0
+
+    @classmethod
+    def coasting(
+        cls, departure: Departure, per_revolution: int = 24, *, cancel_drag: bool = False
+    ) -> Self:
+        """A dilated grid with no thrust, or with only the thrust that cancels drag."""
+        count = AVERAGED_REVOLUTIONS * per_revolution
+        steps = grid_steps(np.zeros((count, 3)), per_revolution, math.tau * AVERAGED_REVOLUTIONS)
+        dilation = departure.coast_angle / (math.tau * AVERAGED_REVOLUTIONS)
+        return cls(
+            Path.flown(departure, steps, dilation, cancel_drag=cancel_drag), per_revolution, True
+        )
+
+    @property
+    def controls(self) -> Array:
+        return self.path.steps[1:-1, IMPULSE:]
+
+    @property
+    def edges(self) -> Array:
+        return _edges(len(self.controls), self.per_revolution, float(self.path.angles[-1]))
+
+    def under(self, departure: Departure) -> Self:
+        """The same controls, flown in another problem."""
+        return replace(self, path=Path.flown(departure, self.path.steps, self.path.dilation))
+
+    def moved(self, controls: Array, stretch: float) -> Self:
+        path = self.path
+        end, dilation = float(path.angles[-1]), path.dilation
+        if self.is_dilated:
+            dilation *= min(max(1.0 + stretch / dilation, 0.5), 2.0)
+        else:
+            end += min(max(stretch, -0.5 * end), end)
+            controls = _resized(controls, cell_count(end, self.per_revolution))
+        steps = grid_steps(controls, self.per_revolution, end)
+        return replace(self, path=Path.flown(path.departure, steps, dilation))
+
+    def regridded(self, per_revolution: int) -> Self:
+        """About the same thrust on a grid of real revolutions."""
+        end, controls = self.path.end_angle, self.controls
+        if self.is_dilated:
+            controls = self._undilated()
+        old = _edges(len(controls), self.per_revolution, end)
+        new = _edges(cell_count(end, per_revolution), per_revolution, end)
+        steps = grid_steps(_shared_out(controls, old, new), per_revolution, end)
+        path = Path.flown(self.path.departure, steps)
+        return replace(self, path=path, per_revolution=per_revolution, is_dilated=False)
+
+    def linearised(self) -> Cells:
+        path, derivatives = self.path, self.path.derivatives()
+        departure, influence = path.departure, derivatives.influence[1:-1]
+        cap, times = self.caps(), path.time_at(path.angles[1:-1])
+        if self.is_dilated:
+            stretch = np.append(derivatives.by_dilation, path.angles[-1])
+        else:
+            stretch = np.append(path.by_end_angle(), 1.0)
+        checkpoints = None
+        if departure.floor is not None:
+            cells = np.arange(len(cap) - 1)[:: -self._cells_per_checkpoint(cap)][::-1]
+            checkpoints = Checkpoints(
+                departure.floor,
+                cells,
+                path.rows[cells + 1, :3],
+                derivatives.from_final(cells + 1),
+                influence[:, :3],
+            )
+        price = midway_price(times / departure.duration, self.midway_premium)
+        return Cells(influence, cap, price, cap, np.ones(len(cap), bool), stretch, checkpoints)
+
+    def allowed(self) -> Array:
+        """The intervals of angle that shadows and, on real revolutions, `no_burn` leave."""
+        path, forbidden = self.path, self.path.shadows(self.shadow_margin)
+        if not self.is_dilated:
+            forbidden = np.concatenate([forbidden, path.angle_at(path.departure.no_burn)])
+        return intervals.gaps(forbidden, 0.0, float(path.angles[-1]))
+
+    def caps(self) -> Array:
+        """The ΔV that full thrust gives in the allowed part of each cell."""
+        path, edges, departure = self.path, self.edges, self.path.departure
+        speed = path.rows[1:-1, SPEED]
+        seconds = np.diff(intervals.measure_until(self.allowed(), edges) * path.dilation)
+        seconds *= MU_KM3_S2 / speed**3
+        if self.is_dilated and len(departure.no_burn):
+            # A cell stands for its angle in many revolutions, so it shares in all their windows.
+            half_turns = np.array([[-math.pi], [math.pi]])
+            around = path.time_at(np.clip(edges[1:] + half_turns, 0.0, edges[-1]))
+            free = intervals.gaps(departure.no_burn, 0.0, float(around.max()))
+            seconds *= (
+                np.diff(intervals.measure_until(free, around), axis=0) / np.diff(around, axis=0)
+            )[0]
+        lightening = np.exp(
+            np.minimum(departure.model.inverse_exhaust_speed * path.spent[1:-1], 5.0)
+        )
+        cap = departure.acceleration * lightening * np.maximum(seconds, 0.0)
+        return np.asarray(np.minimum(cap, _LARGEST_IMPULSE * speed))
+
+    def _cells_per_checkpoint(self, cap: Array) -> int:
+        speed = float(self.path.rows[0, SPEED])
+        dip_per_cell = 4.0 * MU_KM3_S2 / speed**3 * max(float(cap.max()), 1e-300)
+        cells = max(_UNWATCHED_DIP_KM / dip_per_cell, len(cap) / _MOST_CHECKPOINTS, 1.0)
+        return int(min(cells, self.per_revolution))
+
+    def _undilated(self) -> Array:
+        """The thrust at each angle, shared among the real revolutions that it stands for."""
+        end, count = self.path.end_angle, self.per_revolution
+        controls = np.zeros((cell_count(end, count), 3))
+        old = np.linspace(0.0, end, AVERAGED_REVOLUTIONS + 1)
+        for cell in range(min(count, len(controls))):
+            centres = (np.arange(cell, len(controls), count) + 0.5) * math.tau / count
+            new = np.concatenate([[0.0], centres[:-1] + math.pi, [end]])
+            controls[cell::count] = _shared_out(self.controls[cell::count], old, new)
+        return controls
+
+
+def midway_price(elapsed: Array, premium: float) -> Array:
+    """The price of thrust at each share of the time of flight."""
+    elapsed = np.clip(elapsed, 0.0, 1.0)
+    return np.asarray(1.0 + 4.0 * premium * elapsed * (1.0 - elapsed))
+
+
+def cell_count(end: float, per_revolution: int) -> int:
+    """The last cell is from a half to one and a half times as wide as the others."""
+    return max(round(end * per_revolution / math.tau), 2)
+
+
+def _edges(count: int, per_revolution: int, end: float) -> Array:
+    return np.append(np.minimum(np.arange(count) * math.tau / per_revolution, end), end)
+
+
+def grid_steps(controls: Array, per_revolution: int, end: float) -> Array:
+    """A step in the middle of each cell, between markers of the two ends."""
+    edges = _edges(len(controls), per_revolution, end)
+    widths = np.diff(edges)
+    cells = make_steps(edges[:-1] + 0.5 * widths, widths, widths, controls)
+    return np.concatenate([markers(edges[:1]), cells, markers(edges[-1:])])
+
+
+def _resized(controls: Array, count: int) -> Array:
+    """With empty cells added, or with the thrust of those removed put in the last."""
+    resized = np.zeros((count, 3))
+    resized[: len(controls)] = controls[:count]
+    resized[-1] += controls[count:].sum(axis=0)
+    return resized
+
+
+def _shared_out(controls: Array, old_edges: Array, new_edges: Array) -> Array:
+    """The impulses of new cells, each with its share of the old cells that it overlaps."""
+    totals = np.cumsum(np.concatenate([np.zeros((1, 3)), controls]), axis=0)
+    return np.diff([np.interp(new_edges, old_edges, axis) for axis in totals.T]).T
