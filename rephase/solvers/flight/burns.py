@@ -194,10 +194,10 @@ class Schedule:
         leverage = np.maximum(size, 0.01 * typical) * (spare_s / radian_s + 0.03) ** 2
 
         checkpoints = None
-        if path.departure.floor is not None:
+        if (floor := path.near_floor) is not None:
             ends = self.rows[count : 2 * count]
             checkpoints = Checkpoints(
-                path.departure.floor,
+                floor,
                 np.arange(1, 2 * count, 2),
                 path.rows[ends, :3],
                 derivatives.from_final(ends),

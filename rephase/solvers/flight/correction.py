@@ -28,8 +28,10 @@ PROMISED_MISS_KM = 0.1
 _GOOD_MISS_KM = 0.025
 """The correction stops at this miss, and never returns one over the promise."""
 
-_SHADOW_MARGIN_KM = 15.0
-"""Some seconds of flight. It covers the mean model's error, and another propagator's."""
+_SHADOW_MARGIN, _DRAG_SHADOW_MARGIN_KM = 6e-4, 12.0
+"""Burns keep this share of the orbit's radius outside the penumbra, and with drag some seconds of
+flight more. That covers the mean model's error, and another propagator's. Half of the first must
+be left in the numerical flight."""
 
 _TRUSTED_MISS_KM = 8.0
 """A flight that misses by more has burns at the wrong angles, so it is calibrated again."""
@@ -42,7 +44,7 @@ _MAX_FLIGHTS = 16
 _SLIVER_S, _SLIVER_KM_S = 1.0, 1e-6
 """A burn that is both shorter and smaller is dropped."""
 
-_RESTEERING = Stopping(first_weight=0.03)
+_RESTEERING = Stopping(first_weight=1e-3)
 _CORRECTING = Stopping(
     tolerance=1e-3, last_weight=math.inf, iterations=12, accuracy_km=1e-3, may_overload=False
 )
@@ -84,8 +86,13 @@ class Correction:
     state: Array
     solver_budget: SolverBudget
     excess: float = FAIR_EXCESS
-    shadow_margin: float = _SHADOW_MARGIN_KM
-    _excess_found: float = 0.0
+
+    def __post_init__(self) -> None:
+        margin = _SHADOW_MARGIN * self.steered.arrival.goal.semi_major_axis
+        has_drag = self.numerical.craft.drag_m2_kg > 0.0
+        self._shadow_margin = margin + has_drag * _DRAG_SHADOW_MARGIN_KM
+        self._least_clearance = 0.5 * margin
+        self._excess_found = 0.0
 
     def run(self) -> CorrectedFlight:
         """Raises `OverloadError` if no burns will do, and `NotConvergedError` if none arrive."""
@@ -117,8 +124,8 @@ class Correction:
             calibration = calibration._replace(bias=calibration.bias + error)
             schedule = schedule.under(replace(path.departure, calibration=calibration))
             if clearance < 0.0:
-                self.shadow_margin += 0.5 * _SHADOW_MARGIN_KM - clearance
-                schedule = replace(schedule, shadow_margin=self.shadow_margin)
+                self._shadow_margin += self._least_clearance - clearance
+                schedule = replace(schedule, shadow_margin=self._shadow_margin)
             outcome = optimise(schedule.held_still(), arrival, _CORRECTING, self.solver_budget)
             schedule, is_calibrated = outcome.iterate, outcome.is_feasible
         if best is None or not best[0] < PROMISED_MISS_KM:
@@ -127,7 +134,7 @@ class Correction:
 
     def _new_burns(self) -> Schedule:
         self.solver_budget.announce("Forming the burns")
-        outcome = commandable(self.steered, self.shadow_margin, self.excess, self.solver_budget)
+        outcome = commandable(self.steered, self._shadow_margin, self.excess, self.solver_budget)
         if outcome is None:
             raise OverloadError(1.0)
         self._excess_found = outcome.delta_v / max(self.steered.delta_v, 1e-9) - 1.0
@@ -182,7 +189,7 @@ class Correction:
     def _fly(
         self, schedule: Schedule, arrival: Arrival
     ) -> tuple[CorrectedFlight, Equinoctial, Arrival, float]:
-        """The flight by the clock, its mean elements, the goal, and its clearance of shadow."""
+        """The flight by the clock, its mean elements, the goal, and its spare clearance."""
         path, departure = schedule.path, schedule.path.departure
         burns = schedule.burns
         burns = burns[burns[:, 1] > 0.0]
@@ -201,4 +208,9 @@ class Correction:
         arrival = arrival.aimed_at(self.slot.goal(departure.duration, reached))
         seen = self.numerical.mean_elements(departure.duration, states[-1])
         flight = CorrectedFlight(burns, states[-1], arrival.miss(seen), self.steered, schedule)
-        return flight, seen, arrival, float(clearances.min(initial=math.inf))
+        return (
+            flight,
+            seen,
+            arrival,
+            float(clearances.min(initial=math.inf)) - self._least_clearance,
+        )

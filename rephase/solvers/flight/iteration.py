@@ -82,6 +82,7 @@ class Stopping(NamedTuple):
     first_weight: float = 1.0
     last_weight: float = 1e-3
     """Of the proximal term. Until it is this light, a small step does not show convergence."""
+    least_weight: float = 1e-9
     iterations: int = 60
     accuracy_km: float = math.inf
     least_thrust: bool = False
@@ -121,12 +122,12 @@ def optimise(
 ) -> Outcome[Iterate]:
     """The cheapest controls that arrive, from `iterate` and the multipliers of a `near` outcome."""
     multipliers = None if near is None else near.multipliers
-    weight, load, last = _ProximalWeight(stopping.first_weight), 1.0, None
+    weight, load, last = _ProximalWeight(stopping.first_weight, stopping.least_weight), 1.0, None
     best = Outcome(iterate, arrival, math.inf, math.inf, np.zeros(0), None)
     for _ in range(stopping.iterations):
         solver_budget.check()
         solver_budget.iterations += 1
-        model = _LinearModel.of(iterate, arrival)
+        model = _LinearModel.of(iterate, arrival, load)
         if model is None:
             break
         if multipliers is not None and len(multipliers) != len(model.errors):
@@ -186,6 +187,7 @@ class _Promise(NamedTuple):
 @dataclass
 class _ProximalWeight:
     value: float
+    least: float
     is_held_back: bool = False
     """Whether nonlinearity has kept it from falling."""
 
@@ -194,16 +196,20 @@ class _ProximalWeight:
         if surprise > max(0.6 * last.saving, allowed) or shortfall > max(
             0.5 * last.length, allowed
         ):
-            self.is_held_back |= self.value < 1.0
+            if self.value < 1.0:  # At the start, it is the errors that make the steps long.
+                self.is_held_back, self.least = True, 2.0 * self.value
             self.value = min(3.0 * self.value, 1e3)
         elif surprise < max(0.25 * last.saving, 0.1 * allowed):
-            self.value = max((0.02 if last.is_conic else 0.2) * self.value, 1e-9)
+            is_linear = surprise < 0.02 * last.saving
+            factor = (0.01 if last.is_conic else 0.1) if is_linear else 0.25
+            self.value = max(factor * self.value, self.least)
         else:
             self.is_held_back = True
 
     def tighten(self) -> None:
         """Stop saving, so that the steps only mend the errors."""
-        self.value, self.is_held_back = min(max(4.0 * self.value, 0.01), 1e3), True
+        self.value = self.least = min(max(4.0 * self.value, 0.01), 1e3)
+        self.is_held_back = True
 
 
 @dataclass(frozen=True)
@@ -226,7 +232,8 @@ class _LinearModel:
     """The ΔV that it would take to mend the errors, roughly."""
 
     @classmethod
-    def of(cls, iterate: Controlled, arrival: Arrival) -> Self | None:
+    def of(cls, iterate: Controlled, arrival: Arrival, load: float) -> Self | None:
+        """The `load` widens the tolerances as it does the caps."""
         cells, path = iterate.linearised(), iterate.path
         thrust = cells.is_thrust
         if not (cells.cap[thrust].sum() > 0.0 and np.isfinite(cells.influence).all()):
@@ -240,7 +247,7 @@ class _LinearModel:
         influence = jacobian[:, :-1] @ cells.influence
         errors = errors - by_time * lateness
         slack = -errors @ slack_influence
-        slack *= (allowance / np.maximum(sizes(slack), allowance))[:, None]
+        slack *= (load * allowance / np.maximum(sizes(slack), load * allowance))[:, None]
         errors += np.einsum("jik,jk->i", slack_influence, slack)
 
         delta_v = float(sizes(iterate.controls[thrust]).sum())
@@ -317,7 +324,10 @@ def _convex_step(
 ) -> tuple[ConvexStep | None, float]:
     """The step, and the load that it takes. With no step, the load says how far off one is."""
     problem, checkpoints = model.subproblem(weight), model.cells.checkpoints
-    tolerance = 1e-5 * model.shortfall + 1e-11 * model.size
+    share = 1e-11 if stopping.accuracy_km < math.inf else 0.01 * stopping.tolerance
+    tolerance = (
+        min(1e-3 * model.shortfall, 0.01 * stopping.tolerance * model.size) + share * model.size
+    )
     highest = _HOPELESS_LOAD if stopping.may_overload else 1.0
     lowest = 1e-9 if stopping.least_thrust else 1.0
 

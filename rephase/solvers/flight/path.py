@@ -29,6 +29,8 @@ from rephase.solvers.propagation.gravity import MU_KM3_S2
 _MAX_ECCENTRICITY = 0.85
 """A trial path beyond it has left the region in which its steps can be trusted."""
 
+_FLOOR_REACH_KM = 50.0
+
 
 class Calibration(NamedTuple):
     """What makes the mean model follow a numerical flight.
@@ -147,6 +149,14 @@ class Path:
         return a * (1.0 - self.eccentricities), a * (1.0 + self.eccentricities)
 
     @property
+    def near_floor(self) -> Floor | None:
+        """The floor, unless the path keeps too far above it for a step on real cells to reach."""
+        floor = self.departure.floor
+        if floor is None or self.dilation != 1.0:
+            return floor
+        return floor if self.apsides[0].min() < floor.radius + _FLOOR_REACH_KM else None
+
+    @property
     def spent(self) -> Array:
         """The ΔV up to the end of each step."""
         return np.cumsum(sizes(self.steps[:, IMPULSE:]))
@@ -170,7 +180,8 @@ class Path:
         return np.interp(angles, *self._clock)
 
     def angle_at(self, times: Array) -> Array:
-        return np.interp(times, *self._clock[::-1])
+        angles, clock = self._clock
+        return np.asarray(np.interp(times, clock, angles))
 
     def passes(self, margin: float) -> Array:
         """See `shadow_passes`."""

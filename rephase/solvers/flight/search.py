@@ -58,9 +58,9 @@ def coarse_optimum(
 def fine_optimum(coarse: Outcome[Steering], solver_budget: SolverBudget) -> Outcome[Steering]:
     """The optimum on real revolutions, in cells of 2° to 15° as the flight is short or long."""
     revolutions = coarse.iterate.path.end_angle / math.tau
-    per_revolution = 12 * min(max(round(1300 / revolutions), 2), 15)
+    per_revolution = 12 * min(max(round(200 / revolutions), 3 if revolutions < 600 else 2), 15)
     steering = coarse.iterate.regridded(per_revolution)
-    return optimise(steering, coarse.arrival, Stopping(first_weight=0.1), solver_budget, coarse)
+    return optimise(steering, coarse.arrival, Stopping(first_weight=0.004), solver_budget, coarse)
 
 
 def _routes(holding: Steering, forecast: Forecast, aim: Aim) -> Iterator[_Route]:

@@ -97,10 +97,10 @@ class Steering:
         else:
             stretch = np.append(path.by_end_angle(), 1.0)
         checkpoints = None
-        if departure.floor is not None:
+        if (floor := path.near_floor) is not None:
             cells = np.arange(len(cap) - 1)[:: -self._cells_per_checkpoint(cap)][::-1]
             checkpoints = Checkpoints(
-                departure.floor,
+                floor,
                 cells,
                 path.rows[cells + 1, :3],
                 derivatives.from_final(cells + 1),

@@ -26,16 +26,23 @@ class _Compromise(NamedTuple):
 
 
 _COMPROMISES = (
-    _Compromise(Pricing(0.02, 0.005), 0.01),
-    _Compromise(Pricing(0.005, 0.002), 0.003),
-    _Compromise(Pricing(0.001, 0.0005), 0.0007),
+    _Compromise(Pricing(0.03, 0.04), 0.01),
+    _Compromise(Pricing(0.01, 0.008), 0.004),
+    _Compromise(Pricing(0.002, 0.001), 0.001),
 )
 
 FAIR_EXCESS = 0.024
 """Burns that cost more than this over free steering are made again, with more of them."""
 
-_GATHERING = Stopping(tolerance=3e-5, first_weight=0.03, last_weight=3e-4, iterations=25)
-SETTLING = Stopping(tolerance=5e-5, first_weight=0.3, accuracy_km=1.0, may_overload=False)
+_GATHERING = Stopping(tolerance=1e-4, first_weight=1e-3, last_weight=1e-3, iterations=15)
+SETTLING = Stopping(
+    tolerance=3e-4,
+    first_weight=0.3,
+    last_weight=0.1,
+    least_weight=0.02,
+    accuracy_km=1.0,
+    may_overload=False,
+)
 
 _LONGEST_IDLE = math.radians(40.0)
 """A window ends once its cells' unused thrust adds up to this, as one burn would displace it."""
@@ -43,6 +50,8 @@ _LONGEST_IDLE = math.radians(40.0)
 _LEAST_SLACK, _LONGEST_PIECE, _SPARE_WIDTH = map(math.radians, (15.0, 30.0, 80.0))
 _SPARES = 5
 """Empty windows at each end and in the middle, which can mend an error in any direction."""
+
+_LEFTOVER, _ALIKE = 0.25, math.cos(math.radians(35.0))
 
 _LARGEST_PIECE = 0.01
 """As a share of the orbital speed."""
@@ -54,7 +63,7 @@ _HIGHEST_WEIGHT = 4.0
 def commandable(
     steered: Outcome[Steering], shadow_margin: float, excess: float, solver_budget: SolverBudget
 ) -> Outcome[Schedule] | None:
-    """The first burns that cost at most `excess` more than `steered`, or else the cheapest."""
+    """The first burns that cost at most `excess` more than `steered`, or else nearly the least."""
     found: list[Outcome[Schedule]] = []
     for pricing, turning_loss in _COMPROMISES:
         biased = replace(
@@ -70,8 +79,9 @@ def commandable(
         if outcome.is_feasible:
             found.append(outcome)
             if outcome.delta_v <= (1.0 + excess) * steered.delta_v + 1e-6:
-                break
-    return min(found, key=lambda outcome: outcome.delta_v, default=None)
+                return outcome
+    least = min((outcome.delta_v for outcome in found), default=0.0)
+    return next((each for each in found if each.delta_v <= (1.0 + 0.2 * excess) * least), None)
 
 
 def _schedule(gathered: Outcome[Steering], pricing: Pricing, turning_loss: float) -> Schedule:
@@ -127,7 +137,16 @@ def _first_cells(
         if apart or math.hypot(*sums[:3]) < sums[3] or sums[4] > _LONGEST_IDLE:
             firsts.append(index)
             sums = term
-    return np.array(firsts, np.intp)
+    starts = np.array(firsts, np.intp)
+    if len(starts) < 2:
+        return starts
+    # What is left over at the end of a run joins the burn before it, if it is small and alike.
+    totals = np.add.reduceat(impulses, starts)
+    total = sizes(totals)
+    is_alike = np.sum(totals[1:] * totals[:-1], axis=1) > _ALIKE * total[1:] * total[:-1]
+    is_last = np.append(is_apart[starts[2:]], True)
+    joins = is_alike & is_last & ~is_apart[starts[1:]] & (total[1:] < _LEFTOVER * total[:-1])
+    return np.asarray(starts[np.append(True, ~joins)])
 
 
 def _widened(bounds: Array) -> Array:
