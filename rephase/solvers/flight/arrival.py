@@ -123,7 +123,10 @@ class Arrival:
         lateness = float(path.final[TIME]) - path.departure.duration
         sweep = -lateness / path.by_end_angle()[TIME]
         final = path.final + sweep * path.by_end_angle()
-        reached = elements_of(final, path.end_angle + sweep)
+        return self.gap(elements_of(final, path.end_angle + sweep))
+
+    def gap(self, reached: Equinoctial) -> float:
+        """The `miss` as one distance: its speed counts as what it grows to in a radian."""
         distance, speed = self.miss(reached)
         return max(distance, speed * reached.period / math.tau)
 

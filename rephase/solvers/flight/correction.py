@@ -41,6 +41,9 @@ _TRUSTED_CHANGE_KM = 500.0
 
 _MAX_FLIGHTS = 16
 
+_NEGLIGIBLE_KM_S = 2e-5
+"""If the mean model asks for less, a coast may do."""
+
 _SLIVER_S, _SLIVER_KM_S = 1.0, 1e-6
 """A burn that is both shorter and smaller is dropped."""
 
@@ -97,6 +100,13 @@ class Correction:
     def run(self) -> CorrectedFlight:
         """Raises `OverloadError` if no burns will do, and `NotConvergedError` if none arrive."""
         schedule, arrival = self._new_burns(), self.steered.arrival
+        if self.steered.delta_v < _NEGLIGIBLE_KM_S:
+            idle = replace(schedule, impulses=0.0 * schedule.impulses).under(
+                schedule.path.departure
+            )
+            coast, miss, *_ = self._fly(idle, arrival)
+            if miss < _GOOD_MISS_KM:
+                return coast
         best, is_calibrated, is_first = None, False, True
         for number in range(1, _MAX_FLIGHTS + 1):
             self.solver_budget.announce(f"Correcting the burns, flight {number}")
@@ -105,9 +115,7 @@ class Correction:
                 is_first = False
                 continue
             schedule = self._without_slivers(schedule, arrival)
-            flight, seen, arrival, clearance = self._fly(schedule, arrival)
-            distance, speed = flight.miss
-            miss = max(distance, speed * seen.period / math.tau)
+            flight, miss, clearance, seen, arrival = self._fly(schedule, arrival)
             logger.debug("The flight misses by %.4f km, %.1f km from the shadow.", miss, clearance)
             if clearance >= 0.0 and (best is None or miss < best[0]):
                 best = miss, flight
@@ -188,8 +196,8 @@ class Correction:
 
     def _fly(
         self, schedule: Schedule, arrival: Arrival
-    ) -> tuple[CorrectedFlight, Equinoctial, Arrival, float]:
-        """The flight by the clock, its mean elements, the goal, and its spare clearance."""
+    ) -> tuple[CorrectedFlight, float, float, Equinoctial, Arrival]:
+        """The flight by the clock, its miss and spare clearance in km, its end, and the goal."""
         path, departure = schedule.path, schedule.path.departure
         burns = schedule.burns
         burns = burns[burns[:, 1] > 0.0]

@@ -127,7 +127,10 @@ def optimise(
     for _ in range(stopping.iterations):
         solver_budget.check()
         solver_budget.iterations += 1
-        model = _LinearModel.of(iterate, arrival, load)
+        try:
+            model = _LinearModel.of(iterate, arrival, load)
+        except np.linalg.LinAlgError:  # Drag magnifies a change beyond what floats can hold.
+            break
         if model is None:
             break
         if multipliers is not None and len(multipliers) != len(model.errors):

@@ -1,0 +1,101 @@
+"""How often `plan_flight` gives a plan, over seeded missions of every kind.
+
+    python -m benchmarks.flight_sweep [--count 1000] [--seed 1] [--workers 2]
+
+A mission is possible if the steered optimum exists, whatever happens afterwards. A refusal of such
+a mission counts as a failure. A refusal of any other must name a time that then gives a plan.
+"""
+
+import argparse
+import statistics
+import time
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from typing import Any, NamedTuple
+
+from benchmarks.flight_missions import KINDS, mission
+from rephase import FlightRequest, InfeasibleError, RephaseError, plan_flight
+from rephase.planning.flight.mission import Mission
+from rephase.solvers.budget import SolverBudget
+
+
+class Result(NamedTuple):
+    index: int
+    verdict: str
+    """`planned`, `impossible`, or what went wrong."""
+    seconds: float
+    miss_m: float = 0.0
+    excess: float = 0.0
+    burns: int = 0
+
+
+def attempt(seed: int, index: int) -> Result:
+    body, started = mission(seed, index), time.process_time()
+    try:
+        plan = plan_flight(FlightRequest.model_validate(body))
+    except InfeasibleError as error:
+        seconds = time.process_time() - started
+        return Result(index, _judge_refusal(body, error), seconds)
+    except Exception as error:
+        return Result(index, f"{type(error).__name__}: {error}"[:90], time.process_time() - started)
+    excess = plan.delta_v_m_s / max(plan.steered_delta_v_m_s, 1e-9) - 1.0
+    seconds = time.process_time() - started
+    return Result(index, "planned", seconds, 1e3 * plan.miss.position_km, excess, len(plan.burns))
+
+
+def _judge_refusal(body: dict[str, Any], error: InfeasibleError) -> str:
+    budget = SolverBudget()
+    try:
+        planner = Mission.of(FlightRequest.model_validate(body), None, budget).planner(budget)
+        load = planner.coarse(86400.0 * body["time_of_flight_days"], least_thrust=True).load
+        if not 1.0 < load < float("inf"):
+            return f"refused, with a load of {load:.3f}"
+    except InfeasibleError:
+        pass  # The target decays, or lies under the floor.
+    if (shortest_s := error.facts.get("min_time_of_flight_s")) is not None:
+        try:
+            plan_flight(
+                FlightRequest.model_validate(body | {"time_of_flight_days": shortest_s / 86400})
+            )
+        except RephaseError as second:
+            return f"its shortest time gives {second.code}"
+    return "impossible"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--count", type=int, default=1000)
+    parser.add_argument("--first", type=int, default=0)
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--workers", type=int, default=1)
+    parser.add_argument("--verbose", action="store_true", help="Print every mission's result.")
+    options = parser.parse_args()
+    results = []
+    with ProcessPoolExecutor(options.workers) as pool:
+        indices = range(options.first, options.first + options.count)
+        for result in pool.map(partial(attempt, options.seed), indices):
+            results.append(result)
+            if options.verbose or result.verdict not in ("planned", "impossible"):
+                index, verdict, seconds, miss_m, excess, burns = result
+                figures = f"{seconds:.1f} s, {miss_m:.0f} m, {excess:.2%}, {burns} burns"
+                print(f"{index} {KINDS[index % len(KINDS)]}: {verdict} ({figures})", flush=True)
+
+    plans = [result for result in results if result.verdict == "planned"]
+    impossible = Counter(result.verdict for result in results)["impossible"]
+    print(
+        f"{len(plans)} plans for {len(results) - impossible} missions; {impossible} more are impossible"
+    )
+    refusals = [result.seconds for result in results if result.verdict == "impossible"]
+    for name, values in (
+        ("processor time of a plan (s)", [plan.seconds for plan in plans]),
+        ("processor time of a refusal (s)", refusals or [0.0]),
+        ("miss (m)", [plan.miss_m for plan in plans]),
+        ("burns over steered (%)", [100.0 * plan.excess for plan in plans]),
+    ):
+        print(f"{name}: median {statistics.median(values):.3g}, most {max(values):.3g}")
+    print(f"burns more than 3% over steered: {sum(plan.excess > 0.03 for plan in plans)}")
+
+
+if __name__ == "__main__":
+    main()
