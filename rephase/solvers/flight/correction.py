@@ -216,9 +216,5 @@ class Correction:
         arrival = arrival.aimed_at(self.slot.goal(departure.duration, reached))
         seen = self.numerical.mean_elements(departure.duration, states[-1])
         flight = CorrectedFlight(burns, states[-1], arrival.miss(seen), self.steered, schedule)
-        return (
-            flight,
-            seen,
-            arrival,
-            float(clearances.min(initial=math.inf)) - self._least_clearance,
-        )
+        clearance = float(clearances.min(initial=math.inf)) - self._least_clearance
+        return flight, arrival.gap(seen), clearance, seen, arrival
