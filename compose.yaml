@@ -41,6 +41,7 @@ services:
       - REPHASE_POOL_QUEUE
       - REPHASE_POOL_SIZE
       - REPHASE_TIME_LIMIT_S
+      - REPHASE_FLIGHT_TIME_LIMIT_S
       - REPHASE_WORKERS
     volumes:
       - atlas:/data:ro

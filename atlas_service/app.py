@@ -18,6 +18,7 @@ from atlas_service.routes import (
     explorer,
     export,
     fleet,
+    flight,
     health,
     out_of_plane,
     radius_change,
@@ -32,6 +33,7 @@ from atlas_service.state import Status
 # In the order of the API's reference.
 _ROUTE_MODULES = (
     rephasing,
+    flight,
     export,
     trade,
     batch,

@@ -14,7 +14,8 @@ Body = TypeVar("Body", bound=BaseModel)
 
 DESCRIPTION = """\
 Optimal low-thrust moves along a circular orbit: instant estimates from a precomputed atlas, and
-plans refined on the nonlinear dynamics, with no guess to supply.
+plans refined on the nonlinear dynamics, with no guess to supply. Flight plans take a real
+satellite into its slot under the real forces.
 
 Every dimensional name ends in its unit. Unknown fields, NaN and infinity are refused. Errors are
 RFC 9457 problem documents with a stable `code`.
@@ -22,6 +23,7 @@ RFC 9457 problem documents with a stable `code`.
 
 TAGS = [
     {"name": "Rephasing", "description": "A spacecraft and its orbit, in physical units."},
+    {"name": "Flight plans", "description": "From a real state into a slot, under real forces."},
     {"name": "Element sets", "description": "Real satellites, from TLE and OMM files."},
     {"name": "Fleets", "description": "Many satellites and their slots in one plane."},
     {"name": "Radius change", "description": "The fastest transfer to another circular orbit."},

@@ -6,6 +6,8 @@ from typing import Annotated, Literal
 from pydantic import Field, SecretStr, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
+from rephase.planning.flight.solve import FLIGHT_TIME_LIMIT_S
+
 # Far above any real use: they catch a typo before it overloads the machine or a timer.
 _MAX_PROCESSES = 256
 _DAY_S = 86_400
@@ -26,6 +28,7 @@ class Settings(BaseSettings):
     pool_queue: int = Field(default=32, ge=0)
     pool_niceness: int = Field(default=10, ge=0, le=19)
     time_limit_s: float = Field(default=60.0, gt=0, le=_DAY_S)
+    flight_time_limit_s: float | None = Field(default=None, gt=0, le=_DAY_S)
     shutdown_grace_s: int = Field(default=60, ge=0, le=_DAY_S)
 
     max_body_bytes: int = Field(default=2**20, gt=0)
@@ -34,6 +37,14 @@ class Settings(BaseSettings):
     api_key: SecretStr | None = None
     cors_origins: Annotated[tuple[str, ...], NoDecode] = ()
     log_level: Literal["debug", "info", "warning", "error"] = "info"
+
+    @property
+    def longest_flight_job_s(self) -> float:
+        """A flight plan's own limit, or else a general one that was set, or else the library's."""
+        is_limited = "time_limit_s" in self.model_fields_set
+        return self.flight_time_limit_s or (
+            self.time_limit_s if is_limited else FLIGHT_TIME_LIMIT_S
+        )
 
     @field_validator("cors_origins", mode="before")
     @classmethod

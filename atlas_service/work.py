@@ -60,6 +60,14 @@ async def in_pool_without_atlas(
     return await pool_of(http).run(job, atlas_of(http), kernels=kernels)
 
 
+async def flight_in_pool(
+    http: Request, solve: Callable[[RequestT], BaseModel], request: RequestT
+) -> Response:
+    """The same for work that runs the kernels of flight plans."""
+    job = partial(_respond_without_atlas, solve, request)
+    return await pool_of(http).run_flight(job, atlas_of(http))
+
+
 def untimed(solve: Callable[..., ResultT]) -> Callable[..., ResultT]:
     """`solve` without the library's own time limit, so that the pool's is the only one."""
     return partial(solve, time_limit_s=math.inf)

@@ -10,7 +10,7 @@ import numpy as np
 import rephase
 from benchmarks.missions import Mission, mission
 from rephase.atlas import default_atlas
-from rephase.planning.warm_up import warm_up
+from rephase.planning.warm_up import warm_up_two_body
 
 
 class Run(NamedTuple):
@@ -60,7 +60,7 @@ def main() -> None:
     parser.add_argument("--missions", type=int, default=10_000)
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
-    warm_up(default_atlas())
+    warm_up_two_body(default_atlas())
     runs = [run(mission(options.seed, index)) for index in range(options.missions)]
     for index, each in enumerate(runs):
         if each.outcome not in ("converged", "impact"):

@@ -49,6 +49,7 @@ class Worker:
         self._io_thread = ThreadPoolExecutor(1, "worker-io")
         self._checksum: str | None = None
         self.has_kernels = False
+        self.has_flight_kernels = False
 
     @property
     def is_alive(self) -> bool:
@@ -69,6 +70,11 @@ class Worker:
         if not self.has_kernels:
             await self._call("load_kernels", take_turns)
             self.has_kernels = True
+
+    async def load_flight_kernels(self, *, take_turns: bool = False) -> None:
+        if not self.has_flight_kernels:
+            await self._call("load_flight_kernels", take_turns)
+            self.has_flight_kernels = True
 
     async def run_job(self, job: Job) -> Response:
         return cast(Response, await self._call("run_job", job))

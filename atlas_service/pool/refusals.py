@@ -19,10 +19,10 @@ def worker_lost() -> ProblemError:
     return ProblemError(503, "worker_lost", "The worker was lost", detail, headers=_RETRY_SOON)
 
 
-def time_limit(limit_s: float) -> ProblemError:
+def time_limit(limit_s: float, setting: str) -> ProblemError:
     detail = (
         f"The work was stopped at the service's time limit of {limit_s:g} s. Ask for less at a "
-        "time, or have the operator raise REPHASE_TIME_LIMIT_S."
+        f"time, or have the operator raise {setting}."
     )
     return ProblemError(
         422, "time_limit", "The work took too long", detail, facts={"time_limit_s": limit_s}

@@ -3,8 +3,8 @@
 import asyncio
 import logging
 import time
-from collections.abc import AsyncIterator, Sequence
-from contextlib import asynccontextmanager
+from collections.abc import AsyncIterator, Iterator, Sequence
+from contextlib import asynccontextmanager, contextmanager
 
 from fastapi import Response
 
@@ -30,6 +30,7 @@ class Pool:
         self._idle: list[Worker] = []
         self._busy: set[Worker] = set()
         self._warm_up_ended = asyncio.Event()
+        self._flight_cached = asyncio.Event()
         self._needs_worker = asyncio.Event()
         self._admitted = 0
         self.running = 0
@@ -45,67 +46,93 @@ class Pool:
 
     async def run(self, job: Job, atlas: Atlas, *, kernels: bool) -> Response:
         """The response of `job`. If it runs `kernels` that must be compiled, it waits for them."""
-        must_wait = self._job_slots.locked() or (kernels and self.warming_up)
-        if must_wait and self._admitted >= self._settings.pool_size + self._settings.pool_queue:
-            raise refusals.overloaded()
-        self._admitted += 1
-        try:
-            if kernels and self.warming_up:
+        limit_s, must_compile = self._settings.time_limit_s, kernels and self.warming_up
+        with self._admit(must_compile, limit_s, "REPHASE_TIME_LIMIT_S"):
+            if must_compile:
                 if (response := await self._run_early(job, atlas)) is not None:
                     return response
                 await self._warm_up_ended.wait()
             async with self._job_slots:
                 return await self._run_now(job, atlas, kernels)
+
+    async def run_flight(self, job: Job, atlas: Atlas) -> Response:
+        """The response of a `job` that plans a flight. It waits for its kernels to be cached."""
+        limit_s, must_compile = (
+            self._settings.longest_flight_job_s,
+            not self._flight_cached.is_set(),
+        )
+        with self._admit(must_compile, limit_s, "REPHASE_FLIGHT_TIME_LIMIT_S"):
+            await self._flight_cached.wait()
+            async with self._job_slots, self._working() as worker:
+                await worker.set_atlas(atlas)
+                await worker.load_flight_kernels()
+                async with asyncio.timeout(limit_s):
+                    return await worker.run_job(job)
+
+    async def maintain(self, atlas: Atlas) -> None:
+        """Warm up, then keep every worker warm. Cancelling this kills them all."""
+        try:
+            await self._warm_up(atlas)
+            async with asyncio.TaskGroup() as background:
+                background.create_task(self._cache_flight_kernels())
+                while True:
+                    self._needs_worker.clear()
+                    if self.warm:
+                        await self._replace_workers(atlas)
+                    await self._needs_worker.wait()
+        finally:
+            for worker in [*self._idle, *self._busy]:
+                self._kill(worker)
+
+    @contextmanager
+    def _admit(self, must_compile: bool, limit_s: float, setting: str) -> Iterator[None]:
+        """Hold a place for a job, and turn its overrun or the loss of its worker into a refusal."""
+        must_wait = must_compile or self._job_slots.locked()
+        if must_wait and self._admitted >= self._settings.pool_size + self._settings.pool_queue:
+            raise refusals.overloaded()
+        self._admitted += 1
+        try:
+            yield
         except TimeoutError:
             logger.warning("A job overran its time limit, and its worker was killed.")
-            raise refusals.time_limit(self._settings.time_limit_s) from None
+            raise refusals.time_limit(limit_s, setting) from None
         except WorkerLostError as error:
             logger.error("%s It is being replaced.", error)
             raise refusals.worker_lost() from None
         finally:
             self._admitted -= 1
 
-    async def maintain(self, atlas: Atlas) -> None:
-        """Warm up, then keep every worker warm. Cancelling this kills them all."""
-        try:
-            await self._warm_up(atlas)
-            while True:
-                self._needs_worker.clear()
-                if self.warm:
-                    await self._replace_workers(atlas)
-                await self._needs_worker.wait()
-        finally:
-            for worker in [*self._idle, *self._busy]:
-                self._kill(worker)
-
-    async def _run_now(self, job: Job, atlas: Atlas, kernels: bool) -> Response:
+    @asynccontextmanager
+    async def _working(self) -> AsyncIterator[Worker]:
+        """A worker for a job that holds a slot."""
         self.running += 1
         try:
             async with self._reserve(self._select_worker(with_kernels=True)) as worker:
-                await worker.set_atlas(atlas)
-                if kernels:
-                    await worker.load_kernels()
-                    self.warm = True
-                async with asyncio.timeout(self._settings.time_limit_s):
-                    return await worker.run_job(job)
+                yield worker
         finally:
             self.running -= 1
+
+    async def _run_now(self, job: Job, atlas: Atlas, kernels: bool) -> Response:
+        async with self._working() as worker:
+            await worker.set_atlas(atlas)
+            if kernels:
+                await worker.load_kernels()
+                self.warm = True
+            async with asyncio.timeout(self._settings.time_limit_s):
+                return await worker.run_job(job)
 
     async def _run_early(self, job: Job, atlas: Atlas) -> Response | None:
         """Try `job` without the compiler. Interpreting is slow, so an overrun is not its fault."""
         async with self._job_slots:
             if not self.warming_up:
                 return None
-            self.running += 1
             try:
-                async with self._reserve(self._select_worker(with_kernels=True)) as worker:
+                async with self._working() as worker:
                     await worker.set_atlas(atlas)
                     async with asyncio.timeout(self._settings.time_limit_s):
                         return await worker.try_job(job)
             except TimeoutError:
                 return None
-            finally:
-                self.running -= 1
 
     async def _warm_up(self, atlas: Atlas) -> None:
         """One worker fills the disk cache. It takes no job slot, so that other work goes on."""
@@ -124,6 +151,22 @@ class Pool:
             worker.lower_priority(self._settings.pool_niceness)
         self._warm_up_ended.set()
         self._kill_surplus()
+
+    async def _cache_flight_kernels(self) -> None:
+        """A process outside the pool fills the disk cache, so that only flight plans wait."""
+        start = time.monotonic()
+        try:
+            worker = Worker(job_modules=())
+            try:
+                worker.lower_priority(self._settings.pool_niceness)
+                await worker.load_flight_kernels(take_turns=self._settings.workers > 1)
+            finally:
+                worker.kill()
+        except Exception:
+            logger.exception("The flight planner failed to warm up. The next plan will try again.")
+        else:
+            logger.info("The flight planner is warm after %.1f s more.", time.monotonic() - start)
+        self._flight_cached.set()
 
     async def _replace_workers(self, atlas: Atlas) -> None:
         try:
@@ -149,7 +192,7 @@ class Pool:
             self._kill(worker)
         suitable = [each for each in self._idle if with_kernels or not each.has_kernels]
         if suitable:
-            worker = max(suitable, key=lambda each: each.has_kernels)
+            worker = max(suitable, key=lambda each: (each.has_kernels, each.has_flight_kernels))
             self._idle.remove(worker)
         else:
             worker = self._start_worker()

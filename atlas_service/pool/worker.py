@@ -7,8 +7,8 @@ import signal
 import sys
 import threading
 import traceback
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from multiprocessing.connection import Connection
 from typing import TypeAlias
 
@@ -18,7 +18,7 @@ from atlas_service.handlers import refusal
 from rephase.atlas import Atlas
 from rephase.atlas.tables import Contents
 from rephase.errors import RephaseError
-from rephase.planning.warm_up import warm_up
+from rephase.planning.warm_up import warm_up_flight, warm_up_two_body
 from rephase.solvers import compilation
 from rephase.solvers.kernel_cache import find_cache
 
@@ -37,17 +37,13 @@ class WorkerState:
 
     def load_kernels(self, take_turns: bool) -> None:
         """Compile or load the kernels. Of the workers that `take_turns`, only one compiles."""
-        shared_cache = find_cache().writable if take_turns else None
-        if shared_cache is None:
-            warm_up(self._atlas)
-            return
-        folder = os.open(shared_cache, os.O_RDONLY)
-        try:
-            with suppress(OSError):  # Without locks, the only loss is compiling twice.
-                fcntl.flock(folder, fcntl.LOCK_EX)
-            warm_up(self._atlas)
-        finally:
-            os.close(folder)
+        with _cache_lock(take_turns, "two-body"):
+            warm_up_two_body(self._atlas)
+
+    def load_flight_kernels(self, take_turns: bool) -> None:
+        """The same for the kernels of flight plans."""
+        with _cache_lock(take_turns, "flight"):
+            warm_up_flight()
 
     def run_job(self, job: Job) -> Response:
         try:
@@ -61,6 +57,20 @@ class WorkerState:
         with suppress(compilation.CompilationNeeded), compilation.without_compiling():
             return self.run_job(job)
         return None
+
+
+@contextmanager
+def _cache_lock(take_turns: bool, name: str) -> Iterator[None]:
+    """Each `name` has a lock of its own, so that neither kind of kernel waits for the other."""
+    shared_cache = find_cache().writable if take_turns else None
+    if shared_cache is None:
+        yield
+        return
+    with ExitStack() as held:
+        with suppress(OSError):  # Without locks, the only loss is compiling twice.
+            lock = held.enter_context((shared_cache / f"{name}.lock").open("a"))
+            fcntl.flock(lock, fcntl.LOCK_EX)
+        yield
 
 
 def _exit_with_service() -> None:

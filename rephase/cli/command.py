@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import typer
 
-from rephase.cli import batch, companions, elements, fleet, quantities, rephasing
+from rephase.cli import batch, companions, elements, fleet, flight, quantities, rephasing
 from rephase.cli.faults import Wording
 from rephase.cli.options import with_groups
 from rephase.cli.terminal import note
@@ -24,6 +24,7 @@ app = typer.Typer(add_completion=False, context_settings={"help_option_names": [
 for _command in (
     rephasing.estimate,
     rephasing.refine,
+    flight.plan,
     rephasing.trade,
     rephasing.export,
     elements.elements,

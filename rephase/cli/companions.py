@@ -22,6 +22,7 @@ from rephase.cli.options import (
     option,
     refuse_flags,
     time_limit_of,
+    vector,
 )
 from rephase.cli.terminal import print_json, solving, warn
 
@@ -69,18 +70,14 @@ def radius_change(
     warn(result.warnings, context.obj)
 
 
-def _vector(quantity: q.Quantity, text: str) -> Any:
-    return option(text, parser=quantity.read_vector, metavar=f"{quantity.name}×3")
-
-
 def relative(
     context: typer.Context,
     orbit: OrbitOptions,
     spacecraft: SpacecraftOptions,
-    position: Annotated[Any, _vector(q.LENGTH_M, "Radial, along-track, normal: 0,-8,1km.")] = None,
-    velocity: Annotated[Any, _vector(q.SPEED_M_S, "In the rotating frame. Default: 0.")] = None,
-    to_position: Annotated[Any, _vector(q.LENGTH_M, "On arrival. Default: 0.")] = None,
-    to_velocity: Annotated[Any, _vector(q.SPEED_M_S, "On arrival. Default: 0.")] = None,
+    position: Annotated[Any, vector(q.LENGTH_M, "Radial, along-track, normal: 0,-8,1km.")] = None,
+    velocity: Annotated[Any, vector(q.SPEED_M_S, "In the rotating frame. Default: 0.")] = None,
+    to_position: Annotated[Any, vector(q.LENGTH_M, "On arrival. Default: 0.")] = None,
+    to_velocity: Annotated[Any, vector(q.SPEED_M_S, "On arrival. Default: 0.")] = None,
     ellipse: Annotated[
         float | None, measure(q.LENGTH_M, "Or leave a relative ellipse of this semi-major axis.")
     ] = None,

@@ -1,7 +1,7 @@
 """Errors and warnings in the words of the command line: flags, in place of a request's fields."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING
 
 from rephase.errors import InvalidRequestError, RephaseError
@@ -73,6 +73,8 @@ _UNITS = {
     "_m_s2": "m/s²",
     "_km3_s2": "km³/s²",
     "_m_s": "m/s",
+    "_km_s": "km/s",
+    "_m2": "m²",
     "_km": "km",
     "_kg": "kg",
     "_deg": "deg",
@@ -97,6 +99,14 @@ class Wording:
         self._typed = typed
         self._flags = _FLAGS
 
+    @property
+    def typed_flags(self) -> set[str]:
+        return {each for each in self._typed if each.startswith("--") and each != "--"}
+
+    def add_flags(self, flags: Mapping[str, str]) -> None:
+        """Take a command's own flags for these fields."""
+        self._flags = {**self._flags, **flags}
+
     def leave_fields(self) -> None:
         """From now on the fields are what the user wrote, in a file, and keep their names."""
         self._flags = {"time_limit_s": _FLAGS["time_limit_s"]}
@@ -113,7 +123,7 @@ class Wording:
             path = match["path"] or ""
             # A plain word such as "body" is a field only where it opens the message about it.
             is_field = "_" in path or "." in path or (match.start() == 0 and field is not None)
-            if not (is_field and (flag := self.flag(path))):
+            if not (is_field and (flag := self.flag(_in_full(path, field)))):
                 return match[0]
             return flag + (match["value"] + _unit(path) if match["value"] else "")
 
@@ -126,6 +136,7 @@ class Wording:
         detail = self.reword(error.detail, error.field)
         if "min_time_of_flight_s" in error.facts:
             detail = detail.replace("min_time_of_flight_s", "that long")
+        detail = detail.replace("Allow min_delta_v_m_s,", "Allow that much,")
         if field and field in self._typed and field not in detail:
             detail = f"{field}: {detail}"
         return type(error)(detail, field=field, **error.facts)
@@ -139,6 +150,13 @@ class Wording:
         faults = describe(error.errors(), vocabulary=flags)
         field = next(filter(None, (self.flag(fault.field) for fault in faults)), None)
         return InvalidRequestError(summary(faults), field=field)
+
+
+def _in_full(path: str, field: str | None) -> str:
+    """The `path` that a message about `field` mentions: that field itself, or a member of it."""
+    if not field:
+        return path
+    return field if field.endswith(f".{path}") else f"{field}.{path}"
 
 
 def _unit(path: str) -> str:

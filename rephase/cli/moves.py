@@ -101,7 +101,7 @@ class MoveOptions(OrbitOptions):
             raise InvalidRequestError(
                 "--from and --to are longitudes in GEO: use --orbit geo, or --phase.", field="--to"
             )
-        start_deg, goal_deg = _longitude(self.start, "--from"), _longitude(self.to, "--to")
+        start_deg, goal_deg = read_longitude(self.start, "--from"), read_longitude(self.to, "--to")
         return float(short_way_deg(start_deg, goal_deg))
 
     def _by_name(self, path: Path, pace: Body) -> "ResolvedMove":
@@ -134,7 +134,7 @@ def refuse_orbit(options: OrbitOptions) -> None:
     )
 
 
-def _longitude(text: str, flag: str) -> float:
+def read_longitude(text: str, flag: str) -> float:
     from rephase.formats.angles import parse_longitude
 
     try:
@@ -146,7 +146,7 @@ def _longitude(text: str, flag: str) -> float:
 def _goal(text: str, catalog: "rephase.Catalog") -> Body:
     """What --to means. Digits alone are a catalogue number, never a longitude."""
     try:
-        longitude_deg = _longitude(text, "--to")
+        longitude_deg = read_longitude(text, "--to")
     except InvalidRequestError:
         return {"to_satellite": text}
     if text.strip().isdigit():

@@ -29,6 +29,11 @@ def measure(quantity: q.Quantity, text: str, panel: str | None = MOVE) -> Any:
     return option(text, panel, parser=quantity.read, metavar=quantity.name)
 
 
+def vector(quantity: q.Quantity, text: str, panel: str | None = MOVE) -> Any:
+    """An option whose value is three numbers with a unit."""
+    return option(text, panel, parser=quantity.read_vector, metavar=f"{quantity.name}×3")
+
+
 def given(**values: Any) -> Body:
     return {name: value for name, value in values.items() if value is not None}
 
@@ -121,7 +126,7 @@ class OrbitOptions(BodyOptions):
 
 
 @dataclass(frozen=True)
-class SpacecraftOptions:
+class ThrustOptions:
     mass: Annotated[float | None, measure(q.MASS_KG, "With propellant.", SPACECRAFT)] = None
     thrust: Annotated[float | None, measure(q.FORCE_N, "Needs --mass.", SPACECRAFT)] = None
     acceleration: Annotated[
@@ -129,9 +134,6 @@ class SpacecraftOptions:
     ] = None
     isp: Annotated[float | None, measure(q.IMPULSE_S, "Specific impulse.", SPACECRAFT)] = None
     dry_mass: Annotated[float | None, measure(q.MASS_KG, "With empty tanks.", SPACECRAFT)] = None
-    duty_cycle: Annotated[
-        float | None, measure(q.SHARE, "Share of a burn for which it fires.", SPACECRAFT)
-    ] = None
 
     def request(self) -> Body:
         return given(
@@ -140,8 +142,17 @@ class SpacecraftOptions:
             acceleration_m_s2=self.acceleration,
             isp_s=self.isp,
             dry_mass_kg=self.dry_mass,
-            duty_cycle=self.duty_cycle,
         )
+
+
+@dataclass(frozen=True)
+class SpacecraftOptions(ThrustOptions):
+    duty_cycle: Annotated[
+        float | None, measure(q.SHARE, "Share of a burn for which it fires.", SPACECRAFT)
+    ] = None
+
+    def request(self) -> Body:
+        return super().request() | given(duty_cycle=self.duty_cycle)
 
 
 @dataclass(frozen=True)

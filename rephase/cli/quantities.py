@@ -25,6 +25,8 @@ class Quantity:
     example: str
     units: Mapping[str, float]
     """The size of each unit. The empty one is that of a bare number, where custom settles it."""
+    axes: str = "radial, along-track and normal"
+    """The components of a vector of it."""
 
     def read(self, text: str) -> float:
         return self._convert(text, *self._split(text))
@@ -34,8 +36,8 @@ class Quantity:
         parts = [self._split(part) for part in text.split(",")]
         if len(parts) != 3:
             raise BadParameter(
-                f"{text!r} is not three values. Write radial, along-track and normal between "
-                f"commas, like 0,0,{self.example}."
+                f"{text!r} is not three values. Write {self.axes} between commas, "
+                f"like 0,0,{self.example}."
             )
         shared = "" if any(unit for _, unit in parts[:-1]) else parts[-1][1]
         return [self._convert(text, number, unit or shared) for number, unit in parts]
@@ -66,6 +68,9 @@ _SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86400, "day": 86400, "days": 8640
 
 LENGTH_KM = Quantity("LENGTH", "550km", {"m": 1e-3, "km": 1, "au": _KM_PER_AU})
 LENGTH_M = Quantity("LENGTH", "200m", {"m": 1, "km": 1000})
+POSITION_KM = Quantity("LENGTH", "6928km", {"m": 1e-3, "km": 1}, "x, y and z")
+VELOCITY_KM_S = Quantity("SPEED", "7.6km/s", {"m/s": 1e-3, "km/s": 1}, "x, y and z")
+AREA_M2 = Quantity("AREA", "4m2", {"cm2": 1e-4, "m2": 1})
 MASS_KG = Quantity("MASS", "260kg", {"": 1, "g": 1e-3, "kg": 1, "t": 1000})
 FORCE_N = Quantity("FORCE", "15mN", {"uN": 1e-6, "mN": 1e-3, "N": 1, "kN": 1000})
 ACCELERATION_M_S2 = Quantity("ACCELERATION", "1e-4m/s2", {"um/s2": 1e-6, "mm/s2": 1e-3, "m/s2": 1})

@@ -14,6 +14,9 @@ if TYPE_CHECKING:
 TRADE_ROWS = 15
 """Few enough to take in at a glance."""
 
+_END_BURNS = 8
+"""A long flight plan shows this many burns at each end."""
+
 _DIGITS = 4
 """An estimate is good to about three, and --json has them all."""
 
@@ -71,6 +74,42 @@ def move(result: "rephase.Estimate", chosen: "MoveFields") -> None:
     print_facts(_TITLES[result.objective], facts)
     _burns(getattr(result, "burns", []), result.time_of_flight_s)
     _differences(chosen)
+
+
+def flight(plan: "rephase.FlightPlan", *, all_burns: bool) -> None:
+    facts = {
+        "Start": _to_milliseconds(str(plan.initial_state.epoch)),
+        "Arrival": _to_milliseconds(plan.arrival_utc),
+        **costs(plan.time_of_flight_s, plan.delta_v_m_s, plan.propellant_kg),
+        "ΔV with free steering": number(plan.steered_delta_v_m_s, "m/s"),
+        "And with the node free": number(plan.node_free_delta_v_m_s, "m/s"),
+        "Altitude": f"{plan.lowest_altitude_km:.1f} to {plan.highest_altitude_km:.1f} km",
+        "Miss": f"{1e3 * plan.miss.position_km:.0f} m, {plan.miss.velocity_m_s:.3f} m/s",
+        "Burns": str(len(plan.burns)),
+    }
+    print_facts(_TITLES[plan.objective], facts)
+    headings = ("Burn", "Start (UTC)", "Duration (s)", "ΔV (m/s)", "Radial", "Transverse", "Normal")
+    rows = [
+        [
+            ordinal,
+            _to_milliseconds(burn.start_utc),
+            f"{burn.duration_s:.3f}",
+            number(burn.delta_v_m_s),
+            *(f"{component:+z.5f}" for component in burn.direction_rtn),
+        ]
+        for ordinal, burn in zip(ordinals(plan.burns), plan.burns, strict=True)
+    ]
+    hidden = 0 if all_burns or len(rows) <= 3 * _END_BURNS else len(rows) - 2 * _END_BURNS
+    if hidden:
+        rows[_END_BURNS:-_END_BURNS] = [["...", *[""] * (len(headings) - 1)]]
+    print_table({heading: [row[at] for row in rows] for at, heading in enumerate(headings)})
+    if hidden:
+        print(f"\n  {hidden} burns are not shown: add --all-burns, or --json.")
+
+
+def _to_milliseconds(date: str) -> str:
+    whole, _, fraction = date.removesuffix("Z").partition(".")
+    return f"{whole}.{fraction:0<3.3}Z"
 
 
 def trade(curve: "rephase.TradeCurve", chosen: "MoveFields") -> None:

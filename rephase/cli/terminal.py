@@ -73,23 +73,32 @@ def print_table(columns: Mapping[str, Sequence[str | None]], *, left: Sequence[s
 @contextmanager
 def progress(activity: str) -> Iterator[Callable[[int, int], None]]:
     """A bar and a clock, on a terminal only. The work may report what is done, and of how much."""
+    with _progress_bar(activity) as update:
+        yield lambda done, total: update(completed=done, total=total)
+
+
+@contextmanager
+def _progress_bar(activity: str) -> Iterator[Callable[..., None]]:
     if not sys.stderr.isatty():
-        yield lambda done, total: None
+        yield lambda **_: None
         return
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TimeElapsedColumn
 
-    columns = (activity, BarColumn(), TimeElapsedColumn())
+    columns = ("{task.description}", BarColumn(), TimeElapsedColumn())
     console = Console(stderr=True, soft_wrap=True)
     with Progress(*columns, console=console, transient=True, redirect_stdout=False) as display:
         task = display.add_task(activity, total=None)
-        yield lambda done, total: display.update(task, completed=done, total=total)
+        yield lambda **changes: display.update(task, **changes)
 
 
 @contextmanager
-def solving() -> Iterator[None]:
-    """`progress` for work that runs kernels. It says so, once, if they have to be compiled."""
-    with progress("Solving"):
+def solving() -> Iterator[Callable[[str], None]]:
+    """`progress` for work that runs kernels, and that may name each stage as it begins.
+
+    It says so, once, if the kernels have to be compiled.
+    """
+    with _progress_bar("Solving") as update:
         from numba.core import event
 
         class Announcer(event.Listener):  # type: ignore[misc]
@@ -105,4 +114,4 @@ def solving() -> Iterator[None]:
 
         # "numba:compile" would also announce a kernel that is only sought in the cache.
         with event.install_listener("numba:run_pass", Announcer()):
-            yield
+            yield lambda stage: update(description=stage)

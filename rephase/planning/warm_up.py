@@ -3,6 +3,7 @@
 from rephase.atlas import Atlas, default_atlas
 from rephase.planning import relative
 from rephase.planning.common.inputs import Orbit, Spacecraft
+from rephase.planning.flight import FlightRequest, plan_flight
 from rephase.planning.radius_change import RadiusChangeRequest, refine_radius_change
 from rephase.planning.rephasing.models import RephasingRequest
 from rephase.planning.rephasing.refine import refine
@@ -10,9 +11,37 @@ from rephase.solvers.compilation import stop_interpreting
 
 _ORBIT, _SPACECRAFT = Orbit(radius_km=42164.17), Spacecraft(acceleration_m_s2=1e-4)
 
+_FLIGHT = {
+    "start": {
+        "orbit": {"epoch": "2025-03-10T00:00:00Z", "altitude_km": 550, "inclination_deg": 53}
+    },
+    "target": {"offset_deg": 1, "free": ["node"]},
+    "spacecraft": {
+        "mass_kg": 260,
+        "thrust_n": 0.03,
+        "isp_s": 1500,
+        "drag_area_m2": 4,
+        "solar_area_m2": 4,
+    },
+    "constraints": {"thrust_in_eclipse": False},
+}
+"""With no deadline, so that the search for the shortest time runs too."""
+
 
 def warm_up(atlas: Atlas) -> None:
     """Solve one small problem of each kind, which compiles its kernels or loads them."""
+    warm_up_two_body(atlas)
+    warm_up_flight()
+
+
+def warm_up_flight() -> None:
+    """The part of `warm_up` that is for flight plans."""
+    stop_interpreting()
+    plan_flight(FlightRequest.model_validate(_FLIGHT))
+
+
+def warm_up_two_body(atlas: Atlas) -> None:
+    """The part of `warm_up` that is for everything else."""
     stop_interpreting()
     atlas.min_time(chi=10.0, exact=True)
     atlas.min_propellant(8.0, eta=0.6, exact=True)

@@ -27,6 +27,7 @@ def refine(client):
 def suspend_worker(client, process):
     wait_until_ready(client)
     assert refine(client).status_code == 200
+    wait_for(lambda: len(process.children()) == 1)  # The flight planner's warm-up has ended.
     (worker,) = process.children()
     worker.suspend()
     return worker
