@@ -235,8 +235,9 @@ def _text(path: Path, flag: str) -> str:
     try:
         return file_text(data)
     except InvalidRequestError as error:
-        detail = error.detail.removeprefix("elements").lstrip(" ,:")
-        raise InvalidRequestError(f"{flag} {detail}", field=flag) from None
+        rest = error.detail.removeprefix("elements")
+        detail = f"{flag}: {rest}" if rest == error.detail else flag + rest
+        raise InvalidRequestError(detail, field=flag) from None
 
 
 def _goal(text: str, *, has_file: bool) -> Body:
