@@ -57,6 +57,7 @@ def test_a_sound_atlas_is_taken_up_and_a_bad_one_refused(scripts, tmp_path, part
         (tmp_path / "bad.h5").replace(path)
         wait_for(lambda: client.get("/readyz").json()["atlas_refused"])
         assert "kept the old one" in (tmp_path / "service.log").read_text()
+        wait_for(lambda: len(process.children()) == 1)  # The flight warm-up has ended.
         (worker,) = process.children()
         worker.kill()
         wait_for(lambda: has_ended(worker))
