@@ -169,7 +169,7 @@ class Schedule:
 
     def linearised(self) -> Cells:
         path, timing, pieces = self.path, self._timing, self.windows.pieces
-        derivatives, count = path.derivatives(), len(pieces)
+        derivatives, count = path.derivatives, len(pieces)
         at_start, at_end, at_pieces = np.split(derivatives.influence[self.rows], [count, 2 * count])
         mean = np.add.reduceat(at_pieces, np.cumsum(pieces) - pieces) / pieces[:, None, None]
         size, along = sizes(self.impulses), self._directions[:, :, None]

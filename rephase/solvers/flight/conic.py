@@ -122,7 +122,7 @@ class _Programme:
         slack = cones[::4] - sizes(cones.reshape(-1, 4)[:, 1:])
         is_used = sizes(found) > slack * unit / units
         impulses[self._open] = found * (is_used * units)[:, None]
-        return ConvexStep(impulses, -unit * self._whiten.T @ arrival, is_conic=True)
+        return ConvexStep(impulses, -unit * self._whiten.T @ arrival)
 
     def least_load(self, solver_budget: SolverBudget) -> float:
         solution = self._solve(np.zeros(self._size), self._load.toarray()[0], solver_budget)

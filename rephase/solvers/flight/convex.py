@@ -43,7 +43,6 @@ class Subproblem(NamedTuple):
 class ConvexStep(NamedTuple):
     impulses: Array
     multipliers: Array
-    is_conic: bool = False
 
 
 class _InfeasibleDemandError(Exception):
@@ -157,10 +156,38 @@ def gramian(influence: Array, weights: Array) -> Array:
     gram = np.zeros((rows, rows))
     for j in range(len(influence)):
         for i in range(rows):
-            for k in range(rows):
-                for axis in range(3):
-                    gram[i, k] += weights[j] * influence[j, i, axis] * influence[j, k, axis]
-    return gram
+            for k in range(i + 1):
+                gram[i, k] += weights[j] * _inner(influence, j, i, k)
+    return _mirrored(gram)
+
+
+@compiled_kernel
+def projected(matrix: Array, influence: Array) -> Array:
+    """`matrix` times each cell's influence. BLAS is slow on so many small products."""
+    result = np.empty((len(influence), len(matrix), 3))
+    for j in range(len(influence)):
+        for i in range(len(matrix)):
+            result[j, i, 0], result[j, i, 1], result[j, i, 2] = _primer(influence, j, matrix[i])
+    return result
+
+
+@inline_subkernel
+def _inner(influence: Array, j: int, i: int, k: int) -> float:
+    """An element of G_j G_jᵀ."""
+    return float(
+        influence[j, i, 0] * influence[j, k, 0]
+        + influence[j, i, 1] * influence[j, k, 1]
+        + influence[j, i, 2] * influence[j, k, 2]
+    )
+
+
+@inline_subkernel
+def _mirrored(lower: Array) -> Array:
+    """The symmetric matrix with this lower triangle."""
+    for i in range(len(lower)):
+        for k in range(i):
+            lower[k, i] = lower[i, k]
+    return lower
 
 
 @inline_subkernel
@@ -177,14 +204,10 @@ def _primer(influence: Array, j: int, multipliers: Array) -> tuple[float, float,
 def _add_curvature(
     hessian: Array, influence: Array, j: int, along: Array, across: float, extra: float
 ) -> None:
-    """Add across · G_j G_jᵀ + extra · along alongᵀ."""
+    """Add across · G_j G_jᵀ + extra · along alongᵀ to the lower triangle."""
     for i in range(len(along)):
         for k in range(i + 1):
-            inner = 0.0
-            for axis in range(3):
-                inner += influence[j, i, axis] * influence[j, k, axis]
-            hessian[i, k] += across * inner + extra * along[i] * along[k]
-            hessian[k, i] = hessian[i, k]
+            hessian[i, k] += across * _inner(influence, j, i, k) + extra * along[i] * along[k]
 
 
 @compiled_kernel
@@ -218,7 +241,7 @@ def _threshold_pass(
             _add_curvature(
                 hessian, influence, j, along, scale[j] * share, scale[j] * lengthwise / pull**2
             )
-    return met, hessian, reach
+    return met, _mirrored(hessian), reach
 
 
 @compiled_kernel
@@ -236,4 +259,4 @@ def _reach_pass(
             along[i] = influence[j, i, 0] * r + influence[j, i, 1] * t + influence[j, i, 2] * n
             gradient[i] += cap[j] * along[i] / size
         _add_curvature(hessian, influence, j, along, cap[j] / size, -cap[j] / size**3)
-    return reach, gradient, hessian
+    return reach, gradient, _mirrored(hessian)

@@ -18,6 +18,7 @@ from rephase.solvers.flight.convex import (
     Subproblem,
     gramian,
     least_load,
+    projected,
     solve_dual,
     whitening,
 )
@@ -183,8 +184,6 @@ class _Promise(NamedTuple):
     length: float
     load: float
     """The load before the step."""
-    is_conic: bool
-    """Whether Clarabel took it. That is slow, but needs no gradual start."""
 
 
 @dataclass
@@ -204,7 +203,7 @@ class _ProximalWeight:
             self.value = min(3.0 * self.value, 1e3)
         elif surprise < max(0.25 * last.saving, 0.1 * allowed):
             is_linear = surprise < 0.02 * last.saving
-            factor = (0.01 if last.is_conic else 0.1) if is_linear else 0.25
+            factor = 0.02 if surprise < 0.002 * last.saving else 0.1 if is_linear else 0.25
             self.value = max(factor * self.value, self.least)
         else:
             self.is_held_back = True
@@ -230,6 +229,7 @@ class _LinearModel:
     price: Array
     scale: Array
     lateness: float
+    least_speed: float
     delta_v: float
     shortfall: float
     """The ΔV that it would take to mend the errors, roughly."""
@@ -247,7 +247,7 @@ class _LinearModel:
         by_time = jacobian @ cells.stretch / cells.stretch[TIME]
         jacobian[:, TIME] -= by_time
         lateness = float(path.final[TIME]) - path.departure.duration
-        influence = jacobian[:, :-1] @ cells.influence
+        influence = projected(np.ascontiguousarray(jacobian[:, :-1]), cells.influence)
         errors = errors - by_time * lateness
         slack = -errors @ slack_influence
         slack *= (load * allowance / np.maximum(sizes(slack), load * allowance))[:, None]
@@ -270,6 +270,7 @@ class _LinearModel:
             np.append(cells.price, np.zeros(len(slack))),
             np.append(scale, slack_influence.sum(axis=2) @ spread),
             lateness,
+            float(path.rows[:, SPEED].min()),
             delta_v,
             shortfall,
         )
@@ -296,13 +297,18 @@ class _LinearModel:
 
     def promise(self, step: ConvexStep, load: float) -> "_Promise":
         thrust = np.flatnonzero(self.cells.is_thrust)
-        saving = self.price @ (sizes(self.previous) - sizes(step.impulses))
+        saving = np.sum(self.price * (sizes(self.previous) - sizes(step.impulses)))
         saving -= step.multipliers @ self.errors
         length = sizes(step.impulses[thrust] - self.previous[thrust]).sum()
-        return _Promise(abs(float(saving)), float(length), load, step.is_conic)
+        return _Promise(abs(float(saving)), float(length), load)
+
+    def trusted(self, change: Array) -> float:
+        """The share of a `change` of the controls over which the model can be taken as linear."""
+        length = float(np.sum(sizes(change[: len(self.cells.cap)]) * self.cells.is_thrust))
+        return min(_LONGEST_STEP * self.least_speed / max(length, 1e-300), 1.0)
 
     def primer(self, multipliers: Array) -> Array:
-        return sizes(multipliers @ self.influence[: len(self.cells.cap)])
+        return sizes(projected(multipliers[None], self.influence[: len(self.cells.cap)])[:, 0])
 
     def subproblem(self, weight: float) -> Subproblem:
         met = np.einsum("jik,jk->i", self.influence, self.previous)
@@ -343,7 +349,10 @@ def _convex_step(
     if step is None:
         return None, math.inf
     change = step.impulses - problem.previous
-    if checkpoints is None or checkpoints.shortfall(change, load) < _FLOOR_TOLERANCE_KM:
+    if (
+        checkpoints is None
+        or checkpoints.shortfall(model.trusted(change) * change, load) < _FLOOR_TOLERANCE_KM
+    ):
         return step, load
 
     step = None if load != 1.0 else solve_conic(problem, checkpoints, load, solver_budget)
@@ -359,9 +368,7 @@ def _take(iterate: Iterate, model: _LinearModel, step: ConvexStep) -> tuple[Iter
     """The iterate after as much of the step as can be flown, and whether that is all of it."""
     cells, change = model.cells, step.impulses - model.previous
     count = len(cells.cap)
-    length = float(sizes(change[:count][cells.is_thrust]).sum())
-    longest = _LONGEST_STEP * float(iterate.path.rows[:, SPEED].min())
-    share = min(longest / max(length, 1e-300), 1.0)
+    share = model.trusted(change)
     delay = float(np.einsum("jk,jk->", cells.influence[:, TIME], change[:count]))
     for _ in range(8):
         controls = step.impulses if share == 1.0 else model.previous + share * change

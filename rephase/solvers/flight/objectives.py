@@ -7,6 +7,7 @@ return gives the same plan when it is sent back.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -33,7 +34,7 @@ _DELAYS = (1.0, 1.01, 1.03, 1.07, 1.15, 1.35, 1.8, 2.5, 4.0, 8.0)
 
 _TIME_RESOLUTION = 2e-3
 
-_USUAL_EXCESS = 1.012
+_USUAL_EXCESS = 1.004
 """Of burns over free steering: the first guess in spending a budget."""
 
 _WELL_SPENT = 0.99
@@ -141,32 +142,34 @@ class Planner:
         affordable: list[CorrectedFlight] = []
         markup, tried = _USUAL_EXCESS, set()
         for _ in range(6):
-            duration = _first_time(
-                lambda time, markup=markup: markup * cost(time) / budget,  # type: ignore[misc]
-                least_time,
-                least_time,
-                self.longest,
-            )
-            duration = min(costs, key=cost) if duration is None else duration
+            ratio = partial(_scaled, cost, markup / budget)
+            found = _first_time(ratio, least_time, least_time, self.longest)
+            duration = min(costs, key=cost) if found is None else found
             if duration in tried or cost(duration) > _AVERAGING_ERROR * budget:
                 break
             tried.add(duration)
             flight = self.fastest(duration)
-            markup = 1.002 * flight.delta_v / cost(duration)
-            if (
-                flight.steered.delta_v < budget < flight.delta_v
-                and markup * min(costs.values()) > budget
-            ):
+            is_level = cost(min(1.2 * duration, self.longest)) > (1.0 - FAIR_EXCESS) * cost(
+                duration
+            )
+            if is_level and flight.steered.delta_v < budget < flight.delta_v:
                 # A later arrival will not pay for the burns' excess, so more burns must.
-                flight = self.cheapest(flight.duration, budget / flight.steered.delta_v - 1.002)
+                flight = self.cheapest(flight.duration, budget / flight.steered.delta_v - 1.001)
+            markup = 1.001 * flight.delta_v / cost(duration)
             if flight.delta_v <= budget:
                 affordable.append(flight)
                 if flight.delta_v > _WELL_SPENT * budget or duration == least_time:
                     break
         if not affordable:
             duration = min(costs, key=cost)
-            raise OverspendError(max(markup * cost(duration), 1.002 * budget), duration)
+            raise OverspendError(
+                max((1.0 + FAIR_EXCESS) * cost(duration), 1.002 * budget), duration
+            )
         return min(affordable, key=lambda flight: flight.duration)
+
+
+def _scaled(function: Callable[[float], float], factor: float, argument: float) -> float:
+    return factor * function(argument)
 
 
 def _first_time(

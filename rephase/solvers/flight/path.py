@@ -1,7 +1,7 @@
 """A transfer problem, and a path of the mean model through it."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple, Self
 
@@ -30,6 +30,9 @@ _MAX_ECCENTRICITY = 0.85
 """A trial path beyond it has left the region in which its steps can be trusted."""
 
 _FLOOR_REACH_KM = 50.0
+
+_SAME_PATH, _STRIDE = 4e-4, 7
+"""While the elements at every so many steps change by less, the derivatives change by about 0.1%."""
 
 
 class Calibration(NamedTuple):
@@ -96,6 +99,8 @@ class Path:
     steps: Array
     dilation: float
     rows: Array
+    linearised_at: "Path | None" = None
+    """A path so near to this one that its derivatives serve."""
 
     @classmethod
     def flown(
@@ -165,7 +170,19 @@ class Path:
         """Of the air along the path, in kg/m³, whether or not the spacecraft feels it."""
         return float(mean_density(self.departure.model, self.angles, self.rows))
 
+    def following(self, earlier: "Path") -> Self:
+        """The same path, with the derivatives of an `earlier` one on its grid if they still hold."""
+        reference = earlier.linearised_at or earlier
+        if reference.rows.shape != self.rows.shape or self.dilation != 1.0:
+            return self
+        change = np.abs(self.rows[::_STRIDE, :TIME] - reference.rows[::_STRIDE, :TIME])
+        change[:, SPEED] /= self.rows[0, SPEED]
+        return replace(self, linearised_at=reference) if change.max() < _SAME_PATH else self
+
+    @cached_property
     def derivatives(self) -> Derivatives:
+        if self.linearised_at is not None:
+            return self.linearised_at.derivatives
         gravity = self.departure.model.gravity
         return Derivatives(*backward(gravity, self.steps, self.dilation, self.rows))
 

@@ -30,6 +30,9 @@ the cheapest way to another plane may pass close to the equator."""
 _GEO_BAND = 0.02
 """As a share of the synchronous speed: 1700 km, which takes in the graveyard orbits."""
 
+_LONG_SPIRAL = 0.08
+"""A change of speed by more than this share is too far from a coast to start from one."""
+
 _MAX_WALK = 12
 """Revolutions that are tried beyond the two beside the optimum with a free phase."""
 
@@ -119,6 +122,8 @@ def _best_revolutions(
     holding: Steering, route: _Route, stopping: Stopping, solver_budget: SolverBudget
 ) -> Outcome[Steering]:
     arrival = route.arrival
+    if abs(arrival.goal.speed / holding.path.departure.start.speed - 1.0) > _LONG_SPIRAL:
+        holding = holding.spiralling(arrival.goal.speed)
     free = optimise(holding, arrival.freeing(phase=math.inf), stopping, solver_budget)
     seed = free.iterate
     if seed.path.end_angle < math.tau * AVERAGED_REVOLUTIONS:  # Too few to average over.

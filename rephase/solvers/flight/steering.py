@@ -11,7 +11,7 @@ from rephase.solvers.flight import intervals
 from rephase.solvers.flight.conic import Checkpoints
 from rephase.solvers.flight.iteration import Cells
 from rephase.solvers.flight.path import Departure, Path, make_steps, markers
-from rephase.solvers.flight.sweeps import IMPULSE, SPEED
+from rephase.solvers.flight.sweeps import IMPULSE, SPEED, TIME
 from rephase.solvers.propagation.gravity import MU_KM3_S2
 
 AVERAGED_REVOLUTIONS = 40
@@ -62,9 +62,20 @@ class Steering:
     def edges(self) -> Array:
         return _edges(len(self.controls), self.per_revolution, float(self.path.angles[-1]))
 
+    def spiralling(self, speed: float) -> Self:
+        """A dilated grid with even thrust added, that ends at this speed and at about its time."""
+        rise = (self.path.final[SPEED] - speed) / len(self.controls)
+        steering = self.moved(self.controls + np.array([0.0, rise, 0.0]), 0.0)
+        for _ in range(4):
+            path = steering.path
+            ratio = path.departure.duration / path.final[TIME]
+            steering = steering.moved(steering.controls, (ratio - 1.0) * path.dilation)
+        return steering
+
     def under(self, departure: Departure) -> Self:
         """The same controls, flown in another problem."""
-        return replace(self, path=Path.flown(departure, self.path.steps, self.path.dilation))
+        path = Path.flown(departure, self.path.steps, self.path.dilation)
+        return replace(self, path=path.following(self.path))
 
     def moved(self, controls: Array, stretch: float) -> Self:
         path = self.path
@@ -75,7 +86,7 @@ class Steering:
             end += min(max(stretch, -0.5 * end), end)
             controls = _resized(controls, cell_count(end, self.per_revolution))
         steps = grid_steps(controls, self.per_revolution, end)
-        return replace(self, path=Path.flown(path.departure, steps, dilation))
+        return replace(self, path=Path.flown(path.departure, steps, dilation).following(path))
 
     def regridded(self, per_revolution: int) -> Self:
         """About the same thrust on a grid of real revolutions."""
@@ -89,7 +100,7 @@ class Steering:
         return replace(self, path=path, per_revolution=per_revolution, is_dilated=False)
 
     def linearised(self) -> Cells:
-        path, derivatives = self.path, self.path.derivatives()
+        path, derivatives = self.path, self.path.derivatives
         departure, influence = path.departure, derivatives.influence[1:-1]
         cap, times = self.caps(), path.time_at(path.angles[1:-1])
         if self.is_dilated:
