@@ -1,0 +1,181 @@
+"""Every form of start and target, and what of a target is matched. satkit is the judge."""
+
+import math
+from datetime import datetime, timedelta
+
+import numpy as np
+import pytest
+import satkit
+from sgp4.api import WGS72, Satrec
+from sgp4.exporter import export_tle
+
+from rephase import FlightRequest, plan_flight
+from tests.planning.flight import judge
+from tests.planning.flight.cases import EPOCH, SMALLSAT, STATE, flight, longitude, orbit
+from tests.satkit_flight import fly, satkit_time
+
+GCRF = np.array(STATE["position_km"] + STATE["velocity_km_s"], dtype=float)
+
+
+def element_set(number, mean_anomaly_deg):
+    """At `EPOCH`, which is day 27463 of SGP4's count."""
+    record = Satrec()
+    angles = np.radians([30.0, 53.0, mean_anomaly_deg])
+    record.sgp4init(WGS72, "i", number, 27463.0, 0.0, 0.0, 0.0, 1e-3, *angles, 0.0657, 1.0)
+    text = "\n".join(export_tle(record))
+    _, *teme = Satrec.twoline2rv(*text.splitlines()).sgp4_tsince(0.0)
+    # By way of ITRF, since satkit's direct rotation is good only to an arcsecond.
+    date = satkit_time(EPOCH)
+    turn = satkit.frametransform.qitrf2gcrf(date) * satkit.frametransform.qteme2itrf(date)
+    return text + "\n", np.concatenate([turn * np.array(each) for each in teme])
+
+
+def ccsds(kind, metadata, data):
+    return (
+        f"CCSDS_{kind}_VERS = 2.0\nCREATION_DATE = {EPOCH[:-1]}\nORIGINATOR = TEST\n"
+        + metadata.format(
+            "OBJECT_NAME = SAT\nOBJECT_ID = 2025-001A\nCENTER_NAME = EARTH\nREF_FRAME = GCRF\n"
+            "TIME_SYSTEM = UTC"
+        )
+        + "\n".join(["", *data, ""])
+    )
+
+
+def opm(state):
+    keys = ("X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
+    rows = [f"{key} = {value:.12f}" for key, value in zip(keys, state, strict=True)]
+    return ccsds("OPM", "{}", [f"EPOCH = {EPOCH[:-1]}", *rows])
+
+
+def oem(state):
+    dates = [f"2025-03-10T00:{minute:02}:00" for minute in range(10)]
+    rows = [
+        " ".join([date, *(f"{value:.12f}" for value in row)])
+        for date, row in zip(dates, fly(EPOCH, state, 60.0 * np.arange(10)), strict=True)
+    ]
+    metadata = f"META_START\n{{}}\nSTART_TIME = {dates[0]}\nSTOP_TIME = {dates[-1]}\nMETA_STOP"
+    return ccsds("OEM", metadata, rows)
+
+
+def as_state(state, epoch=EPOCH):
+    vectors = {"position_km": state[:3].tolist(), "velocity_km_s": state[3:].tolist()}
+    return {"state": {"epoch": epoch, **vectors}}
+
+
+FORMS = {
+    "state": lambda: (as_state(GCRF), GCRF),
+    "OPM": lambda: ({"elements": opm(GCRF)}, GCRF),
+    "OEM": lambda: ({"elements": oem(GCRF), "epoch": EPOCH}, GCRF),
+    "TLE": lambda: ({"elements": element_set(1, 0)[0]}, element_set(1, 0)[1]),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_each_form_serves_as_a_start_and_as_a_target(form):
+    place, state = FORMS[form]()
+    request = flight(place | {"offset_deg": 4}, start=place)
+    plan = plan_flight(request)
+    assert judge.vector(plan.initial_state) == pytest.approx(state, abs=0.005)
+    assert judge.arrival_gap(request, plan, state).distance_km < 1.0
+
+
+def test_a_target_is_found_in_the_starts_file():
+    (first, _), (second, state) = element_set(1, 0), element_set(2, 5)
+    request = flight({"satellite": 2}, start={"elements": first + second, "satellite": 1})
+    assert judge.arrival_gap(request, plan_flight(request), state).distance_km < 1.0
+
+
+def test_a_target_of_another_date_is_flown_to_the_start():
+    later = as_state(fly(EPOCH, GCRF, [86400.0])[0], "2025-03-11T00:00:00Z")
+    request = flight(later | {"offset_deg": -3})
+    assert judge.arrival_gap(request, plan_flight(request), GCRF).distance_km < 1.0
+
+
+def test_an_orbit_is_read_as_mean_elements():
+    start = orbit(700, 98, raan_deg=40, argument_of_latitude_deg=100, eccentricity=0.01)
+    request = flight(None, 0.2, start=start)
+    state = judge.vector(plan_flight(request).initial_state)
+    a, ex, ey, *angles = judge.mean_elements(request, EPOCH, state)
+    # The two averages treat the tesseral terms differently.
+    assert a == pytest.approx(7078.137, abs=0.1)
+    assert [ex, ey] == pytest.approx([0.01, 0.0], abs=5e-5)
+    assert np.degrees(angles) == pytest.approx([98, 40, 100], abs=0.01)
+
+
+def test_a_longitude_is_a_start_at_rest():
+    request = flight(None, start=longitude(30))
+    east_deg, drift_deg_day = judge.station(request, plan_flight(request), from_s=0.0)
+    assert east_deg == pytest.approx(30.0, abs=1e-3)
+    assert abs(drift_deg_day) < 1e-4
+
+
+ELSEWHERE = orbit(553, 53.03, raan_deg=0.05, argument_of_latitude_deg=4, eccentricity=0.001)
+MATCHED = {"phase": 0.003, "node": 0.001, "inclination": 0.001, "eccentricity": 2e-5}
+
+
+def move_elsewhere(**fields):
+    return flight(ELSEWHERE | fields, start=orbit(), thrust=5e-4)
+
+
+@pytest.fixture(scope="module")
+def exact_m_s():
+    return plan_flight(move_elsewhere()).delta_v_m_s
+
+
+@pytest.mark.parametrize("free", [*([name] for name in MATCHED), list(MATCHED)], ids="+".join)
+def test_a_free_element_is_left_and_the_others_are_matched(free, exact_m_s):
+    request = move_elsewhere(free=free)
+    plan = plan_flight(request)
+    gap = judge.arrival_gap(request, plan)._asdict()
+    assert plan.delta_v_m_s < exact_m_s
+    assert abs(gap["semi_major_axis_km"]) < 0.1
+    assert {name for name, limit in MATCHED.items() if abs(gap[name]) > limit} == set(free)
+
+
+@pytest.mark.parametrize(
+    ("field", "size"), [("node_deg", 0.02), ("inclination_deg", 0.01), ("eccentricity", 3e-4)]
+)
+def test_a_tolerance_is_used_to_its_edge(field, size, exact_m_s):
+    request, name = move_elsewhere(tolerances={field: size}), field.removesuffix("_deg")
+    plan = plan_flight(request)
+    assert plan.delta_v_m_s < exact_m_s
+    used = abs(getattr(judge.arrival_gap(request, plan), name))
+    assert 0.9 * size < used < size + 0.25 * MATCHED[name]
+
+
+@pytest.mark.parametrize(("direction", "gain_deg"), [(None, 100), ("ahead", 100), ("behind", -260)])
+def test_the_direction_sets_the_way_round(direction, gain_deg):
+    request = flight({"offset_deg": 100, "direction": direction, "free": ["node"]}, 5, thrust=1e-3)
+    plan = plan_flight(request)
+    times = np.linspace(0.0, plan.time_of_flight_s, 30)
+    ours, slot = judge.flown(request, plan, times), fly(EPOCH, GCRF, times)
+    lead = np.unwrap(judge.classical(ours)[:, 5] - judge.classical(slot)[:, 5])
+    assert math.degrees(lead[-1] - lead[0]) == pytest.approx(gain_deg, abs=0.3)
+
+
+@pytest.mark.parametrize(
+    "move",
+    [
+        flight({"offset_deg": 10}, 4, thrust=SMALLSAT | {"thrust_n": 0.05}),
+        flight({"longitude_deg": 20}, 12, start=longitude(30), thrust=SMALLSAT),
+    ],
+    ids=["orbit", "longitude"],
+)
+def test_the_plans_target_replans_to_the_same_slot(move):
+    plan = plan_flight(move)
+    midway_s = plan.time_of_flight_s / 2.0
+    date = (datetime.fromisoformat(EPOCH) + timedelta(seconds=midway_s)).isoformat()
+    state = judge.flown(move, plan, [midway_s])[0]
+    state[3:] *= 1.0 + 1e-5  # The first burns erred.
+    again = plan_flight(
+        FlightRequest.model_validate(
+            {
+                "start": as_state(state, date),
+                "target": plan.model_dump(mode="json")["target"],
+                "spacecraft": move.spacecraft,
+                "arrive_by": plan.arrival_utc,
+            }
+        )
+    )
+    assert again.delta_v_m_s < plan.delta_v_m_s
+    assert math.dist(again.final_state.position_km, plan.final_state.position_km) < 0.2
