@@ -1,4 +1,4 @@
-"""Flight plans against reference costs, and flown in satkit: python -m benchmarks.flight_accuracy"""
+"""Flight plans against reference costs and satkit: python -m benchmarks.flight_accuracy"""
 
 import math
 

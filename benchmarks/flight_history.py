@@ -3,7 +3,8 @@
     python -m benchmarks.flight_history FILE
 
 FILE holds one satellite's TLEs from before, during and after the move. The default dates are those
-of FENGYUN-2E's in June 2015. The flown figures are read from the TLEs' mean elements alone.
+of FENGYUN-2E's in June 2015: a quarter of a day outside its two changes of drift, as each takes a
+pair of burns half a day apart. The flown figures are read from the TLEs' mean elements alone.
 """
 
 import argparse
@@ -39,8 +40,8 @@ def history(text: str, start: datetime) -> tuple[Array, Array]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file", type=Path)
-    parser.add_argument("--start", default="2015-06-03T12:00", help="UTC, at the first burn")
-    parser.add_argument("--days", type=float, default=25.5, help="until the last burn")
+    parser.add_argument("--start", default="2015-06-03T02:00", help="UTC, at the first burn")
+    parser.add_argument("--days", type=float, default=25.7, help="until the last burn")
     parser.add_argument("--acceleration", type=float, default=0.01, help="in m/s²")
     given = parser.parse_args()
     text, start = given.file.read_text(), datetime.fromisoformat(given.start).replace(tzinfo=UTC)

@@ -17,7 +17,7 @@ from rephase.solvers.budget import SolverBudget
 from rephase.solvers.elementwise import Array
 from rephase.solvers.flight.conic import solve_conic
 from rephase.solvers.flight.convex import ConvexStep, Subproblem, solve_dual
-from rephase.solvers.flight.iteration import Stopping, optimise
+from rephase.solvers.flight.iteration import StepSolver, Stopping, optimise
 from tests.planning.flight import judge
 from tests.planning.flight.cases import REFERENCES, coarse_optimum, month
 
@@ -41,6 +41,14 @@ def by_clarabel(problem: Subproblem, _guess: Array | None, _tolerance: float) ->
     return solve_conic(problem, None, 1.0, SolverBudget())
 
 
+def timed_step(
+    solve: StepSolver, log: list[float], problem: Subproblem, guess: Array | None, tolerance: float
+) -> ConvexStep | None:
+    taken_s, step = timed(partial(solve, problem, guess, tolerance))
+    log.append(taken_s)
+    return step
+
+
 def against_clarabel(name: str) -> None:
     """The same grid, seed and stopping rule. Clarabel's time includes building its matrices, and
     it cannot start from the last step's multipliers as the dual does."""
@@ -48,16 +56,18 @@ def against_clarabel(name: str) -> None:
     seed, seconds = coarse.iterate.regridded(CELLS_PER_REVOLUTION), []
     print(f"The optimiser on a month at 550 km, {name}, in {len(seed.controls)} cells:")
     for label, solve in (("dual Newton", solve_dual), ("Clarabel", by_clarabel)):
-        budget, stopping = SolverBudget(), Stopping(first_weight=0.1)
+        budget, stopping, steps_s = SolverBudget(), Stopping(first_weight=0.1), []
+        solve = partial(timed_step, solve, steps_s)
         taken_s, outcome = timed(
             partial(optimise, seed, coarse.arrival, stopping, budget, coarse, solve)
         )
-        seconds.append(taken_s)
+        seconds.append((taken_s, sum(steps_s)))
         print(
-            f"  {label:12}{taken_s:8.3f} s, {budget.iterations} iterations, "
-            f"{1e3 * outcome.delta_v:.4f} m/s"
+            f"  {label:12}{taken_s:8.3f} s, of which {sum(steps_s):.3f} s in {len(steps_s)} convex "
+            f"steps, for {1e3 * outcome.delta_v:.4f} m/s"
         )
-    print(f"  {seconds[1] / seconds[0]:.1f} times faster (target: at least 30)")
+    whole, steps = (theirs / ours for ours, theirs in zip(*seconds, strict=True))
+    print(f"  {whole:.1f} times faster (target: at least 30), and the steps alone {steps:.0f}")
 
 
 def against_satkit() -> None:
@@ -94,7 +104,8 @@ def main() -> None:
     parser.add_argument("--days", type=float, nargs="*", default=[30, 90, 180, 365])
     durations_days = parser.parse_args().days
     plan_flight(month(drag_area_m2=4))
-    against_clarabel("node matched, sunlit")
+    for name in ("node free", "node matched", "node matched, sunlit"):
+        against_clarabel(name)
     against_satkit()
     against_duration(durations_days)
 

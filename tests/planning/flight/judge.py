@@ -124,7 +124,7 @@ def longitudes_deg(epoch, times_s, states):
 
 
 def station(request, plan, from_s=None):
-    """The mean longitude over a sidereal day, by default that after arrival, and its daily drift."""
+    """The mean longitude over a sidereal day, by default that after arrival, and its drift."""
     from_s = plan.time_of_flight_s if from_s is None else from_s
     times = from_s + np.linspace(0.0, SIDEREAL_DAY_S, 49)
     track = longitudes_deg(plan.initial_state.epoch, times, flown(request, plan, times))
