@@ -152,21 +152,27 @@ def test_a_budget_below_the_raise_is_refused_with_one_that_works():
 
 
 @pytest.mark.parametrize(
-    ("days", "constraints", "field"),
+    ("offset_deg", "days", "constraints", "field"),
     [
-        (0.5, {}, "time_of_flight_days"),
-        (0.8, SUNLIT, "constraints.thrust_in_eclipse"),
-        (1, {"no_burn": [{"start": EPOCH, "end": "2025-03-10T12:00:00Z"}]}, "constraints.no_burn"),
-        (1, {"altitude_floor_km": 543}, "constraints.altitude_floor_km"),
+        (8, 0.5, {}, "time_of_flight_days"),
+        (8, 0.8, SUNLIT, "constraints.thrust_in_eclipse"),
+        (
+            8,
+            1,
+            {"no_burn": [{"start": EPOCH, "end": "2025-03-10T12:00:00Z"}]},
+            "constraints.no_burn",
+        ),
+        (0.5, 0.25, {"altitude_floor_km": 548}, "constraints.altitude_floor_km"),
     ],
 )
-def test_a_refusal_names_what_binds_and_a_time_that_works(days, constraints, field):
-    error = refusal(flight(AHEAD, days, start=orbit(), constraints=constraints))
+def test_a_refusal_names_what_binds_and_a_time_that_works(offset_deg, days, constraints, field):
+    target = AHEAD | {"offset_deg": offset_deg}
+    error = refusal(flight(target, days, start=orbit(), constraints=constraints))
     assert error.field == field
     shortest_s = error.facts["min_time_of_flight_s"]
     assert shortest_s > days * 86400.0
     assert f"{shortest_s:.0f} s" in error.detail
-    request = flight(AHEAD, shortest_s / 86400.0, start=orbit(), constraints=constraints)
+    request = flight(target, shortest_s / 86400.0, start=orbit(), constraints=constraints)
     assert_arrives(request, plan_flight(request))
 
 
