@@ -17,9 +17,7 @@ from tests.planning.flight.cases import (
 )
 from tests.planning.flight.indirect import indirect_node_change_m_s
 
-
 KNOWN_MISSES = {
-    "450 km, floor 413 km": pytest.mark.xfail(reason="The cost is 0.52% over the reference."),
     "node +30°": pytest.mark.xfail(reason="The reference is 1.2% under the indirect optimum."),
 }
 
