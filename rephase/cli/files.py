@@ -3,7 +3,6 @@
 import os
 import shutil
 import sys
-import tempfile
 import uuid
 from collections.abc import Iterable
 from pathlib import Path
@@ -65,13 +64,16 @@ class OutputFile:
                 raise self._refusal("it is not a regular file")
             if path.exists() and not os.access(path, os.W_OK):
                 raise self._refusal("it is read-only")
-            tempfile.TemporaryFile(dir=self._target.parent).close()
+            # One attempt: on Windows, `tempfile` can retry a forbidden folder for hours.
+            probe = self._partial()
+            probe.touch(exist_ok=False)
+            probe.unlink()
         except OSError as error:
             raise self._refusal(error.strerror) from None
 
     def write(self, data: bytes) -> None:
         """Write beside the file, and then rename."""
-        partial = self._target.with_name(f".{uuid.uuid4().hex}.partial")
+        partial = self._partial()
         try:
             with partial.open("xb") as stream:
                 stream.write(data)
@@ -84,6 +86,9 @@ class OutputFile:
             raise self._refusal(error.strerror) from None
         finally:
             partial.unlink(missing_ok=True)
+
+    def _partial(self) -> Path:
+        return self._target.with_name(f".{uuid.uuid4().hex}.partial")
 
     def _is(self, other: Path) -> bool:
         if not self._target.exists():

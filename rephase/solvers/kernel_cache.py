@@ -11,6 +11,12 @@ from typing import NamedTuple
 
 _INSTALLED = Path(__file__).parent / "__pycache__" / "kernels"
 
+_NAME_LENGTH = 10
+"""The digits of a fingerprint that name its folder: 40 bits tell a few dozen sources apart."""
+
+_MAX_FOLDER_LENGTH = 100 if os.name == "nt" else None
+"""Windows allows a path 259 characters, and the names below the cache take up to about 150."""
+
 
 class KernelCache(NamedTuple):
     """The folder that takes new kernels, if any can, and the caches that can only be read."""
@@ -25,6 +31,7 @@ class KernelCache(NamedTuple):
         """
         if self.writable is None:
             return None
+        name = name[:_NAME_LENGTH]
         for cache in self.read_only:
             with suppress(OSError):  # What cannot be copied is compiled.
                 _copy_missing(cache / name, self.writable / name)
@@ -34,7 +41,8 @@ class KernelCache(NamedTuple):
 def find_cache() -> KernelCache:
     """Search `NUMBA_CACHE_DIR`, the install, the user's cache folder and the temporary folder."""
     configured = os.environ.get("NUMBA_CACHE_DIR")
-    user = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    user = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
+    user = user or os.path.expanduser("~/.cache")  # noqa: PTH111
     candidates = [*([Path(configured)] if configured else []), _INSTALLED, Path(user) / "rephase"]
     writable = next(filter(_can_create, candidates), None) or _private_temporary_folder()
     read_only = [each for each in candidates if os.access(each, os.R_OK) and not _is_writable(each)]
@@ -48,8 +56,13 @@ def _can_create(folder: Path) -> bool:
 
 
 def _is_writable(folder: Path) -> bool:
+    """By one attempt: on Windows, `tempfile` can retry a forbidden folder for hours."""
+    if _MAX_FOLDER_LENGTH and len(str(folder.absolute())) > _MAX_FOLDER_LENGTH:
+        return False
+    probe = folder / f"{uuid.uuid4().hex}.tmp"
     try:
-        tempfile.TemporaryFile(dir=folder).close()
+        probe.touch(exist_ok=False)
+        probe.unlink()
     except OSError:
         return False
     return True

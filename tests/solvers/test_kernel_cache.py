@@ -66,3 +66,23 @@ def test_a_temporary_folder_that_is_not_private_is_not_used(forbid, tmp_path, ki
         folder.mkdir()
         folder.chmod(0o777)
     assert find_cache().writable is None
+
+
+def test_a_folder_too_deep_for_windows_is_passed_over(forbid, tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / ("deep" * 10)))
+    monkeypatch.setattr(kernel_cache, "_MAX_FOLDER_LENGTH", len(str(tmp_path / "installed")))
+    assert find_cache().folder("0123456789abcdef") == tmp_path / "installed" / "0123456789"
+
+
+def test_a_forbidden_folder_is_tried_once(tmp_path, monkeypatch):
+    """Windows denies the file although `os.access` allows it, which `tempfile` retries."""
+    attempts = []
+
+    def deny(path, *_, **__):
+        attempts.append(path)
+        raise PermissionError
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "open", deny)
+        assert not kernel_cache._is_writable(tmp_path)
+    assert len(attempts) == 1
