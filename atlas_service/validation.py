@@ -11,13 +11,13 @@ from starlette.datastructures import QueryParams
 
 from atlas_service.problems import FieldProblem, ProblemError
 from rephase.errors import InvalidRequestError
+from rephase.formats.headings import suggestion
 from rephase.formats.text import clip
 from rephase.planning.common.validation import (
     MAX_FAULTS,
     Fault,
     Vocabulary,
     describe,
-    suggestion,
     summary,
 )
 

@@ -15,7 +15,7 @@ _PLAIN = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019'", "--     ")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 is a fraction, or a thousand.
 _WRITTEN_WITH: dict[DecimalMark, re.Pattern[str]] = {
     mark: re.compile(
-        rf"[+-]?(?=[{mark}]?\d)(\d*|[1-9]\d{{0,2}}([ {group}]\d{{3}})+)"
+        rf"[+-]?(?=[{mark}]?\d)(\d*|[1-9]\d{{0,2}}(( \d{{3}})+|([{group}]\d{{3}})+))"
         rf"([{mark}]\d*)?([eE][+-]?\d+)?"
     )
     for mark, group in _GROUP_MARKS.items()
@@ -47,7 +47,7 @@ def decimal_marks(cells: Iterable[str]) -> set[DecimalMark]:
     for cell in cells:
         for mark, form in _WRITTEN_WITH.items():
             if mark in cell and mark not in found:
-                plain = cell.translate(_PLAIN).strip("°NSEWnsew ")
+                plain = cell.translate(_PLAIN)
                 if form.fullmatch(plain) and not _EITHER_WAY.fullmatch(plain):
                     found.add(mark)
     return found

@@ -1,5 +1,6 @@
 """Read CSV as people save it, and write it so that spreadsheets read it safely."""
 
+import contextlib
 import csv
 import io
 import itertools
@@ -12,8 +13,11 @@ import numpy as np
 import orjson
 
 from rephase.errors import InvalidRequestError
+from rephase.formats.angles import parse_longitude
+from rephase.formats.headings import REMARKS, Heading, Headings, column_key
 from rephase.formats.numbers import DecimalMark, decimal_marks, parse_number
 from rephase.formats.text import clip, decode
+from rephase.formats.units import Unit, field_unit, find_unit, split_quantity
 from rephase.solvers.elementwise import Array
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
@@ -22,6 +26,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 _DELIMITERS = ",;\t|"
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
 _PLAIN_BYTES = b"0123456789.,eE+-\n"
+_SIDE = re.compile(r"^[ew]|(?:[ew]|st)$", re.IGNORECASE)
 _THREE_DECIMALS = {mark: re.compile(rf"\{mark}\d{{3}}$", re.MULTILINE) for mark in ".,"}
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 _MAX_TITLE_LINES = 100
@@ -36,12 +41,17 @@ class Table:
     """The rows of a CSV file that are not empty, by column."""
 
     columns: dict[str, list[str]]
-    """Trimmed cells, under the known name that the heading matches, or else `column_key`."""
+    """Trimmed cells, under the known name that the heading matches, or else `column_key`.
+
+    Numbers are in the unit and the sense of that name, whichever the heading or the cell gave.
+    """
     lines: list[int]
     """The line on which each row starts, from 1."""
     faults: dict[int, str]
     """By row index, why a row's cells cannot be trusted to lie under their headings."""
     delimiter: str
+    short_rows: list[int]
+    """The indices of the rows that end before the header does, remarks aside."""
 
     def rows(self) -> Iterator[dict[str, str]]:
         """Each row's filled cells, by column. Raises `InvalidRequestError` at a row in `faults`."""
@@ -75,8 +85,17 @@ class Table:
     @cached_property
     def decimal_mark(self) -> DecimalMark | None:
         """What the file's unambiguous numbers show, if they agree."""
-        figures = [cells for name, cells in self.columns.items() if "name" not in name.lower()]
+        figures = [
+            cells
+            for name, cells in self.columns.items()
+            if "name" not in name.lower() and name not in REMARKS
+        ]
         marks = decimal_marks(itertools.chain.from_iterable(figures))
+        if not marks:
+            # A spreadsheet keeps 19.2 E as it was typed, so its point says little of the numbers.
+            typed = filter(None, map(split_quantity, set().union(*figures)))
+            marks = decimal_marks(number for number, _ in typed)
+            marks -= set() if self.delimiter == "," else {"."}
         if marks:
             return marks.pop() if len(marks) == 1 else None
         has_commas = any("," in cell for cells in figures for cell in cells)
@@ -86,14 +105,16 @@ class Table:
 def read_table(data: bytes | str, known: Collection[str], *, max_rows: int | None = None) -> Table:
     """Read CSV whose header is the line near the top that holds the most `known` names.
 
-    Headings match whatever their letter case and punctuation. Unknown columns are kept, for the
-    caller to refuse or ignore. Raises `InvalidRequestError` for a file with no such header.
+    Headings match whatever their letter case and punctuation, and in any unit: `Thrust (mN)` fills
+    `thrust_n`, with its cells converted. Unknown columns are kept, for the caller to refuse or
+    ignore. Raises `InvalidRequestError` for a file with no such header.
     """
     text = decode(data) if isinstance(data, bytes) else data.removeprefix("\ufeff")
-    names = {column_key(name): name for name in known}
+    names = Headings(known)
     head = io.StringIO(text[:_MAX_HEAD], newline="")
     header_line, delimiter, headings = _find_header(head, names)
-    header = [names.get(key, key) for key in map(column_key, headings)]
+    matched = [names.match(each) or Heading(column_key(each)) for each in headings]
+    header = [each.field for each in matched]
     if repeated := [name for name in header if name and header.count(name) > 1]:
         raise InvalidRequestError(
             f"Line {header_line} has two columns named {clip(repeated[0])}: keep one."
@@ -103,8 +124,9 @@ def read_table(data: bytes | str, known: Collection[str], *, max_rows: int | Non
     reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True, strict=False)
     cells: list[str] = []  # Row after row: a list for each would busy the garbage collector.
     lines: list[int] = []
-    faults = {}
+    faults, short_rows = {}, []
     width, unnamed = len(header), [index for index, name in enumerate(header) if not name]
+    needed = max((at for at, name in enumerate(header, 1) if name not in ("", *REMARKS)), default=0)
     end = header_line
     try:
         for row in reader:
@@ -116,6 +138,8 @@ def read_table(data: bytes | str, known: Collection[str], *, max_rows: int | Non
             if len(lines) == max_rows:
                 raise InvalidRequestError(f"The file has over {max_rows:,} rows: split it.")
             if len(row) != width or unnamed:
+                if len(row) < needed:
+                    short_rows.append(len(lines))
                 row += [""] * (width - len(row))
                 if "".join(row[width:] + [row[index] for index in unnamed]).strip():
                     faults[len(lines)] = (
@@ -128,17 +152,56 @@ def read_table(data: bytes | str, known: Collection[str], *, max_rows: int | Non
     except csv.Error as error:
         raise _open_quote(end + 1, str(error)) from None
     columns = {name: cells[at::width] for at, name in enumerate(header) if name}
-    return Table(columns, lines, faults, delimiter)
+    if len(lines) > 1 and short_rows == [len(lines) - 1] and not text.endswith(("\r", "\n")):
+        faults[len(lines) - 1] = (
+            f"Line {lines[-1]} is shorter than the others, and the file ends in it, as if cut "
+            "off: complete the row, or end it with a line break."
+        )
+    table = Table(columns, lines, faults, delimiter, short_rows)
+    for heading in matched:
+        _convert_column(table, heading)
+    return table
 
 
-def column_key(heading: str) -> str:
-    """A heading in lower case, with underscores between its words: `Mass (kg)` is `mass_kg`."""
-    return "_".join(re.findall(r"[^\W_]+", heading.casefold()))
+def _convert_column(table: Table, heading: Heading) -> None:
+    """Bring a column to its field's unit. What cannot be read stays, for `number` to refuse."""
+    _, unit = field_unit(heading.field)
+    if heading.unit is None or unit is None:
+        return
+    cells = table.columns[heading.field]
+    if heading.unit == unit and not heading.is_westward:
+        text = "".join(cells).encode(errors="replace")
+        if "longitude" in heading.field or not text.translate(None, _PLAIN_BYTES):
+            return
+    mark = table.decimal_mark  # This settles it, before any cell is rewritten.
+    converted = {}
+    for cell in set(cells):
+        with contextlib.suppress(InvalidRequestError):
+            value = repr(_cell_value(cell, heading, unit, mark))
+            converted[cell] = value if "e" in value else f"{value}e0"  # It has only one reading.
+    cells[:] = [converted.get(cell, cell) for cell in cells]
+
+
+def _cell_value(cell: str, heading: Heading, unit: Unit, mark: DecimalMark | None) -> float:
+    """A cell's own unit or side comes before that of its heading."""
+    sign = -1.0 if heading.is_westward else 1.0
+    number, typed = split_quantity(cell) or (cell, "")
+    given = find_unit(typed) if typed else heading.unit
+    if "longitude" in heading.field:
+        if _SIDE.search(cell):
+            return parse_longitude(cell)
+        if typed or heading.unit == unit:
+            return sign * parse_longitude(cell)
+    if given is None or given.dimension != unit.dimension:
+        raise InvalidRequestError(f'"{clip(cell)}" is not in a unit of {unit.dimension}.')
+    return sign * given.convert(parse_number(number, mark), unit)
 
 
 def _within_limits(text: str, delimiter: str) -> str:
     """`text` without the empty rows at its end. Counting first bounds what the reader holds."""
-    text = text.rstrip(f"{delimiter}\r\n")
+    filled = len(text.rstrip(f"{delimiter}\r\n"))
+    rest = text[filled : filled + _MAX_COLUMNS]
+    text = text[: filled + len(rest) - len(rest.lstrip(delimiter))]
     if text.count(delimiter) > _MAX_CELLS:
         raise InvalidRequestError(f"The file has over {_MAX_CELLS:,} cells: split it.")
     if max(text.count("\n"), text.count("\r")) > _MAX_LINES:
@@ -146,7 +209,7 @@ def _within_limits(text: str, delimiter: str) -> str:
     return text
 
 
-def _find_header(file: io.StringIO, names: Mapping[str, str]) -> tuple[int, str, list[str]]:
+def _find_header(file: io.StringIO, names: Headings) -> tuple[int, str, list[str]]:
     """The header's line, delimiter and cells."""
     delimiters, most, header = _DELIMITERS, 0, None
     for number, line in enumerate(itertools.islice(file, _MAX_TITLE_LINES), start=1):
@@ -156,13 +219,13 @@ def _find_header(file: io.StringIO, names: Mapping[str, str]) -> tuple[int, str,
         for delimiter in delimiters:
             start = line[: csv.field_size_limit()]
             cells = next(csv.reader([start], delimiter=delimiter, skipinitialspace=True))
-            matches = sum(column_key(cell) in names for cell in cells[:_MAX_COLUMNS])
+            matches = sum(1 for cell in cells[:_MAX_COLUMNS] if names.match(cell))
             if matches > most:
                 most, header = matches, (number, delimiter, cells[:_MAX_COLUMNS])
     if header is None:
         raise InvalidRequestError(
             "The file has no header: start it with a line of column names, from "
-            f"{', '.join(names.values())}."
+            f"{', '.join(names.known)}."
         )
     return header
 

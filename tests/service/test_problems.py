@@ -28,7 +28,7 @@ def fields(document):
         ({"phase_deg": "\ud800"}, "phase_deg", "should be a number"),
         ({"orbit": [42164]}, "orbit", "should be a JSON object, not an array"),
         ({"orbit": {"radius_km": 550}}, "orbit", "use altitude_km"),
-        ({"orbit": {"radius_m": 7e6}}, "orbit.radius_m", "Did you mean radius_km?"),
+        ({"orbit": {"radius_m": 7e6}}, "orbit.radius_m", "radius_km, which is in km, not m"),
         ({"orbit": {"radius_km": 7e3, "body": "krypton"}}, "orbit.body", "'moon'"),
         ({"colour": "red"}, "colour", "use one of orbit, spacecraft, phase_deg"),
     ],

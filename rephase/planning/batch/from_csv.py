@@ -1,12 +1,12 @@
 """Read a batch from a table whose columns are the request's fields."""
 
-import difflib
 from typing import Any
 
 import numpy as np
 
 from rephase.errors import InvalidRequestError
 from rephase.formats.angles import parse_longitude, short_way_deg
+from rephase.formats.headings import REMARKS, suggestion
 from rephase.formats.table import Table, read_table
 from rephase.formats.text import clip
 from rephase.planning.batch.columns import (
@@ -23,7 +23,6 @@ from rephase.solvers.elementwise import Array
 
 _LONGITUDES = ("from_longitude", "to_longitude")
 _ORBIT = ("radius_km", "altitude_km", "mu_km3_s2")
-_REMARKS = ("note", "notes", "comment", "comments", "remarks", "description")
 _TOTALS = ("total", "totals", "subtotal", "grand total", "sum")
 HEADINGS = ("name", *FIELDS, *_LONGITUDES)
 
@@ -31,14 +30,12 @@ HEADINGS = ("name", *FIELDS, *_LONGITUDES)
 def read_csv(text: str) -> Columns:
     """The columns of a CSV file. A row with longitudes moves the short way, in GEO by default."""
     table = read_table(text, HEADINGS, max_rows=MAX_ROWS)
-    for remark in _REMARKS:
+    for remark in REMARKS:
         table.columns.pop(remark, None)
     for heading in table.columns:
         if heading not in HEADINGS:  # It may be a misspelt limit, so it is never passed over.
-            close = difflib.get_close_matches(clip(heading), HEADINGS, n=1)
-            remedy = f"Did you mean {close[0]}?" if close else f"Use {', '.join(HEADINGS)}."
             raise InvalidRequestError(
-                f"{clip(heading)} is not a known column: rename or remove it. {remedy}",
+                f"{clip(heading)} is not a known column. {suggestion(heading, HEADINGS)}",
                 field=clip(heading),
             )
     count = len(table.lines)

@@ -3,7 +3,6 @@
 Each sentence names the field, the cause and the remedy, and speaks of JSON rather than of Python.
 """
 
-import difflib
 import json
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -12,6 +11,7 @@ from typing import Any, NamedTuple, TypeAlias, get_args
 
 from pydantic import BaseModel
 
+from rephase.formats.headings import suggestion
 from rephase.formats.text import clip
 
 MAX_FAULTS = 20
@@ -93,13 +93,6 @@ def summary(faults: Iterable[Fault]) -> str:
 def dotted(path: Iterable[str | int]) -> str:
     """The name of the field at pydantic's `loc`."""
     return ".".join(clip(str(step)) for step in path)
-
-
-def suggestion(unknown: str, known: Sequence[str]) -> str:
-    """The remedy for a name that is not among the `known`."""
-    if close := difflib.get_close_matches(clip(unknown).lower(), known, n=1):
-        return f"Did you mean {close[0]}?"
-    return f"Remove it, or use one of {', '.join(known)}." if known else "Remove it."
 
 
 def _sentence(error: _Error, model: object, vocabulary: Vocabulary) -> str:
