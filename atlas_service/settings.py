@@ -1,5 +1,6 @@
 """The service's settings. Each is read from the environment as REPHASE_<NAME>."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -20,6 +21,7 @@ class Settings(BaseSettings):
 
     host: str = "127.0.0.1"
     port: int = Field(default=8000, ge=0, le=65535)
+    root_path: str = ""
     workers: int = Field(default=1, ge=1, le=_MAX_PROCESSES)
     atlas: Path | None = None
     atlas_poll_s: float = Field(default=2.0, gt=0, allow_inf_nan=False)
@@ -33,6 +35,8 @@ class Settings(BaseSettings):
 
     max_body_bytes: int = Field(default=2**20, gt=0)
     max_file_bytes: int = Field(default=64 * 2**20, gt=0)
+    max_held_bytes: int = Field(default=256 * 2**20, gt=0)
+    stall_timeout_s: float = Field(default=30.0, gt=0, le=_DAY_S)
 
     api_key: SecretStr | None = None
     cors_origins: Annotated[tuple[str, ...], NoDecode] = ()
@@ -45,6 +49,13 @@ class Settings(BaseSettings):
         return self.flight_time_limit_s or (
             self.time_limit_s if is_limited else FLIGHT_TIME_LIMIT_S
         )
+
+    @field_validator("root_path")
+    @classmethod
+    def _check_prefix(cls, prefix: str) -> str:
+        if not re.fullmatch(r"(/[\w.~-]+)*/?", prefix, re.ASCII):
+            raise ValueError("should be a path such as /rephase, of letters, digits and -._~")
+        return prefix.rstrip("/")
 
     @field_validator("cors_origins", mode="before")
     @classmethod
