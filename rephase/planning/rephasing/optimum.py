@@ -68,6 +68,10 @@ class Optimiser:
             self.engine, self.delta_t_f, delta_l, seed, self.solver_budget, fastest
         )
 
+    def is_too_short(self, delta_l: float) -> bool:
+        """Whether `delta_l` is under the sweep of the fastest move."""
+        return self.chi_ratio(delta_l) > _HIGH_CHI_RATIO and delta_l < self.fastest.delta_l
+
     def chi_ratio(self, delta_l: float) -> float:
         """χ/χ_max of the linear problem that is equivalent to sweeping `delta_l`."""
         a_max, inverse_exhaust_speed = self.engine.a_max, self.engine.inverse_exhaust_speed

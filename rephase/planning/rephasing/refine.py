@@ -12,6 +12,9 @@ def refine(
 
     Raises what `estimate` raises, but judged on the exact solution, and `NotConvergedError` if
     the solver fails or runs out of time. Compiling the kernels on first use is not timed.
+
+    A deadline that `estimate` accepts is accepted here too. If it cannot quite be met, the plan
+    arrives just after it, with the warning `late_arrival`.
     """
     from rephase.planning.rephasing import solution
 

@@ -1,22 +1,27 @@
 """A rephasing request solved and unscaled: the work behind `refine`. Needs Numba."""
 
 import math
+from contextlib import suppress
 from typing import NamedTuple
 
 from rephase.atlas import Atlas
-from rephase.errors import ImpactError, NotConvergedError, RephaseError
+from rephase.errors import ImpactError, InfeasibleError, NotConvergedError, RephaseError
+from rephase.planning.common.base import PlanWarning
 from rephase.planning.common.trajectory import Burn, empty_trajectory, unscale_samples
 from rephase.planning.common.units import ScaledSpacecraft, Units
 from rephase.planning.rephasing.equivalent import MoveStatus
 from rephase.planning.rephasing.estimate import estimate, scaled_move
 from rephase.planning.rephasing.models import InitialCostates, Plan, RephasingRequest, Scaled
 from rephase.planning.rephasing.optimum import Optimiser
-from rephase.planning.rephasing.refusals import range_error, too_soon
+from rephase.planning.rephasing.refusals import NO_DEADLINE, range_error, too_soon
 from rephase.planning.rephasing.report import Figures, report, report_no_move
 from rephase.solvers.nonlinear.continuation import Extremal
 from rephase.solvers.nonlinear.dynamics import Engine
 from rephase.solvers.nonlinear.events import Edge, locate_events
 from rephase.solvers.nonlinear.sampling import flyable_samples
+
+_DELAYS = [0.0] + [1e-4 * 2.0**doublings for doublings in range(11)]
+"""Shares of the time of flight, up to a tenth, which covers the estimate's largest errors."""
 
 
 class RefinedMove(NamedTuple):
@@ -40,6 +45,44 @@ def solve(request: RephasingRequest, atlas: Atlas, time_limit_s: float) -> Refin
     except NotConvergedError:
         _refuse_impact(request, atlas)
         raise
+    except InfeasibleError:
+        if (late := _late_move(request, units, craft, optimiser)) is None:
+            raise
+        return late
+
+
+def _late_move(
+    request: RephasingRequest, units: Units, craft: ScaledSpacecraft, optimiser: Optimiser
+) -> RefinedMove | None:
+    """A move just after a deadline that the estimate accepts, but that cannot be met exactly.
+
+    Estimates, trade curves and fleets quote such deadlines, so refusing them would be a dead end.
+    """
+    if (deadline_s := request.deadline_s) is None:
+        return None
+    try:
+        estimate(request, optimiser.atlas)
+    except RephaseError:
+        return None
+    start_s = deadline_s
+    if optimiser.is_too_short(deadline_s / units.time_s - optimiser.delta_t_f):
+        start_s = optimiser.fastest.time_of_flight * units.time_s
+    for delay in _DELAYS:
+        later = request.model_copy(update=NO_DEADLINE | {"time_of_flight_s": start_s * (1 + delay)})
+        with suppress(InfeasibleError):
+            move = _solve(later, units, craft, optimiser)
+            warnings = [_late_arrival(deadline_s, move.plan.time_of_flight_s), *move.plan.warnings]
+            return move._replace(plan=move.plan.model_copy(update={"warnings": warnings}))
+    return None
+
+
+def _late_arrival(deadline_s: float, time_s: float) -> PlanWarning:
+    return PlanWarning(
+        code="late_arrival",
+        message=f"The plan arrives {time_s - deadline_s:.4g} s ({time_s / deadline_s - 1.0:.3%}) "
+        "after the deadline. The estimate allows that deadline, but under the full dynamics no "
+        "move that can be flown meets it. Start that much earlier if the arrival is fixed.",
+    )
 
 
 def _refuse_impact(request: RephasingRequest, atlas: Atlas) -> None:
