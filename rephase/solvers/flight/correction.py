@@ -49,7 +49,7 @@ _SLIVER_S, _SLIVER_KM_S = 1.0, 1e-6
 
 _RESTEERING = Stopping(first_weight=1e-3)
 _CORRECTING = Stopping(
-    tolerance=1e-3, last_weight=math.inf, iterations=12, accuracy_km=1e-3, may_overload=False
+    tolerance=1e-3, last_weight=math.inf, iterations=30, accuracy_km=2e-3, may_overload=False
 )
 
 
