@@ -83,9 +83,7 @@ def main() -> None:
 
     plans = [result for result in results if result.verdict == "planned"]
     impossible = Counter(result.verdict for result in results)["impossible"]
-    print(
-        f"{len(plans)} plans for {len(results) - impossible} missions; {impossible} more are impossible"
-    )
+    print(f"{len(plans)} plans for {len(results) - impossible} possible missions of {len(results)}")
     refusals = [result.seconds for result in results if result.verdict == "impossible"]
     for name, values in (
         ("processor time of a plan (s)", [plan.seconds for plan in plans]),

@@ -14,7 +14,8 @@ from rephase.solvers.flight.conic import Checkpoints
 from rephase.solvers.flight.iteration import Cells
 from rephase.solvers.flight.path import Departure, Path, make_steps, markers, sizes
 from rephase.solvers.flight.steering import cell_count, grid_steps, midway_price
-from rephase.solvers.flight.sweeps import ANGLE, TIME
+from rephase.solvers.flight.sweeps import ANGLE, SPEED, TIME
+from rephase.solvers.propagation.gravity import MU_KM3_S2
 from rephase.solvers.rocket import delta_v_from, impulse_for
 
 _CELLS_WITH_DRAG, _CELLS_WITHOUT_DRAG = 12, 4
@@ -187,7 +188,7 @@ class Schedule:
         )
 
         # The steps are scaled to what is linear: about a radian of length, or of shift.
-        radian_s = path.time_at(self.windows.anchor + 1.0) - path.time_at(self.windows.anchor)
+        radian_s = MU_KM3_S2 / path.rows[self.rows[:count], SPEED] ** 3
         typical = max(size.sum() / max(np.count_nonzero(size), 1), 1e-6)
         scale = np.minimum(cap, path.departure.acceleration * radian_s)
         scale = np.minimum(scale, np.maximum(size, typical))

@@ -32,7 +32,7 @@ _MAX_ECCENTRICITY = 0.85
 _FLOOR_REACH_KM = 50.0
 
 _SAME_PATH, _STRIDE = 4e-4, 7
-"""While the elements at every so many steps change by less, the derivatives change by about 0.1%."""
+"""While the elements at every so many steps change by less, the derivatives hold to 0.1%."""
 
 
 class Calibration(NamedTuple):
@@ -171,7 +171,7 @@ class Path:
         return float(mean_density(self.departure.model, self.angles, self.rows))
 
     def following(self, earlier: "Path") -> Self:
-        """The same path, with the derivatives of an `earlier` one on its grid if they still hold."""
+        """The same path, with the derivatives of an `earlier` one on its grid if they hold."""
         reference = earlier.linearised_at or earlier
         if reference.rows.shape != self.rows.shape or self.dilation != 1.0:
             return self
