@@ -3,11 +3,11 @@
 import contextlib
 import re
 from collections.abc import Iterator
-from itertools import islice
+from typing import NamedTuple
 
 from rephase.errors import InvalidRequestError, OutOfRangeError
 from rephase.formats.elements import encodings, omm, tle
-from rephase.formats.elements.record import ElementSet
+from rephase.formats.elements.record import Caution, ElementSet, Entry, OtherTheorySet
 from rephase.formats.text import decode
 
 MAX_SETS = 100_000
@@ -32,18 +32,29 @@ _DECLARED_CODE_PAGE = re.compile(
 )
 _JSON = re.compile(r'\{|\[\s*[\[\]{"0-9]')
 _KVN = re.compile(r"\s*(CCSDS_OMM_VERS|OBJECT_NAME|EPOCH|MEAN_MOTION)\s*=", re.IGNORECASE)
-_CSV = re.compile(r"MEAN[_ -]?(MOTION|ANOMALY)|NORAD[_ -]CAT|OBJECT[_ -]NAME", re.IGNORECASE)
+_CSV = re.compile(
+    r"MEAN[_ -]?(MOTION|ANOMALY)|NORAD[_ -]CAT|OBJECT[_ -]NAME|(LINE|TLE)[_ ]?1\"?[,;\t]",
+    re.IGNORECASE,
+)
 
 
-def read_sets(data: bytes | str) -> list[ElementSet]:
-    """Every element set of a file, in order. A damaged one refuses the file, naming its place."""
-    if not (sets := sets_in(file_text(data))):
+class ElementFile(NamedTuple):
+    """What a file holds, in order, with the first `Caution` of each kind."""
+
+    sets: list[ElementSet]
+    other_theories: list[OtherTheorySet]
+    cautions: list[Caution]
+
+
+def read_sets(data: bytes | str) -> ElementFile:
+    """Every element set of a file. A damaged one refuses the file, naming its place."""
+    if not (found := sets_in(file_text(data))).sets:
         raise InvalidRequestError(
             "elements holds no element set: give the contents of a TLE or 3LE file, or of an "
             "OMM in JSON, CSV, XML or KVN.",
             field="elements",
         )
-    return sets
+    return found
 
 
 def file_text(data: bytes | str) -> str:
@@ -55,11 +66,20 @@ def file_text(data: bytes | str) -> str:
     return text
 
 
-def sets_in(text: str) -> list[ElementSet]:
+def sets_in(text: str) -> ElementFile:
     """The element sets of a `file_text`: none, if it is in none of their formats."""
-    sets = [each.checked() for each in islice(_read(text), MAX_SETS + 1)]
-    _check_size(len(sets), MAX_SETS, "element sets")
-    return sets
+    sets, others, cautions = found = ElementFile([], [], [])
+    for entry in _read(text):
+        if isinstance(entry, ElementSet):
+            sets.append(entry.checked())
+        elif isinstance(entry, OtherTheorySet):
+            others.append(entry.checked())
+        elif all(entry.code != each.code for each in cautions):
+            cautions.append(entry)
+        _check_size(len(sets) + len(others), MAX_SETS, "element sets")
+    if others and not sets:
+        raise others[0].refusal()
+    return found
 
 
 def _decode(data: bytes) -> str:
@@ -70,12 +90,13 @@ def _decode(data: bytes) -> str:
     return decode(data)
 
 
-def _read(text: str) -> Iterator[ElementSet]:
+def _read(text: str) -> Iterator[Entry]:
     head = text.lstrip()[:_HEAD]
     first_lines = LINE_END.split(head.replace("\xa0", " "))
     if any(tle.DATA_LINE.match(line.strip()) for line in first_lines):
-        return tle.read_tle(LINE_END.split(text))
-    messages: Iterator[omm.Message] = iter(())
+        yield from tle.read_tle(LINE_END.split(text))
+        return
+    messages: Iterator[omm.Message | Caution] = iter(())
     if head.startswith("<"):
         messages = encodings.xml_messages(text)
     elif _JSON.match(head):
@@ -84,7 +105,8 @@ def _read(text: str) -> Iterator[ElementSet]:
         messages = encodings.kvn_messages(LINE_END.split(text))
     elif _CSV.search(head):
         messages = encodings.csv_messages(text, MAX_SETS)
-    return map(omm.element_set, messages)
+    for message in messages:
+        yield from [message] if isinstance(message, Caution) else omm.entries(message)
 
 
 def _check_size(size: int, limit: int, unit: str) -> None:

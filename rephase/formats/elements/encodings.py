@@ -6,8 +6,8 @@ from collections.abc import Container, Iterator
 from typing import NoReturn
 from xml.parsers import expat
 
-from rephase.formats.elements.omm import KEYWORDS, NUMBERS, Message, keyword
-from rephase.formats.elements.record import fault, quoted
+from rephase.formats.elements.omm import KEYWORDS, NAME_KEYS, NUMBERS, Message, keyword
+from rephase.formats.elements.record import Caution, fault, passed_over, quoted
 from rephase.formats.table import read_table
 
 _MAX_XML_DEPTH = 32
@@ -15,6 +15,11 @@ _MAX_XML_DEPTH = 32
 
 _SPACE = re.compile(r"[\s,]*")
 _HUGE_TAG = re.compile(r"<[^<]{100000}")  # The parser would hold all its attributes at once.
+_LINE_KEYS = [
+    f"{start}{number}"
+    for start in ("TLE_LINE", "TLE_LINE_", "TLE", "LINE", "LINE_")
+    for number in "12"
+]
 _AGAIN = "download the file again"
 
 
@@ -48,7 +53,16 @@ def _json_records(text: str) -> Iterator[object]:
             raise fault(place, f"the JSON is broken ({error.msg})", _AGAIN) from None
         except RecursionError:
             raise fault("JSON", "it is nested too deeply", "give an array of objects") from None
-        yield from value if type(value) is list and value else [value]
+        yield from value if type(value) is list and value else _unwrapped(value)
+
+
+def _unwrapped(value: object) -> list[object]:
+    """The records of a page such as {"count": 2, "results": [...]}, or else the value itself."""
+    if isinstance(value, _Object) and not any(keyword(key) in NUMBERS for key, _ in value):
+        arrays = [each for _, each in value if type(each) is list and each]
+        if len(pages := [each for each in arrays if isinstance(each[0], _Object)]) == 1:
+            return pages[0]
+    return [value]
 
 
 def xml_messages(
@@ -118,15 +132,19 @@ def _local_name(tag: str) -> str:
     return tag.rpartition(":")[2].upper()
 
 
-def kvn_messages(lines: list[str]) -> Iterator[Message]:
+def kvn_messages(lines: list[str]) -> Iterator[Message | Caution]:
     """A message ends where a keyword comes round again, or at the next `CCSDS_OMM_VERS`."""
     values: dict[str, str] = {}
     first = 0
+    last = max((number for number, line in enumerate(lines, 1) if "=" in line), default=0)
     for number, line in enumerate(map(str.strip, lines), 1):
         if not line or line.upper().startswith(("COMMENT", "#")):
             continue
         left, equals, value = line.partition("=")
-        if not equals and first:
+        if number > last:
+            yield from passed_over(number, line)
+            break
+        if not equals and first and passed_over(number, line):
             raise fault(f"line {number}", f"{quoted(line)} has no =", "write KEYWORD = value")
         key = keyword(left)
         if values and (key in values or key == "CCSDS_OMM_VERS"):
@@ -141,7 +159,10 @@ def kvn_messages(lines: list[str]) -> Iterator[Message]:
 
 def csv_messages(text: str, max_rows: int) -> Iterator[Message]:
     """One message to a row, under a header of keywords."""
-    table = read_table(text, sorted(KEYWORDS), max_rows=max_rows)
+    table = read_table(text, [*sorted(KEYWORDS), *NAME_KEYS, *_LINE_KEYS], max_rows=max_rows)
+    if table.short_rows:  # Its last cell may be cut too: .12E-3 to .12.
+        place = f"line {table.lines[table.short_rows[0]]}"
+        raise fault(place, "the row has fewer cells than the header, as if cut off", _AGAIN)
     for line, row in zip(table.lines, table.rows(), strict=True):
         # No element reaches a thousand, so a comma in one can only be a decimal mark.
         figures = {key: row[key].replace(",", ".") for key in NUMBERS if key in row}

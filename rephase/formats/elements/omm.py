@@ -1,11 +1,14 @@
 """The keywords of an Orbit Mean-Elements Message (CCSDS 502.0-B-3), in any of its encodings."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
+from rephase.formats.elements import tle
 from rephase.formats.elements.record import (
     ElementSet,
+    Entry,
+    OtherTheorySet,
     fault,
     parse_catalog_number,
     parse_epoch,
@@ -33,6 +36,10 @@ _SETTINGS = {
 KEYWORDS = frozenset({"OBJECT_NAME", "OBJECT_ID", "NORAD_CAT_ID", "EPOCH", *NUMBERS, *_SETTINGS})
 """Those that are read. Any other is passed over."""
 
+NAME_KEYS = ("TLE_LINE0", "TLE0", "LINE0", "NAME", "SATNAME", "SAT_NAME", "SATELLITE_NAME")
+"""Where a record that holds a TLE's lines, and no OBJECT_NAME, may have its name."""
+
+_WHOLE_NUMBER = re.compile(r"\+?0*([0-9]{1,20})(?:\.0*)?")
 _NUMBER_WITH_UNIT = re.compile(
     r"([+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[+-]?[0-9]+)?)\s*(?:\[(?:deg|rev/day|1/ER)\])?",
     re.IGNORECASE,
@@ -43,7 +50,7 @@ class Message(NamedTuple):
     """The keywords of one message with their values, and its place in the file."""
 
     place: str
-    pairs: Iterable[tuple[str, str]]
+    pairs: Collection[tuple[str, str]]
 
 
 def keyword(text: str) -> str:
@@ -51,28 +58,44 @@ def keyword(text: str) -> str:
     return "_".join(text.upper().replace("-", " ").split())
 
 
-def element_set(message: Message) -> ElementSet:
-    """The set that a message holds."""
-    place, values = message.place, _values(message)
-    for key, allowed in _SETTINGS.items():
-        if values.get(key, allowed[0]).upper().removesuffix(".0") not in allowed:
-            cause = f"{key} is {quoted(values[key])}"
-            raise fault(place, cause, f"use a set made for SGP4, which has {allowed[0]}")
-    if missing := [key for key in ("EPOCH", *NUMBERS) if key not in values]:
+def entries(message: Message) -> Iterator[Entry]:
+    """The set that a message holds: in its keywords or, failing those, as a TLE's two lines."""
+    values = _values(message)
+    if not values.keys() >= NUMBERS.keys():
+        lines = [line.strip() for _, text in message.pairs for line in text.splitlines()]
+        if len(pair := sorted(set(filter(tle.DATA_LINE.match, lines)))) == 2:
+            texts = {key: text.strip() for key, text in message.pairs}
+            name = next(filter(None, map(texts.get, ("OBJECT_NAME", *NAME_KEYS))), None)
+            return tle.read_lines(message.place, name, *pair)
+    return iter([_element_set(message.place, values)])
+
+
+def _element_set(place: str, values: dict[str, str]) -> ElementSet | OtherTheorySet:
+    contradictions = [
+        f"{key} is {quoted(values[key])}, not {allowed[0]}"
+        for key, allowed in _SETTINGS.items()
+        if _plain(values.get(key, allowed[0])).upper() not in allowed
+    ]
+    needed = ("EPOCH",) if contradictions else ("EPOCH", *NUMBERS)
+    if missing := [key for key in needed if key not in values]:
         raise fault(place, f"the set has no {', '.join(missing)}", "give a whole SGP4 element set")
     try:
         epoch = parse_epoch(values["EPOCH"].replace("/", "-"))
     except (ValueError, OverflowError) as reason:
         cause = f"EPOCH {quoted(values['EPOCH'])} cannot be read, as {reason}"
         raise fault(place, cause, "write it like 2027-03-01T12:00:00.000") from None
+    number = _catalog_number(values.get("NORAD_CAT_ID"), place)
+    identity = place, values.get("OBJECT_NAME"), number, values.get("OBJECT_ID"), epoch
+    if contradictions:
+        return OtherTheorySet(*identity, contradictions[0])
     return ElementSet(
-        place=place,
-        name=values.get("OBJECT_NAME"),
-        catalog_number=_catalog_number(values.get("NORAD_CAT_ID"), place),
-        object_id=values.get("OBJECT_ID"),
-        epoch=epoch,
-        **{field: _number(key, values[key], place) for key, field in NUMBERS.items()},
+        *identity, **{field: _number(key, values[key], place) for key, field in NUMBERS.items()}
     )
+
+
+def _plain(text: str) -> str:
+    """A whole number without its plus, its padding or its empty fraction. Other text as it is."""
+    return match[1] if (match := _WHOLE_NUMBER.fullmatch(text)) else text
 
 
 def _values(message: Message) -> dict[str, str]:
@@ -94,6 +117,6 @@ def _number(key: str, text: str, place: str) -> float:
 def _catalog_number(text: str | None, place: str) -> int | None:
     if text is None:
         return None
-    if (number := parse_catalog_number(text.removesuffix(".0"))) is None:
+    if (number := parse_catalog_number(_plain(text))) is None:
         raise fault(place, f"NORAD_CAT_ID is {quoted(text)}", "give up to nine digits")
     return number

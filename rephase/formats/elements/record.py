@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from datetime import datetime, timedelta
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias, TypeVar
 
 from rephase.errors import InvalidRequestError
 from rephase.formats import utc
@@ -22,6 +22,8 @@ _ALPHA_5 = "ABCDEFGHJKLMNPQRSTUVWXYZ"
 """The letters that stand for 10 to 33 in a five-character catalogue number: no I and no O."""
 
 _CATALOG_NUMBER = re.compile(rf"([0-9]{{1,9}})|([{_ALPHA_5}])([0-9]{{4}})")
+
+_END_MARK = re.compile(r"\W*+(?:ex|eof|nnnn|end(?: of .{1,40})?)?\W*+", re.IGNORECASE)
 
 _RANGES = {
     "mean_motion_rev_day": (1e-3, 20.0),
@@ -56,11 +58,58 @@ class ElementSet(NamedTuple):
             if not least <= (value := getattr(self, field)) <= most:
                 cause = f"{field} is {value:.10g}, outside {least:.7g} to {most:.7g}"
                 raise fault(self.place, cause, "correct it")
-        for text in filter(None, (self.name, self.object_id)):
-            if len(text) > _MAX_TEXT or _UNPRINTABLE.search(text):
-                cause = f"{quoted(text)} is too long, or has an unprintable character"
-                raise fault(self.place, cause, f"use up to {_MAX_TEXT} printable characters")
-        return self._replace(name=self.name and unicodedata.normalize("NFC", self.name))
+        return _with_checked_names(self)
+
+
+class OtherTheorySet(NamedTuple):
+    """A sound set that is not made for SGP4, and so cannot be propagated."""
+
+    place: str
+    name: str | None
+    catalog_number: int | None
+    object_id: str | None
+    epoch: datetime
+    cause: str
+
+    def checked(self) -> "OtherTheorySet":
+        """The set with its accents composed, unless its name cannot be printed."""
+        return _with_checked_names(self)
+
+    def refusal(self) -> InvalidRequestError:
+        """The error for one who needs this very set."""
+        return fault(self.place, self.cause, "use a set made for SGP4")
+
+
+class Caution(NamedTuple):
+    """A doubt about a file that was read all the same."""
+
+    code: str
+    message: str
+
+
+Entry: TypeAlias = ElementSet | OtherTheorySet | Caution
+"""What a reader finds in a file."""
+
+_Set = TypeVar("_Set", ElementSet, OtherTheorySet)
+
+
+def _with_checked_names(each: _Set) -> _Set:
+    for text in filter(None, (each.name, each.object_id)):
+        if len(text) > _MAX_TEXT or _UNPRINTABLE.search(text):
+            cause = f"{quoted(text)} is too long, or has an unprintable character"
+            raise fault(each.place, cause, f"use up to {_MAX_TEXT} printable characters")
+    return each._replace(name=each.name and unicodedata.normalize("NFC", each.name))
+
+
+def passed_over(number: int, text: str) -> list[Caution]:
+    """The doubt about a line outside every set, unless it only marks the end of a bulletin."""
+    if _END_MARK.fullmatch(text):
+        return []
+    message = (
+        f"Line {number}, {quoted(text)}, belongs to no element set and is passed over. If it "
+        "names a satellite, its set is lost: copy the file again from its source."
+    )
+    return [Caution("text_passed_over", message)]
 
 
 def fault(place: str, cause: str, remedy: str) -> InvalidRequestError:

@@ -5,7 +5,16 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from rephase.formats.elements.record import ElementSet, fault, parse_catalog_number, quoted
+from rephase.formats.elements.record import (
+    Caution,
+    ElementSet,
+    Entry,
+    OtherTheorySet,
+    fault,
+    parse_catalog_number,
+    passed_over,
+    quoted,
+)
 
 DATA_LINE = re.compile(r"[12] [ 0-9A-Za-z][ 0-9]{3}[0-9][A-Za-z ] ?.{25}")
 """The start of line 1 or 2. It is loose, so that a damaged line is not taken for a name."""
@@ -18,6 +27,13 @@ _DECIMAL = re.compile(r" *[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+) *")
 _DIGITS = re.compile(r" *[0-9]+")
 _EXPONENTIAL = re.compile(r"([ +-])([ 0-9]{5})([ +0-])([ 0-9])")
 _DESIGNATOR = re.compile(r"([0-9]{2})([0-9]{3})([A-Z]{1,3})")
+_BROKEN_LINE = re.compile(r"[12] +[0-9A-Z][0-9]{4}|[12] [^.]*\.[^.]*\.|[12] [0-9]+$")
+_PUNCTUATION = {
+    "1": {18: " ", 24: ".", 33: " ", 35: ".", 44: " ", 53: " ", 62: " ", 64: " "},
+    "2": {8: " ", 12: ".", 17: " ", 21: ".", 26: " ", 34: " ", 38: ".", 47: ".", 55: "."},
+}
+"""By line and column. Without a checksum, only these show that no character is lost."""
+
 _SGP4_XP = "4"
 _RESTORE = "copy the set again from its source, keeping its spaces"
 
@@ -25,10 +41,12 @@ _RESTORE = "copy the set again from its source, keeping its spaces"
 class _Line(NamedTuple):
     number: int
     text: str
+    record: str = ""
+    """Its place, if it is a value in JSON or CSV."""
 
     @property
     def place(self) -> str:
-        return f"line {self.number}"
+        return self.record or f"line {self.number}"
 
     def field(self, name: str, first: int, last: int, form: re.Pattern[str]) -> re.Match[str]:
         """Columns `first` to `last`, counted from 1 as the format's definition does."""
@@ -48,35 +66,103 @@ def checksum(line: str) -> int:
     return (sum(digit * body.count(str(digit)) for digit in range(10)) + body.count("-")) % 10
 
 
-def read_tle(lines: list[str]) -> Iterator[ElementSet]:
-    """Every set. Blank lines, comments (#) and a title above the first set are passed over."""
-    stripped = (_Line(n, text.replace("\xa0", " ").strip()) for n, text in enumerate(lines, 1))
-    content = (line for line in stripped if line.text and not line.text.startswith("#"))
-    name: _Line | None = None
-    started = False
+class _Block(NamedTuple):
+    """A set's two lines, and the text directly before them."""
+
+    above: _Line | None
+    first: _Line
+    second: _Line
+
+    @property
+    def is_set_apart(self) -> bool:
+        """Whether more lies between the text and the set than between the set's own lines."""
+        spacing = self.second.number - self.first.number
+        return self.above is not None and self.first.number - self.above.number > spacing
+
+
+def read_tle(lines: list[str]) -> Iterator[Entry]:
+    """Every set. Blank lines, comments (#), rules, titles and footers are passed over."""
+    blocks, outside = _blocks(lines)
+    for line in outside:
+        yield from passed_over(line.number, line.text)
+    named = [block for block in blocks if block.above]
+    always_apart = all(block.is_set_apart for block in named)
+    for block in blocks:
+        name = block.above.text if block.above else None
+        if name is None or name.startswith("0 "):
+            is_title = False
+        elif len(blocks) == 1:
+            is_title = block.is_set_apart and " " in name and not name.isupper()
+        elif block.is_set_apart:
+            is_title = len(named) < len(blocks) or not always_apart
+        else:
+            is_title = len(named) == 1 and block is blocks[0] and len(blocks) > 2
+        yield from _entries(None if is_title else name, block.first, block.second)
+
+
+def read_lines(place: str, name: str | None, first: str, second: str) -> Iterator[Entry]:
+    """The set whose two lines are values of the record at `place`."""
+    return _entries(name, _Line(1, _trimmed(first), place), _Line(2, _trimmed(second), place))
+
+
+def _trimmed(text: str) -> str:
+    return text.replace("\xa0", " ").strip()
+
+
+def _blocks(lines: list[str]) -> tuple[list[_Block], list[_Line]]:
+    """The sets, and the text after the first of them that is no set's name."""
+    numbered = (_Line(number, _trimmed(text)) for number, text in enumerate(lines, 1))
+    content = (
+        line for line in numbered if any(map(str.isalnum, line.text)) and line.text[0] != "#"
+    )
+    blocks: list[_Block] = []
+    outside: list[_Line] = []
+    text: list[_Line] = []
     for line in content:
         if DATA_LINE.match(line.text):
-            _check(line, "1")
+            _check_kind(line, "1")
             if (second := next(content, None)) is None:
                 raise fault(line.place, "the file ends before this set's second line", _RESTORE)
-            _check(second, "2")
-            yield _element_set(name, line, second)
-            name, started = None, True
-        elif line.text.startswith(("1 ", "2 ")) and line.text.count(".") > 1:
+            if blocks and len(text) > 1:
+                if text[-1].number - text[-2].number == 1 and text[-2] is text[0]:
+                    cause = f"no element set follows {quoted(text[0].text)}"
+                    raise fault(text[0].place, cause, "add its two lines, or remove it")
+                outside += text[:-1]
+            blocks.append(_Block(text[-1] if text else None, line, second))
+            text = []
+        elif _BROKEN_LINE.match(line.text):
+            cause = "the line is cut short, or its columns are out of place"
+            raise fault(line.place, cause, _RESTORE)
+        elif passed_over(line.number, line.text):
+            text.append(line)
+    return blocks, outside + text
+
+
+def _entries(name: str | None, first: _Line, second: _Line) -> Iterator[Entry]:
+    # One line alone without its checksum has more likely lost some other character.
+    has_checksums = not len(first.text) == len(second.text) == _WIDTH - 1
+    for kind, line in (("1", first), ("2", second)):
+        _check_kind(line, kind)
+        if has_checksums:
+            _check_sum(line)
+        elif any(line.text[column - 1] != mark for column, mark in _PUNCTUATION[kind].items()):
             raise fault(line.place, "the columns of this line are out of place", _RESTORE)
-        elif name is not None and started:
-            break
-        else:
-            name = line
-    if name is not None:
-        cause = f"no element set follows {quoted(name.text)}"
-        raise fault(name.place, cause, "add its two lines, or remove it")
+    if not has_checksums:
+        message = (
+            f"Element sets have no checksums, the first of them at {first.place}, so a changed "
+            "digit would go unnoticed: check them against their source."
+        )
+        yield Caution("no_checksum", message)
+    yield _element_set(name, first, second)
 
 
-def _check(line: _Line, kind: str) -> None:
+def _check_kind(line: _Line, kind: str) -> None:
     if not line.text.startswith(f"{kind} "):
         cause = f"a set's line {kind} should stand here, not {quoted(line.text)}"
         raise fault(line.place, cause, _RESTORE)
+
+
+def _check_sum(line: _Line) -> None:
     if len(line.text) != _WIDTH:
         raise fault(line.place, f"it has {len(line.text)} characters, not {_WIDTH}", _RESTORE)
     if line.text[-1] != str(expected := checksum(line.text)):
@@ -84,19 +170,17 @@ def _check(line: _Line, kind: str) -> None:
         raise fault(line.place, f"{cause}, so it is damaged", _RESTORE)
 
 
-def _element_set(name: _Line | None, first: _Line, second: _Line) -> ElementSet:
+def _element_set(name: str | None, first: _Line, second: _Line) -> ElementSet | OtherTheorySet:
     number = parse_catalog_number(first.text[2:7])
     if number is None or number != parse_catalog_number(second.text[2:7]):
         cause = f"the catalogue numbers {quoted(first.text[2:7])} and {quoted(second.text[2:7])}"
         raise fault(second.place, f"{cause} of the two lines are not one number", _RESTORE)
+    name = " ".join(name.removeprefix("0 ").split()) if name else None
+    identity = first.place, name, number, _object_id(first.text[9:17].strip()), _epoch(first)
     if first.text[62] == _SGP4_XP:
-        raise fault(first.place, "ephemeris type 4 is SGP4-XP", "use a set made for SGP4")
+        return OtherTheorySet(*identity, "ephemeris type 4 is SGP4-XP")
     return ElementSet(
-        place=first.place,
-        name=" ".join(name.text.removeprefix("0 ").split()) if name else None,
-        catalog_number=number,
-        object_id=_object_id(first.text[9:17].strip()),
-        epoch=_epoch(first),
+        *identity,
         mean_motion_rev_day=second.decimal("mean motion", 53, 63),
         eccentricity=int(second.field("eccentricity", 27, 33, _DIGITS)[0]) / 1e7,
         inclination_deg=second.decimal("inclination", 9, 16),

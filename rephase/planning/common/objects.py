@@ -8,7 +8,7 @@ from datetime import datetime
 from pydantic import Field
 
 from rephase.errors import InvalidRequestError
-from rephase.formats.elements.record import ElementSet, parse_catalog_number, quoted
+from rephase.formats.elements.record import ElementSet, OtherTheorySet, parse_catalog_number, quoted
 from rephase.planning.common.base import Model, PlanWarning
 
 STALE_DAYS = 7.0
@@ -32,7 +32,7 @@ class CatalogObject(Model):
         return self.name if bare else f"{self.name} ({self.catalog_number})"
 
 
-def identity(elements: ElementSet) -> CatalogObject:
+def identity(elements: ElementSet | OtherTheorySet) -> CatalogObject:
     number = elements.catalog_number
     unnamed = elements.object_id or "UNNAMED" if number is None else str(number)
     return CatalogObject(

@@ -6,8 +6,8 @@ from typing import NamedTuple, TypeVar
 
 from rephase.errors import InvalidRequestError, OutOfRangeError, RephaseError
 from rephase.formats import utc
-from rephase.formats.elements import ElementSet, parse_epoch
-from rephase.formats.elements.detect import file_text, sets_in
+from rephase.formats.elements import ElementSet, OtherTheorySet, parse_epoch
+from rephase.formats.elements.detect import ElementFile, file_text, sets_in
 from rephase.formats.states import Segment, read_segments, state_at
 from rephase.planning.common import objects
 from rephase.planning.common.base import PlanWarning
@@ -18,7 +18,7 @@ from rephase.planning.flight.models import END_OF_EPHEMERIS, FlightStart, Flight
 from rephase.solvers.elementwise import Array
 from rephase.solvers.propagation import frames
 
-_Record = TypeVar("_Record", ElementSet, Segment)
+_Record = TypeVar("_Record", bound=ElementSet | OtherTheorySet | Segment)
 
 
 class GivenState(NamedTuple):
@@ -66,40 +66,42 @@ def given_state(
 def _from_file(
     text: str, field: str, role: str, satellite: str | int | None, epoch: int | None
 ) -> GivenState:
-    segments, sets = _read(text, field)
+    segments, found = _read(text, field)
     if segments:
         given = _from_segments(_choose(segments, satellite, role), epoch, field)
     else:
-        given = _from_sets(_choose(sets, satellite, role), epoch, field)
+        records: list[ElementSet | OtherTheorySet] = [*found.sets, *found.other_theories]
+        given = _from_sets(_choose(records, satellite, role), epoch, field)
+        given.warnings.extend(PlanWarning(**each._asdict()) for each in found.cautions)
     if given.epoch >= END_OF_EPHEMERIS:
         raise _epoch_out_of_range(field)
     return given
 
 
-def _read(text: str, field: str) -> tuple[list[Segment], list[ElementSet]]:
+def _read(text: str, field: str) -> tuple[list[Segment], ElementFile]:
     """The file's state vectors or, if it has none, its element sets."""
     try:
         text = file_text(text)
         segments = read_segments(text)
-        sets = [] if segments else sets_in(text)
+        found = ElementFile([], [], []) if segments else sets_in(text)
     except RephaseError as error:
         rest = error.detail.removeprefix("elements")
         detail = f"{field}: {rest}" if rest == error.detail else field + rest
         raise type(error)(detail, field=field, **error.facts) from None
-    if not (segments or sets):
+    if not (segments or found.sets):
         raise InvalidRequestError(
             f"{field} holds no orbit: give the contents of a TLE, OMM, OPM or OEM file, "
             "not its name.",
             field=field,
         )
-    return segments, sets
+    return segments, found
 
 
 def _choose(records: Sequence[_Record], satellite: str | int | None, role: str) -> list[_Record]:
     """The records of the object that `satellite` names, or of the only one."""
     groups: dict[tuple[object, ...], list[_Record]] = defaultdict(list)
     for record in records:
-        number = record.catalog_number if isinstance(record, ElementSet) else None
+        number = None if isinstance(record, Segment) else record.catalog_number
         groups[record.name, record.object_id if number is None else number].append(record)
     by_object = {_identity(group[0]): group for group in groups.values()}
     known, field = list(by_object), f"{role}.satellite"
@@ -119,8 +121,8 @@ def _choose(records: Sequence[_Record], satellite: str | int | None, role: str) 
     return by_object[found[0]]
 
 
-def _identity(record: ElementSet | Segment) -> CatalogObject:
-    if isinstance(record, ElementSet):
+def _identity(record: ElementSet | OtherTheorySet | Segment) -> CatalogObject:
+    if not isinstance(record, Segment):
         return objects.identity(record)
     return CatalogObject(
         name=record.name or record.object_id or "UNNAMED",
@@ -130,7 +132,13 @@ def _identity(record: ElementSet | Segment) -> CatalogObject:
     )
 
 
-def _from_sets(sets: list[ElementSet], epoch: int | None, field: str) -> GivenState:
+def _from_sets(
+    records: list[ElementSet | OtherTheorySet], epoch: int | None, field: str
+) -> GivenState:
+    sets = [each for each in records if isinstance(each, ElementSet)]
+    if not sets and isinstance(other := records[0], OtherTheorySet):
+        detail = field + other.refusal().detail.removeprefix("elements")
+        raise InvalidRequestError(detail, field=field)
     if epoch is None:
         try:
             epoch = utc.parse(max(each.epoch for each in sets).isoformat())

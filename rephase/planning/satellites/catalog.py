@@ -62,6 +62,10 @@ class Catalog(Model):
     set_aside: list[SetAside] = Field(description="The file's other element sets.")
     warnings: list[PlanWarning] = Field(description="Stale epochs, and sets that are not used.")
 
+    def file_warnings(self) -> list[PlanWarning]:
+        """The doubts about the file itself, which bear on whatever is planned from it."""
+        return [each for each in self.warnings if each.code in ("no_checksum", "text_passed_over")]
+
     def find(self, name_or_number: str | int, *, field: str = "satellite") -> Satellite:
         """The satellite with this catalogue number, name or designator, in any letter case.
 
@@ -77,7 +81,7 @@ class Catalog(Model):
         if usable:
             return usable[0]
         if aside:
-            cause = f"cannot be used. {aside[0].reason} Give a set nearer to the epoch"
+            cause = f"cannot be used. {aside[0].reason} Give an SGP4 set near the epoch"
             raise InvalidRequestError(f"{field} {quoted(query)} {cause}.", field=field)
         raise unknown_name(field, query, self.satellites)
 

@@ -47,6 +47,7 @@ def resolve_move(catalog: Catalog, move: SatelliteMove, atlas: Atlas | None = No
     _refuse_large(move, start, goal, remaining, between)
 
     warnings = stale_warnings([start] if goal in (None, start) else [start, goal])
+    warnings += catalog.file_warnings()
     for difference in remaining:
         warnings += differences.difference_warning(difference, between)
     warnings += _motion_warnings(move, start, radius_km)

@@ -46,7 +46,7 @@ def plane_ring(catalog: Catalog, plane: int | str) -> Ring:
             f"{satellites[0].eccentricity:.3g} makes it no ring: choose a circular one.",
             field="plane",
         )
-    warnings = stale_warnings(satellites)
+    warnings = stale_warnings(satellites) + catalog.file_warnings()
     for kind in (
         [differences.plane_difference(each, mean) for each in satellites],
         [differences.radius_difference(each, mean.radius_km) for each in satellites],

@@ -38,7 +38,7 @@ def read_elements(
     _check_tolerance("plane_tolerance_deg", plane_tolerance_deg, 1e-6, 30.0)
     if radius_tolerance_km is not None:
         _check_tolerance("radius_tolerance_km", radius_tolerance_km, 1e-6, 1e6)
-    sets = read_sets(data)
+    sets, other_theories, cautions = read_sets(data)
     when = _common_epoch(sets, epoch)
     orbits, set_aside = _propagate(sets, when)
     objects = [identity(sets[index]) for index in orbits]
@@ -54,7 +54,10 @@ def read_elements(
         )
         for member, (index, orbit) in enumerate(orbits.items())
     ]
-    warnings = stale_warnings(satellites)
+    warnings = stale_warnings(satellites) + [PlanWarning(**each._asdict()) for each in cautions]
+    for other in other_theories:
+        reason = f"The set at {other.place} is not made for SGP4: {other.cause}."
+        set_aside.append(SetAside(**identity(other).model_dump(), reason=reason))
     if set_aside:
         message = f"Element sets of {listing(set_aside)} are not used: set_aside says why."
         warnings.append(PlanWarning(code="elements_set_aside", message=message))

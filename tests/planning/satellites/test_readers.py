@@ -1,6 +1,7 @@
 """Every format gives the same set, and a damaged file a message that names the place."""
 
 import csv
+import json
 import math
 import random
 
@@ -10,7 +11,9 @@ from sgp4.conveniences import sat_epoch_datetime
 
 from rephase.errors import InvalidRequestError, OutOfRangeError, RephaseError
 from rephase.formats.elements import MAX_SETS, read_sets
-from rephase.planning.satellites import read_elements
+from rephase.planning.flight.inputs import given_state
+from rephase.planning.flight.models import FlightStart
+from rephase.planning.satellites import SatelliteMove, plane_ring, read_elements, resolve_move
 from tests.planning.satellites.samples import (
     CONSTELLATION,
     LINE_1,
@@ -35,11 +38,19 @@ SAME = [
     f"```json\n{as_json(OMM | {'NORAD_CAT_ID': 270288.0, 'EPHEMERIS_TYPE': 0.0})}\n```",
     as_csv(OMM, quoting=csv.QUOTE_ALL),
     "Our fleet\n\n" + as_csv(COMMAS, delimiter=";"),
+    TLE + "/EX\n",
+    as_kvn(OMM | {"NORAD_CAT_ID": "+0270288", "EPHEMERIS_TYPE": "+0"}) + "\nEND\n",
+    json.dumps([{"tle0": "0 DEMO (A)", "tle1": LINE_1, "tle2": LINE_2, "norad_cat_id": 270288}]),
+    json.dumps({"count": 1, "member": [{"name": "DEMO (A)", "line2": LINE_2, "line1": LINE_1}]}),
+    json.dumps({"satname": "DEMO (A)", "tle": f"{LINE_1}\r\n{LINE_2}"}),
+    f"Name,Line 1,Line 2\nDEMO (A),{LINE_1},{LINE_2}\n",
+    f"DEMO (A)\n{LINE_1[:-1]}\n{LINE_2[:-1]}\n",
+    f"DEMO (A)\n\n{LINE_1}\n\n{LINE_2}\n",
 ]
 
 
 def contents(data):
-    return [each._replace(place="") for each in read_sets(data)]
+    return [each._replace(place="") for each in read_sets(data).sets]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
@@ -50,12 +61,12 @@ def test_every_form_gives_the_same_set(text, encoding):
 
 def test_xml_is_read_in_the_code_page_that_it_declares():
     text = as_xml(OMM | {"OBJECT_NAME": "Демо"}).replace("UTF-8", "windows-1251")
-    assert read_sets(text.encode("cp1251"))[0].name == "Демо"
+    assert read_sets(text.encode("cp1251")).sets[0].name == "Демо"
 
 
 def test_columns_are_read_as_the_sgp4_library_reads_them():
     lines = CONSTELLATION.decode().splitlines()
-    for ours, *pair in zip(read_sets(CONSTELLATION), lines[1::3], lines[2::3], strict=True):
+    for ours, *pair in zip(read_sets(CONSTELLATION).sets, lines[1::3], lines[2::3], strict=True):
         theirs = Satrec.twoline2rv(*pair)
         angles = map(math.degrees, (theirs.inclo, theirs.nodeo, theirs.argpo, theirs.mo))
         expected = (theirs.no_kozai * 1440 / math.tau, theirs.ecco, *angles, theirs.bstar)
@@ -68,7 +79,7 @@ def test_columns_are_read_as_the_sgp4_library_reads_them():
 @pytest.mark.parametrize("write", WRITERS)
 def test_every_message_of_a_file_is_read(write):
     numbers = [5, 799_500_001, 340_000]
-    assert [s.catalog_number for s in read_sets(write(*map(demo, numbers)))] == numbers
+    assert [s.catalog_number for s in read_sets(write(*map(demo, numbers))).sets] == numbers
 
 
 @pytest.mark.parametrize(
@@ -92,6 +103,9 @@ def test_every_message_of_a_file_is_read(write):
         ('<!DOCTYPE omm [<!ENTITY a "b">]><omm>&a;</omm>', "DTD"),
         pytest.param("<a>" * 1000, "nested", id="deep XML"),
         pytest.param("[" * 100_000, "nested", id="deep JSON"),
+        (f"{TLE}NEXT\n{LINE_1[:12]}", "line 5: the line is cut short"),
+        (f"{LINE_1[:-1]}\n{LINE_2[:20]}{LINE_2[21:]}", "line 2: the columns"),
+        (as_csv(OMM | {"EXTRA": 0}).rstrip()[:-3], "line 2: the row has fewer cells"),
         ("No GP data found", "no element set"),
         ("", "no element set"),
     ],
@@ -120,3 +134,61 @@ def test_a_mutated_file_is_read_or_refused(text):
         except RephaseError:
             outcomes.add("refused")
     assert outcomes == {"read", "refused"}
+
+
+PAIR = f"{LINE_1}\n{LINE_2}\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        ("Fleet elements, 1 March\n\n" + PAIR, [None]),
+        ("FLEET\n\n" + PAIR * 2, [None] * 2),
+        ("FLEET\n=====\n" + PAIR * 2, [None] * 2),
+        ("Fleet\n" + PAIR * 3, [None] * 3),
+        (f"Plane 1\n\n{PAIR}\nPlane 2\n\n{PAIR * 2}", [None] * 3),
+        (f"A\n\n{PAIR}B\n\n{PAIR}", ["A", "B"]),
+        (f"0 A\n{PAIR * 3}", ["A", None, None]),
+        (f"Week 1\n\nA\n{PAIR}/EX\nWeek 2\n\nB\n{PAIR}", ["A", "B"]),
+    ],
+)
+def test_a_title_names_no_satellite(text, names):
+    assert [each.name for each in read_sets(text).sets] == names
+
+
+@pytest.mark.parametrize(
+    ("text", "codes"),
+    [
+        (TLE + "/EX\n", []),
+        (TLE + "DEMO (B)\n", ["text_passed_over"]),
+        (f"{LINE_1[:-1]}\n{LINE_2[:-1]}\n", ["no_checksum"]),
+    ],
+)
+def test_a_doubt_about_the_file_is_a_warning_on_all_that_comes_of_it(text, codes):
+    catalog = read_elements(text)
+    move = resolve_move(catalog, SatelliteMove(satellite=270288, offset_deg=5))
+    place = FlightStart(elements=text)
+    for result in (catalog, plane_ring(catalog, 1), move, given_state(place, None, None)):
+        assert [each.code for each in result.warnings if "differ" not in each.code] == codes
+
+
+XP = sealed(LINE_1[:62] + "4" + LINE_1[63:]).replace("T0288", "T0297")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"{TLE}OTHER\n{XP}\n{LINE_2.replace('T0288', 'T0297')}",
+        as_json(OMM, demo(9) | {"OBJECT_NAME": "OTHER", "EPHEMERIS_TYPE": 4, "BSTAR": None}),
+    ],
+    ids=["TLE", "OMM"],
+)
+def test_a_set_of_another_theory_is_set_aside_and_never_flown(text):
+    catalog = read_elements(text)
+    assert [each.name for each in catalog.satellites] == ["DEMO (A)"]
+    assert [each.name for each in catalog.set_aside] == ["OTHER"]
+    assert given_state(FlightStart(elements=text, satellite="DEMO (A)"), None, None).is_sgp4
+    with pytest.raises(InvalidRequestError, match="made for SGP4"):
+        catalog.find("OTHER")
+    with pytest.raises(InvalidRequestError, match=r"start\.elements, .* made for SGP4"):
+        given_state(FlightStart(elements=text, satellite="OTHER"), None, None)
