@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from rephase.console import allow_any_encoding
 from rephase.errors import RephaseError
 
 _command = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
@@ -44,4 +45,5 @@ def _serve(
 
 def main() -> None:
     """Run the command on `sys.argv`."""
+    allow_any_encoding()
     _command()

@@ -22,6 +22,7 @@ from build_atlas.settings import MAX_SAMPLES, PRESETS, BuildSettings, Preset
 from rephase.atlas import Atlas, file
 from rephase.atlas.results import Accuracy
 from rephase.atlas.tables import Contents
+from rephase.console import allow_any_encoding
 from rephase.errors import RephaseError
 from rephase.solvers.elementwise import Array
 
@@ -155,6 +156,7 @@ def info_command(
 
 def main() -> None:
     """Run the command."""
+    allow_any_encoding()
     app(prog_name="build-atlas")
 
 

@@ -1,6 +1,5 @@
 """The `rephase` command. Each subcommand imports what it needs only when it runs."""
 
-import io
 import json
 import os
 import sys
@@ -12,6 +11,7 @@ from rephase.cli import batch, companions, elements, fleet, flight, quantities, 
 from rephase.cli.faults import Wording
 from rephase.cli.options import with_groups
 from rephase.cli.terminal import note
+from rephase.console import allow_any_encoding
 from rephase.errors import InvalidRequestError, RephaseError
 
 REFUSED, MISUSED = 1, 2
@@ -69,7 +69,10 @@ def run(arguments: Sequence[str]) -> int:
         )
         return int(status or 0)
     except typer.TyperException as misuse:
-        error = InvalidRequestError(misuse.format_message())
+        message = misuse.format_message()
+        if getattr(misuse, "possibilities", None):  # --mass-t 2 must not become --mass 2.
+            message += f" {quantities.HELP} A move is positive east or ahead."
+        error = InvalidRequestError(message)
     except ValidationError as invalid:
         error = wording.invalid(invalid)
     except RephaseError as refusal:
@@ -86,9 +89,7 @@ def run(arguments: Sequence[str]) -> int:
 
 def main() -> None:
     """Run the command."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # Not every console has Δ.
+    allow_any_encoding()
     try:
         status = run(sys.argv[1:])
         sys.stdout.flush()

@@ -31,8 +31,10 @@ def radius_change(
     context: typer.Context,
     orbit: OrbitOptions,
     spacecraft: SpacecraftOptions,
-    to_altitude: Annotated[float | None, measure(q.LENGTH_KM, "Of the final orbit.")] = None,
-    to_radius: Annotated[float | None, measure(q.LENGTH_KM, "Or its radius.")] = None,
+    to_altitude: Annotated[
+        float | None, measure(q.FINAL_SIZE_KM, "Of the final orbit. With a sign, a change: +300km.")
+    ] = None,
+    to_radius: Annotated[float | None, measure(q.FINAL_SIZE_KM, "Or its radius.")] = None,
     within: Annotated[
         float | None, measure(q.DURATION_S, "In place of the thrust, which is then found.")
     ] = None,
@@ -81,7 +83,9 @@ def relative(
     ellipse: Annotated[
         float | None, measure(q.LENGTH_M, "Or leave a relative ellipse of this semi-major axis.")
     ] = None,
-    to_ellipse: Annotated[float | None, measure(q.LENGTH_M, "And join this. Default: 0.")] = None,
+    to_ellipse: Annotated[
+        float | None, measure(q.FINAL_SIZE_M, "And join this. Default: 0.")
+    ] = None,
     within: Within = None,
     samples: Samples = None,
     time_limit: TimeLimit = None,

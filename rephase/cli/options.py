@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal, TypeAlias
 import typer
 
 from rephase.cli import quantities as q
+from rephase.cli.orbit_relative import made_absolute
 from rephase.errors import InvalidRequestError
 from rephase.planning.common.bodies import GEO_RADIUS_KM
 
@@ -52,6 +53,7 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def run(**values: Any) -> None:
+        values = made_absolute(values)
         built = {
             name: group(**{field.name: values.pop(field.name) for field in fields(group)})
             for name, group in groups.items()
@@ -71,7 +73,7 @@ PlotFile: TypeAlias = Annotated[
 ]
 Samples: TypeAlias = Annotated[int | None, option("Samples of the flight in the result.", OUTPUT)]
 TimeLimit: TypeAlias = Annotated[
-    float | None, measure(q.DURATION_S, "Give up solving after this long.", None)
+    float | None, measure(q.CLOCK_TIME_S, "Give up solving after this long.", None)
 ]
 Within: TypeAlias = Annotated[
     float | None, measure(q.DURATION_S, "A deadline, met with the least propellant.")

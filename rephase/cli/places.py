@@ -129,8 +129,10 @@ class TargetOptions:
     to_position: Annotated[Any, vector(q.POSITION_KM, "Or a state.", _TARGET)] = None
     to_velocity: Annotated[Any, vector(q.VELOCITY_KM_S, "With --to-position.", _TARGET)] = None
     to_frame: Annotated[str | None, option("Default: GCRF.", _TARGET)] = None
-    to_altitude: Annotated[float | None, measure(q.LENGTH_KM, "Or a mean orbit.", _TARGET)] = None
-    to_radius: Annotated[float | None, measure(q.LENGTH_KM, "Or its size.", _TARGET)] = None
+    to_altitude: Annotated[float | None, measure(q.FINAL_SIZE_KM, "Or a mean orbit.", _TARGET)] = (
+        None
+    )
+    to_radius: Annotated[float | None, measure(q.FINAL_SIZE_KM, "Or its size.", _TARGET)] = None
     to_inclination: Annotated[
         float | None, measure(q.ANGLE_DEG, "Default: --inclination.", _TARGET)
     ] = None
