@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --quiet
 
-.PHONY: serve test lint atlas constraints
+.PHONY: serve test lint atlas constraints test-lowest
 
 serve: $(VENV)/.installed
 	$(BIN)/atlas-service $(ARGS)
@@ -28,6 +28,14 @@ constraints:
 	build/constraints/bin/python -m pip install --quiet --only-binary heyoka --editable '.[dev,bench,tables]'
 	echo '# The tested versions, written by `make constraints`.' > constraints.txt
 	build/constraints/bin/python -m pip freeze --exclude-editable >> constraints.txt
+
+# The tests that need no reference library, whose own floors would raise ours.
+test-lowest:
+	$(PYTHON) -m venv --clear build/lowest
+	build/lowest/bin/python -m pip install --quiet --constraint constraints-lowest.txt '.[plot]' ccsds-ndm-py httpx jsonschema psutil pytest
+	build/lowest/bin/python -m pytest tests/formats tests/planning/common tests/planning/satellites tests/released \
+		tests/atlas/test_file.py tests/cli/test_quantities.py tests/cli/test_refusals.py \
+		tests/service/test_openapi.py tests/service/test_problems.py tests/test_install.py
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
