@@ -9,6 +9,7 @@ from rephase import RephasingRequest
 
 YEAR_S = 365.25 * 86400.0
 LEAST_SLACK = 1e-3
+MU_KM3_S2 = 398600.4418
 
 
 class Mission(NamedTuple):
@@ -56,3 +57,23 @@ def mission(seed: int, index: int) -> Mission:
         isp_s=log_uniform(200.0, 5000.0) if random.random() < 0.5 else None,
         slack=random.random() if random.random() < 0.75 else None,
     )
+
+
+def chemical_request(seed: int, index: int) -> RephasingRequest:
+    """Up to 180°, with 0.002 to 0.5 m/s² and an Isp of 200 to 330 s; half of them in GEO.
+
+    The deadline is after 1 to 300 revolutions. For a third it is a whole number, as in two-impulse
+    phasing, and for another third it is within a quarter of an hour of one.
+    """
+    move, random = mission(seed, index), np.random.default_rng([seed, index, 1])
+    move = move._replace(
+        radius_km=42164.17 if random.random() < 0.25 else move.radius_km,
+        acceleration_m_s2=2e-3 * 250.0 ** random.random(),
+        phase_deg=0.5 * move.phase_deg,
+        isp_s=random.uniform(200.0, 330.0),
+    )
+    period_s = math.tau * math.sqrt(move.radius_km**3 / MU_KM3_S2)
+    whole_s = (round(300.0 ** random.random()) - move.phase_deg / 360.0) * period_s
+    nearby_s = random.choice([-1.0, 1.0]) * 900.0 ** random.random()
+    offsets_s = [0.0, nearby_s, random.random() * period_s]
+    return move.request(time_of_flight_s=float(whole_s + random.choice(offsets_s)))

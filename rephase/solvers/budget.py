@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from typing import Self
 
 from rephase.errors import InvalidRequestError, NotConvergedError, RephaseError
 from rephase.solvers.compilation import solver_clock
+from rephase.solvers.interrupts import checking
 
 TIME_LIMIT_S = 30.0
 """The default for one refinement: thousands of times what an ordinary one takes."""
@@ -45,6 +47,10 @@ class SolverBudget:
         if not time_limit_s > 0.0:
             raise InvalidRequestError("time_limit_s must be above zero.", field="time_limit_s")
         return cls(time_limit_s, **wording, error=TimeLimitError)
+
+    def enforced(self) -> AbstractContextManager[None]:
+        """A context in which the limit also stops a kernel midway."""
+        return checking(self.check)
 
     def check(self, progress: str = "") -> None:
         """Raise if the time is up. `progress` says how far the work got, as in "after 5 rows"."""

@@ -65,7 +65,7 @@ def solver_clock() -> float:
 
     A time limit on this clock means the same on a fresh install as on a warm one.
     """
-    return time.monotonic() - _thread.paused_s
+    return (_thread.paused_at or time.monotonic()) - _thread.paused_s
 
 
 def pause_clock() -> None:

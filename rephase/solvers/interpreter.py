@@ -20,6 +20,7 @@ import numpy as np
 
 from rephase.solvers import ieee
 from rephase.solvers.compilation import CompilationNeeded, allowance, pause_clock, resume_clock
+from rephase.solvers.interrupts import stop_if_interrupted
 
 _twin_makers: dict[int, tuple[object, Callable[[], object]]] = {}
 """By the identity of the original, which is held so that no other object takes that identity."""
@@ -78,6 +79,7 @@ def _charge() -> None:
 
 def _metered(function: Callable[..., Any]) -> Callable[..., Any]:
     def metered(*args: Any, **kwargs: Any) -> Any:
+        stop_if_interrupted()
         _charge()
         if allowance.left_s <= 0.0:
             raise CompilationNeeded

@@ -17,7 +17,7 @@ from numba.core import event
 from numba.core.compiler import CompilerBase, DefaultPassBuilder
 from numba.extending import register_jitable, typeof_impl
 
-from rephase.solvers import compilation, interpreter
+from rephase.solvers import compilation, interpreter, interrupts
 from rephase.solvers.compilation import CompilationNeeded
 from rephase.solvers.kernel_cache import find_cache
 
@@ -28,6 +28,10 @@ SUBKERNEL_OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc
 
 _SOLVERS = Path(__file__).parent
 _SOLVER_IMPORT = re.compile(r"^from rephase\.solvers([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_PYTHON_ONLY = {
+    *("budget", "compilation", "ieee", "interpreter", "interrupts", "kernel_cache", "python_jets")
+}
+"""Modules that generate no machine code, so that a change to them leaves the cache valid."""
 _CACHE = find_cache()
 _CONFIGURING = threading.Lock()
 
@@ -79,8 +83,10 @@ class Kernel:
             interpreter.register_source(self, function, inline=inline)
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
-        if self._uses_dispatcher:
-            return self.dispatcher(*args, **kwargs)
+        run = self.dispatcher if self._uses_dispatcher else self._load_interpret_or_compile
+        return interrupts.call_guarded(run, args, kwargs)
+
+    def _load_interpret_or_compile(self, *args: Any, **kwargs: Any) -> Any:
         if compilation.allowance.left_s > 0.0:
             if self._may_be_cached:
                 with suppress(CompilationNeeded), compilation.without_compiling():
@@ -124,7 +130,18 @@ class _ClockPauser(event.Listener):
         compilation.resume_clock()
 
 
+class _CompilerStopper(event.Listener):
+    """Between its passes the compiler can be left safely, which within LLVM it cannot."""
+
+    def on_start(self, _: Any) -> None:
+        interrupts.stop_if_interrupted()
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
 event.register("numba:compiler_lock", _ClockPauser())
+event.register("numba:run_pass", _CompilerStopper())
 
 
 def _dispatcher(function: Callable[..., Any], inline: bool) -> Any:
@@ -155,7 +172,7 @@ def _fingerprint(module: Path) -> str:
     pending = [module]
     while pending:
         path = pending.pop()
-        if path in sources or not path.is_file():
+        if path in sources or path.stem in _PYTHON_ONLY or not path.is_file():
             continue
         sources[path] = path.read_text(encoding="utf-8")
         for package, names in _SOLVER_IMPORT.findall(sources[path]):

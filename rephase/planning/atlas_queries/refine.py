@@ -1,7 +1,7 @@
 """Refinement in the paper's scaled variables. Only calling `refine_scaled` loads Numba."""
 
 import math
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
@@ -11,6 +11,9 @@ from rephase.errors import InfeasibleError
 from rephase.planning.common.base import AtlasChecksum, Model
 from rephase.planning.rephasing.models import InitialCostates
 from rephase.solvers.budget import TIME_LIMIT_S
+
+if TYPE_CHECKING:
+    from rephase.planning.rephasing.optimum import Optimiser
 
 _EXAMPLES: list[Any] = [
     {"a_max": 0.001, "delta_t_f": -0.01},
@@ -79,11 +82,18 @@ def refine_scaled(
     """Solve Eq. 48, seeded from the atlas."""
     from rephase.planning.rephasing.optimum import Optimiser
     from rephase.solvers.nonlinear.dynamics import Engine
-    from rephase.solvers.nonlinear.events import Edge, locate_events
 
     atlas = atlas or default_atlas()
     engine = Engine(request.a_max, 0.0, request.smoothing)
     optimiser = Optimiser(atlas, engine, request.delta_t_f, time_limit_s)
+    with optimiser.solver_budget.enforced():
+        return _plan(request, optimiser)
+
+
+def _plan(request: ScaledRefineRequest, optimiser: "Optimiser") -> ScaledPlan:
+    from rephase.solvers.nonlinear.events import Edge, locate_events
+
+    atlas = optimiser.atlas
     if request.delta_l is None:
         atlas.min_delta_l(abs(request.delta_t_f) / request.a_max)  # Refuses a χ out of range.
         extremal = optimiser.fastest

@@ -45,6 +45,13 @@ def solve(request: RadiusChangeRequest, atlas: Atlas, time_limit_s: float) -> Ra
             residual=0.0,
             trajectory=None if request.samples is None else empty_trajectory(transfer.units),
         )
+    with solver_budget.enforced():
+        return _plan(transfer, estimate, atlas, solver_budget)
+
+
+def _plan(
+    transfer: CircularTransfer, estimate: TransferCost, atlas: Atlas, solver_budget: SolverBudget
+) -> RadiusChangePlan:
     try:
         flight = _outward_flight(transfer, estimate, atlas, solver_budget)
     except NotConvergedError as error:

@@ -40,15 +40,16 @@ def solve(request: RephasingRequest, atlas: Atlas, time_limit_s: float) -> Refin
         return RefinedMove(_empty_plan(request, units, craft, atlas), None, units)
     engine = Engine(craft.a_max, craft.inverse_exhaust_speed)
     optimiser = Optimiser(atlas, engine, -math.radians(request.phase_deg), time_limit_s)
-    try:
-        return _solve(request, units, craft, optimiser)
-    except NotConvergedError:
-        _refuse_impact(request, atlas)
-        raise
-    except InfeasibleError:
-        if (late := _late_move(request, units, craft, optimiser)) is None:
+    with optimiser.solver_budget.enforced():
+        try:
+            return _solve(request, units, craft, optimiser)
+        except NotConvergedError:
+            _refuse_impact(request, atlas)
             raise
-        return late
+        except InfeasibleError:
+            if (late := _late_move(request, units, craft, optimiser)) is None:
+                raise
+            return late
 
 
 def _late_move(

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rephase.solvers.checkpoints import checkpoint_at
 from rephase.solvers.elementwise import Array
 from rephase.solvers.jit import subkernel
 from rephase.solvers.nonlinear.dynamics import Switching, switching
@@ -75,7 +76,10 @@ def _scan(
     fine_step = min(_SCAN_STEP, flight_length / _SAMPLES_OF_SHORT_FLIGHT)
     worst = SwitchingViolation(0.0, index, begin)
     here = _probe(track, arc, trend, begin)
+    steps = 0
     while here.offset + here.clear < end:
+        checkpoint_at(steps)
+        steps += 1
         there = top = _probe(track, arc, trend, min(here.offset + max(fine_step, here.clear), end))
         if here.rise > 0.0 > there.rise and here.clear < fine_step:
             low, high = here, there

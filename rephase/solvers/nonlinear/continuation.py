@@ -9,6 +9,7 @@ from rephase.errors import NotConvergedError
 from rephase.solvers.budget import SolverBudget
 from rephase.solvers.costates import Costates, linear_costates
 from rephase.solvers.elementwise import Array
+from rephase.solvers.nonlinear.arcs import SwitchingViolation
 from rephase.solvers.nonlinear.dynamics import State
 from rephase.solvers.nonlinear.newton import correct
 from rephase.solvers.nonlinear.shooting import (
@@ -20,13 +21,9 @@ from rephase.solvers.nonlinear.shooting import (
     lambda_t,
 )
 
-_MAX_ITERATIONS = 60
-"""A change of arcs takes about ten. Past this, a shorter step along the path is quicker."""
-
-_RADIANS_BETWEEN_CHECKS = 3e5
-"""Compiled code cannot be interrupted, so it returns to the clock after burning this far."""
-
 _SHORTEST_STRIDE = 1e-3
+
+NO_VIOLATION = SwitchingViolation(0.0, 0, 0.0)
 
 
 class Extremal(NamedTuple):
@@ -39,6 +36,7 @@ class Extremal(NamedTuple):
     """∫ a_max u dt."""
     final: State
     """Where the integration ended."""
+    violation: SwitchingViolation = NO_VIOLATION
 
     @property
     def delta_l(self) -> float:
@@ -70,32 +68,28 @@ class Extremal(NamedTuple):
 
 
 def converge(
-    problem: ShootingProblem, unknowns: Array, solver_budget: SolverBudget
+    problem: ShootingProblem, unknowns: Array, solver_budget: SolverBudget, opens_arcs: bool = True
 ) -> Extremal | None:
     """Newton's method from `unknowns`, or None if it fails."""
-    burning = sum(unknowns[LENGTHS::2].tolist())
-    batch = min(max(int(_RADIANS_BETWEEN_CHECKS / burning), 1), _MAX_ITERATIONS)
-    for call in range(_MAX_ITERATIONS // batch):
-        solver_budget.check()
-        try:
-            outcome = correct(problem, unknowns, batch, call > 0)
-        except np.linalg.LinAlgError:
-            return None
-        solver_budget.iterations += outcome.iterations
-        unknowns = outcome.unknowns
-        if outcome.converged and (problem.min_time or outcome.final.switching_threshold > 0.0):
-            return Extremal(
-                problem, unknowns, outcome.residual, outcome.final.impulse, outcome.final
-            )
-        if outcome.converged or outcome.stalled:
-            break
-    return None
+    solver_budget.check()
+    try:
+        outcome = correct(problem, unknowns, opens_arcs)
+    except np.linalg.LinAlgError:
+        return None
+    solver_budget.iterations += outcome.iterations
+    final = outcome.final
+    if not (outcome.converged and (problem.min_time or final.switching_threshold > 0.0)):
+        return None
+    return Extremal(
+        problem, outcome.unknowns, outcome.residual, final.impulse, final, outcome.violation
+    )
 
 
 def follow(
     problem_at: Callable[[float], ShootingProblem],
     start: Callable[[float], Array],
     solver_budget: SolverBudget,
+    solve: Callable[[ShootingProblem, Array, SolverBudget], Extremal | None] = converge,
 ) -> Extremal:
     """Solve `problem_at(1)`, by way of smaller arguments if it cannot be solved outright.
 
@@ -107,7 +101,7 @@ def follow(
         reached = path[-1][0]
         share = min(reached + stride, 1.0)
         guess = start(share) if len(path) == 1 else _extrapolate(path, share)
-        extremal = converge(problem_at(share), guess, solver_budget)
+        extremal = solve(problem_at(share), guess, solver_budget)
         if extremal is None:
             stride = 0.4 * (share - reached)
         elif share == 1.0:
@@ -117,9 +111,8 @@ def follow(
             stride = 1.5 * (share - reached)
     raise NotConvergedError(
         f"Refinement followed the optimum from the linear model up to {path[-1][0]:.1%} of this "
-        "thrust and phase, and lost it there. Either the orbit strays too far from its circle, "
-        "which less thrust or more time would cure, or two sequences of burns cost the same, "
-        "which a slightly different deadline would.",
+        "thrust and phase, and lost it there. Most likely the orbit strays too far from its "
+        "circle, which less thrust or more time would cure.",
         share_reached=path[-1][0],
     )
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rephase.solvers.checkpoints import checkpoint_at
 from rephase.solvers.elementwise import Array
 from rephase.solvers.jit import kernel, subkernel
 from rephase.solvers.nonlinear.dynamics import Angle, State, cube_excess, primer, switching
@@ -99,12 +100,14 @@ def _including(extremes: Extremes, y: State, longitude: float) -> Extremes:
 def _extremes(track: Track) -> Extremes:
     extremes = Extremes(1.0, 1.0, 0.0)
     for arc in track.arcs:
-        for offset in _stations(track, arc):
+        for k, offset in enumerate(_stations(track, arc)):
+            checkpoint_at(k)
             extremes = _including(extremes, state_at(track, arc, offset), arc.start + offset)
     # Between stations, an apse is sought only where the osculating orbit nears a record.
     for arc in track.arcs:
         stations = _stations(track, arc)
         for k in range(len(stations) - 1):
+            checkpoint_at(k)
             low, high = stations[k], stations[k + 1]
             y = state_at(track, arc, low)
             margin = math.hypot(y.f, y.g) + 4.0 * track.engine.a_max * (high - low)
@@ -131,6 +134,7 @@ def _edges(track: Track) -> Array:
             starts_burning = _signal(track, track.nodes[0].state, arc.start, _SWITCH) > 0.0
             offsets = offsets[: int(starts_burning)]
             for k in range(len(stations) - 1):
+                checkpoint_at(k)
                 offset = _crossing(track, arc, stations[k], stations[k + 1], _SWITCH)
                 if not math.isnan(offset):
                     offsets.append(offset)

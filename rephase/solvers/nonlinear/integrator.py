@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.integrate import DOP853
 
+from rephase.solvers.checkpoints import checkpoint_at
 from rephase.solvers.jit import inline_subkernel, subkernel
 from rephase.solvers.nonlinear.dynamics import (
     Angle,
@@ -157,7 +158,8 @@ def burn(
     y = add_scaled(y, origin - start, _rates(values(y), origin, engine))
     stages = [_rates(y, origin, engine)] * (_STAGES + 1)
     offset, h, last_ideal = 0.0, 0.7, 0.0
-    for _ in range(_SPARE_STEPS + int(_STEPS_PER_RADIAN * span)):
+    for step in range(_SPARE_STEPS + int(_STEPS_PER_RADIAN * span)):
+        checkpoint_at(step)
         if offset >= span:
             return add_scaled(y, (start - origin) + (length - span), stages[0])
         if engine.smoothing > 0.0:

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rephase.solvers.checkpoints import STEPS_BETWEEN_CHECKPOINTS, checkpoint
 from rephase.solvers.elementwise import Array
 from rephase.solvers.jit import kernel, subkernel
-from rephase.solvers.nonlinear.arcs import close_arc, open_arc, worst_violation
+from rephase.solvers.nonlinear.arcs import SwitchingViolation, close_arc, open_arc, worst_violation
 from rephase.solvers.nonlinear.circles import primer_size
 from rephase.solvers.nonlinear.curvature import (
     damping_matrix,
@@ -46,7 +47,7 @@ convergence."""
 _ROUGH_ITERATIONS = 12
 """An iteration that lasts longer may have a nearly singular Jacobian, which needs more digits."""
 
-_VIOLATION_TOLERANCE = 1e-8
+VIOLATION_TOLERANCE = 1e-8
 """On S over the threshold, where it has the wrong sign. Mending it would save less than this share
 of the propellant."""
 
@@ -61,6 +62,9 @@ _FIRST_DAMPING, _LEAST_DAMPING, _MOST_DAMPING = 0.03, 0.003, 5.0
 
 _ATTEMPTS = 8
 
+_MAX_ITERATIONS = 60
+"""A change of arcs takes about ten. Past this, a shorter step along the path is quicker."""
+
 _LEAST_FRACTION = 0.04
 """For minimum time, a step cut shorter than this is better left to the continuation."""
 
@@ -72,11 +76,11 @@ _SADDLE_REACH, _EXIT_REACH = 0.02, 0.3
 
 
 class Outcome(NamedTuple):
-    """Where an iteration ended. If neither converged nor stalled, it can be resumed."""
+    """Where an iteration ended, and where its flight most violates the switching condition."""
 
     unknowns: Array
     converged: bool
-    stalled: bool
+    violation: SwitchingViolation
     residual: float
     iterations: int
     final: State
@@ -256,31 +260,32 @@ def _broyden_update(inverse: Array, trial: _TrialStep) -> None:
 
 
 @kernel
-def correct(
-    problem: ShootingProblem, unknowns: Array, max_iterations: int, resumed: bool
-) -> Outcome:
+def correct(problem: ShootingProblem, unknowns: Array, opens_arcs: bool) -> Outcome:
     """Iterate from `unknowns` to a flight that meets the conditions for a local minimum.
 
-    A `resumed` iteration is taken to be close already, and its first flight is not a rough one.
+    Unless it `opens_arcs`, the flight has these arcs or fewer, and may be in violation.
     Raises `numpy.linalg.LinAlgError` where the Jacobian is singular or not finite.
     """
-    shot = shoot(problem, unknowns, STEP_TOLERANCE if resumed else _rough(problem))
+    shot = shoot(problem, unknowns, _rough(problem))
     model = _linearise(problem, unknowns, _rough(problem))
     is_fresh, is_stale, is_unsettled = True, False, False
-    converged = stalled = False
+    converged, violation = False, SwitchingViolation(0.0, 0, 0.0)
     iterations, damping = 0, 0.0
     while True:
+        if iterations * _ATTEMPTS * len(shot.track.nodes) > STEPS_BETWEEN_CHECKPOINTS:
+            checkpoint()
         converged = _largest(shot.residuals) <= TOLERANCE and shot.tolerance == STEP_TOLERANCE
-        if len(shot.unknowns) > LENGTHS + 1 and (converged or is_unsettled):
+        if len(shot.unknowns) > LENGTHS + 1 and (converged or (is_unsettled and opens_arcs)):
             violation = worst_violation(shot.track)
-            if violation.excess > _VIOLATION_TOLERANCE * shot.final.switching_threshold:
+            allowed = VIOLATION_TOLERANCE * shot.final.switching_threshold
+            if opens_arcs and violation.excess > allowed:
                 shot = shoot(problem, open_arc(shot.unknowns, violation), shot.tolerance)
                 converged, is_stale = False, True
         if is_stale and (len(shot.residuals) != len(model.inverse) or not converged):
             tolerance = _rough(problem) if iterations < _ROUGH_ITERATIONS else shot.tolerance
             model, is_fresh = _linearise(problem, shot.unknowns, tolerance), True
         converged = converged and model.curvature > -_FLAT
-        if converged or iterations == max_iterations:
+        if converged or iterations == _MAX_ITERATIONS:
             break
 
         iterations += 1
@@ -290,8 +295,7 @@ def correct(
         else:
             trial = _try_step(problem, shot, model, 0.0, 1.0)
         is_lost = problem.min_time and trial.fraction < _LEAST_FRACTION
-        stalled = is_fresh and (is_lost or not trial.accepted)
-        if stalled:
+        if is_fresh and (is_lost or not trial.accepted):
             break
         if trial.accepted:
             shot = trial.shot
@@ -307,4 +311,4 @@ def correct(
             _broyden_update(model.inverse, trial)
         is_fresh = False
     residual = _largest(shot.residuals)
-    return Outcome(shot.unknowns, converged, stalled, residual, iterations, shot.final)
+    return Outcome(shot.unknowns, converged, violation, residual, iterations, shot.final)

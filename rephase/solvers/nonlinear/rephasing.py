@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rephase.errors import NotConvergedError
 from rephase.solvers.budget import SolverBudget
 from rephase.solvers.costates import linear_costates
 from rephase.solvers.elementwise import Array
@@ -19,6 +20,7 @@ from rephase.solvers.nonlinear.arcs import close_arc
 from rephase.solvers.nonlinear.continuation import Extremal, converge, follow
 from rephase.solvers.nonlinear.dynamics import Engine
 from rephase.solvers.nonlinear.shooting import LENGTHS, THRESHOLD, ShootingProblem
+from rephase.solvers.nonlinear.ties import converge_through_ties
 
 _ASYMMETRY = 0.1
 """Arcs that differ from their mirror images by less, in radians, lead back to the same optimum."""
@@ -101,7 +103,12 @@ def solve_min_propellant(
         ).delta_l
         return ShootingProblem(scaled_engine, phase, delta_l + least - fastest.delta_l, False)
 
-    found = follow(problem_at, lambda _: unknowns, solver_budget)
+    try:
+        found = follow(problem_at, lambda _: unknowns, solver_budget)
+    except NotConvergedError:
+        if engine.smoothing > 0.0:
+            raise
+        found = follow(problem_at, lambda _: unknowns, solver_budget, converge_through_ties)
     # An asymmetric optimum has a mirror image, which costs the same only at constant mass.
     if engine.inverse_exhaust_speed > 0.0 and _is_asymmetric(found):
         mirror_image = converge(found.problem, _mirrored(found), solver_budget)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rephase.solvers.checkpoints import checkpoint_at
 from rephase.solvers.elementwise import Array
 from rephase.solvers.jit import kernel, subkernel
 from rephase.solvers.nonlinear.continuation import Extremal
@@ -189,6 +190,7 @@ def _columns(problem: ShootingProblem, unknowns: Array, arcs: Indices, offsets: 
     track, engine = shoot(problem, unknowns, STEP_TOLERANCE).track, problem.engine
     columns = np.empty((9, len(offsets)))
     for k in range(len(offsets)):
+        checkpoint_at(k)
         arc = track.arcs[arcs[k]]
         y = state_at(track, arc, offsets[k])
         swept = arc.start - track.arcs[0].start + offsets[k]
