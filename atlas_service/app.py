@@ -79,6 +79,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         description=openapi.DESCRIPTION,
         openapi_tags=openapi.TAGS,
         generate_unique_id_function=lambda route: route.name,
+        root_path=settings.root_path,
         lifespan=lifespan,
         exception_handlers=handlers.HANDLERS,
         redoc_url=None,

@@ -6,8 +6,9 @@ from typing import Any
 
 from fastapi import Request, Response
 from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
 
-from atlas_service.problems import FieldProblem, ProblemError
+from atlas_service.problems import CLIENT_CLOSED_REQUEST, FieldProblem, ProblemError
 from rephase.errors import RephaseError
 
 
@@ -29,15 +30,21 @@ def refusal(error: RephaseError) -> Response:
 
 async def _http_error(http: Request, error: HTTPException) -> Response:
     status = HTTPStatus(error.status_code)
-    detail = error.detail
+    detail, headers = error.detail, dict(error.headers or {})
     if status is HTTPStatus.NOT_FOUND:
-        detail = f"There is no route {http.url.path}. /docs lists the routes."
+        docs = http.scope.get("app_root_path", http.scope.get("root_path", "")) + "/docs"
+        detail = f"There is no route {http.url.path}. {docs} lists the routes."
     elif status is HTTPStatus.METHOD_NOT_ALLOWED:
-        allowed = (error.headers or {}).get("Allow", "GET")
+        allowed = headers.get("Allow", "GET")
+        headers["Allow"] = "GET, HEAD" if allowed == "GET" else allowed
         detail = f"{http.url.path} does not take {http.method}: use {allowed}."
     return ProblemError(
-        status, status.name.lower(), status.phrase, detail, headers=error.headers
+        status, status.name.lower(), status.phrase, detail, headers=headers
     ).response()
+
+
+async def _client_left(_: Request, __: ClientDisconnect) -> Response:
+    return Response(status_code=CLIENT_CLOSED_REQUEST)
 
 
 async def internal_error(_: Request, __: Exception) -> Response:
@@ -51,5 +58,6 @@ HANDLERS: dict[int | type[Exception], Callable[[Request, Any], Coroutine[Any, An
     ProblemError: _problem,
     RephaseError: _library_error,
     HTTPException: _http_error,
+    ClientDisconnect: _client_left,
     Exception: internal_error,
 }

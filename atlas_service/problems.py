@@ -8,6 +8,9 @@ from pydantic import BaseModel, ConfigDict, Field, computed_field
 
 MEDIA_TYPE = "application/problem+json"
 
+CLIENT_CLOSED_REQUEST = 499
+"""The status logged, as nginx does, for a request whose client left before its answer."""
+
 
 class FieldProblem(BaseModel):
     """What is wrong with one input."""

@@ -5,6 +5,7 @@ import os
 import signal
 import threading
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import uvicorn
@@ -12,6 +13,7 @@ from fastapi import FastAPI
 from pydantic import ValidationError
 
 from atlas_service.app import create_app
+from atlas_service.connection import TimedConnection
 from atlas_service.edge import logs
 from atlas_service.settings import Settings
 from rephase.atlas import Atlas
@@ -29,6 +31,8 @@ def serve(flags: Mapping[str, Any]) -> None:
         "host": settings.host,
         "port": settings.port,
         "workers": settings.workers,
+        "http": partial(TimedConnection, timeout_s=settings.stall_timeout_s),
+        "ws": "none",
         "log_config": None,
         "access_log": False,
         "timeout_graceful_shutdown": settings.shutdown_grace_s,

@@ -47,7 +47,8 @@ async def in_pool(
     """Solve and serialise in a worker, with the atlas that was in use when the request came."""
     atlas = atlas_of(http)
     kernels = needs == "kernels" or (needs == "estimates" and atlas.is_partial)
-    response = await pool_of(http).run(partial(_respond, solve, request), atlas, kernels=kernels)
+    job = partial(_respond, solve, request)
+    response = await pool_of(http).run(job, atlas, kernels=kernels, receive=http.receive)
     response.headers[ATLAS_HEADER] = atlas.info.checksum
     return response
 
@@ -57,7 +58,7 @@ async def in_pool_without_atlas(
 ) -> Response:
     """The same for work that reads no atlas."""
     job = partial(_respond_without_atlas, solve, request)
-    return await pool_of(http).run(job, atlas_of(http), kernels=kernels)
+    return await pool_of(http).run(job, atlas_of(http), kernels=kernels, receive=http.receive)
 
 
 async def flight_in_pool(
@@ -65,7 +66,7 @@ async def flight_in_pool(
 ) -> Response:
     """The same for work that runs the kernels of flight plans."""
     job = partial(_respond_without_atlas, solve, request)
-    return await pool_of(http).run_flight(job, atlas_of(http))
+    return await pool_of(http).run_flight(job, atlas_of(http), receive=http.receive)
 
 
 def untimed(solve: Callable[..., ResultT]) -> Callable[..., ResultT]:

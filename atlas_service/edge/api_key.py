@@ -6,6 +6,7 @@ import hmac
 from pydantic import SecretStr
 from starlette.types import ASGIApp, Receive, Scope, Send
 
+from atlas_service.edge.prefix import route_path
 from atlas_service.problems import ProblemError
 
 _OPEN_PATHS = frozenset({"/", "/healthz", "/readyz", "/docs", "/docs/", "/openapi.json"})
@@ -25,7 +26,7 @@ class RequireKey:
         self._digest = _digest(key.get_secret_value().encode())
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] != "http" or is_open(scope["path"]) or self._has_key(scope):
+        if scope["type"] != "http" or is_open(route_path(scope)) or self._has_key(scope):
             await self._app(scope, receive, send)
             return
         refusal = ProblemError(

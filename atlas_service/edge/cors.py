@@ -17,7 +17,7 @@ class AllowOrigins:
         self._cors = CORSMiddleware(
             app,
             allow_origins=[origin.rstrip("/") for origin in origins],
-            allow_methods=["GET", "POST"],
+            allow_methods=["GET", "HEAD", "POST"],
             allow_headers=_HEADERS,
             expose_headers=["*"],
         )
@@ -48,8 +48,8 @@ def _is_preflight(scope: Scope) -> bool:
 
 def _refusal(cause: str) -> ProblemError:
     detail = (
-        f"{cause}. Pages on the origins in REPHASE_CORS_ORIGINS may use GET and POST, with the "
-        f"headers Content-Type, {', '.join(_HEADERS)}."
+        f"{cause}. Pages on the origins in REPHASE_CORS_ORIGINS may use GET, HEAD and POST, with "
+        f"the headers Content-Type, {', '.join(_HEADERS)}."
     )
     title = "The cross-origin request is not allowed"
     return ProblemError(400, "cors_refused", title, detail, headers={"Vary": "Origin"})

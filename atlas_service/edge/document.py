@@ -15,7 +15,7 @@ _SCHEMES = {
 
 
 def install(app: FastAPI, *, has_key: bool) -> None:
-    """Add 413 and, with a key, 401 and the schemes that give /docs its Authorize button."""
+    """Add 408, 413 and, with a key, 401 and the schemes that give /docs its Authorize button."""
     generate = app.openapi
 
     @functools.cache
@@ -33,6 +33,7 @@ def install(app: FastAPI, *, has_key: bool) -> None:
 
 def _add_refusals(operation: dict[str, Any], *, needs_key: bool) -> None:
     if "requestBody" in operation:
+        operation["responses"]["408"] = documented("The body stopped arriving.")
         operation["responses"]["413"] = documented("The body has too many bytes or JSON values.")
     if needs_key:
         operation["responses"]["401"] = documented("The API key is missing or wrong.")

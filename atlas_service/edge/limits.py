@@ -5,6 +5,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from atlas_service import validation
 from atlas_service.edge.json_shape import JsonShape
+from atlas_service.edge.prefix import route_path
 from atlas_service.problems import ProblemError
 from atlas_service.settings import Settings
 from rephase.errors import InvalidRequestError
@@ -48,7 +49,7 @@ class LimitBodies:
         await self._app(scope, _replaying(body, receive), send)
 
     async def _read(self, scope: Scope, receive: Receive) -> bytes:
-        path, settings = scope["path"], self._settings
+        path, settings = route_path(scope), self._settings
         max_bytes = settings.max_file_bytes if path in _FILE_ROUTES else settings.max_body_bytes
         for name, value in scope["headers"]:
             if name == b"content-length" and value.isdigit() and float(value) > max_bytes:

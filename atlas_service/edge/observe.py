@@ -8,11 +8,11 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from atlas_service.edge import logs
 from atlas_service.edge.metrics import Metrics
+from atlas_service.problems import CLIENT_CLOSED_REQUEST
 
 _UNSAFE_IN_AN_ID = re.compile(rb"[^\w.:=+/-]")
 _MAX_ID = 128
 _MAX_PATH = 200
-_CLIENT_CLOSED_REQUEST = 499  # As nginx logs a request that was never answered.
 
 
 class Observe:
@@ -28,7 +28,7 @@ class Observe:
             return
         start_s, status, request_id = (
             time.perf_counter(),
-            _CLIENT_CLOSED_REQUEST,
+            CLIENT_CLOSED_REQUEST,
             _request_id(scope),
         )
         # Never reset: it ends with the request's task, after uvicorn has logged any traceback.

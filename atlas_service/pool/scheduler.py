@@ -7,9 +7,11 @@ from collections.abc import AsyncIterator, Iterator, Sequence
 from contextlib import asynccontextmanager, contextmanager
 
 from fastapi import Response
+from starlette.types import Receive
 
 from atlas_service.pool import refusals
 from atlas_service.pool.process import JobError, Worker, WorkerLostError
+from atlas_service.pool.waiting import while_connected
 from atlas_service.pool.worker import Job
 from atlas_service.settings import Settings
 from rephase.atlas import Atlas
@@ -21,6 +23,8 @@ class Pool:
     """At most `pool_size` jobs run, and `pool_queue` more wait in order of arrival.
 
     `job_modules` names the modules that define the jobs, which each worker imports as it starts.
+    A job that is given its request's `receive` leaves the queue when its client does. One that has
+    started runs on, as stopping it would cost a warm worker.
     """
 
     def __init__(self, settings: Settings, job_modules: Sequence[str] = ()) -> None:
@@ -44,26 +48,30 @@ class Pool:
     def warming_up(self) -> bool:
         return not self._warm_up_ended.is_set()
 
-    async def run(self, job: Job, atlas: Atlas, *, kernels: bool) -> Response:
+    async def run(
+        self, job: Job, atlas: Atlas, *, kernels: bool, receive: Receive | None = None
+    ) -> Response:
         """The response of `job`. If it runs `kernels` that must be compiled, it waits for them."""
         limit_s, must_compile = self._settings.time_limit_s, kernels and self.warming_up
         with self._admit(must_compile, limit_s, "REPHASE_TIME_LIMIT_S"):
             if must_compile:
-                if (response := await self._run_early(job, atlas)) is not None:
+                if (response := await self._run_early(job, atlas, receive)) is not None:
                     return response
-                await self._warm_up_ended.wait()
-            async with self._job_slots:
+                await while_connected(self._warm_up_ended.wait, receive)
+            async with self._job_slot(receive):
                 return await self._run_now(job, atlas, kernels)
 
-    async def run_flight(self, job: Job, atlas: Atlas) -> Response:
+    async def run_flight(
+        self, job: Job, atlas: Atlas, *, receive: Receive | None = None
+    ) -> Response:
         """The response of a `job` that plans a flight. It waits for its kernels to be cached."""
         limit_s, must_compile = (
             self._settings.longest_flight_job_s,
             not self._flight_cached.is_set(),
         )
         with self._admit(must_compile, limit_s, "REPHASE_FLIGHT_TIME_LIMIT_S"):
-            await self._flight_cached.wait()
-            async with self._job_slots, self._working() as worker:
+            await while_connected(self._flight_cached.wait, receive)
+            async with self._job_slot(receive), self._working() as worker:
                 await worker.set_atlas(atlas)
                 await worker.load_flight_kernels()
                 async with asyncio.timeout(limit_s):
@@ -103,6 +111,14 @@ class Pool:
             self._admitted -= 1
 
     @asynccontextmanager
+    async def _job_slot(self, receive: Receive | None) -> AsyncIterator[None]:
+        await while_connected(self._job_slots.acquire, receive)
+        try:
+            yield
+        finally:
+            self._job_slots.release()
+
+    @asynccontextmanager
     async def _working(self) -> AsyncIterator[Worker]:
         """A worker for a job that holds a slot."""
         self.running += 1
@@ -121,9 +137,9 @@ class Pool:
             async with asyncio.timeout(self._settings.time_limit_s):
                 return await worker.run_job(job)
 
-    async def _run_early(self, job: Job, atlas: Atlas) -> Response | None:
+    async def _run_early(self, job: Job, atlas: Atlas, receive: Receive | None) -> Response | None:
         """Try `job` without the compiler. Interpreting is slow, so an overrun is not its fault."""
-        async with self._job_slots:
+        async with self._job_slot(receive):
             if not self.warming_up:
                 return None
             try:

@@ -32,11 +32,18 @@ _OMM = {
     "MEAN_ANOMALY": 270,
     "BSTAR": 2e-5,
 }
+_OMM_SCHEMA = {
+    "title": "Omm",
+    "description": "The keywords of a CCSDS OMM, such as MEAN_MOTION, and their values.",
+    "type": "object",
+    "additionalProperties": True,
+}
+_OMMS = {"anyOf": [{"type": "array", "items": _OMM_SCHEMA}, _OMM_SCHEMA]}
 _FILE: dict[str, Any] = {
     "description": "The file as it is. Its contents tell the format, whatever the Content-Type.",
     "required": True,
     "content": {
-        "application/json": {"schema": {}, "examples": {"An OMM": {"value": [_OMM]}}},
+        "application/json": {"schema": _OMMS, "examples": {"An OMM": {"value": [_OMM]}}},
         "text/plain": {"schema": {"type": "string"}},
         "application/octet-stream": {"schema": {"type": "string", "format": "binary"}},
     },

@@ -7,6 +7,7 @@ import subprocess
 import threading
 import time
 from contextlib import contextmanager, suppress
+from http.client import HTTPResponse
 
 import httpx
 import psutil
@@ -14,6 +15,8 @@ import uvicorn
 
 # Only a hang reaches this: it is several times the longest step, compiling every kernel.
 PATIENCE_S = 600
+
+KEY = "sesame"
 
 GEO_MOVE = {
     "orbit": {"radius_km": 42164.17},
@@ -111,6 +114,33 @@ def problem(response, status, code):
     assert document["title"]
     assert document["detail"]
     return document
+
+
+def head(path, length, request_id="test"):
+    """The headers of a POST of `length` bytes of JSON."""
+    return (
+        f"POST {path} HTTP/1.1\r\nHost: test\r\nX-API-Key: {KEY}\r\nX-Request-ID: {request_id}\r\n"
+        f"Content-Type: application/json\r\nContent-Length: {length}\r\n\r\n"
+    ).encode()
+
+
+@contextmanager
+def sent(client, data):
+    """A connection to the service of `client`, on which `data` has been sent."""
+    with socket.socket() as connection:
+        connection.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 2**16)
+        connection.settimeout(60)
+        connection.connect((client.base_url.host, client.base_url.port))
+        connection.sendall(data)
+        yield connection
+
+
+def answer(connection):
+    with HTTPResponse(connection) as response:
+        response.begin()
+        return httpx.Response(
+            response.status, headers=response.getheaders(), content=response.read()
+        )
 
 
 def _client(url):

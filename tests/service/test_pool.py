@@ -3,15 +3,20 @@
 A suspended worker stands for one that is busy with a job that never ends.
 """
 
+import json
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import ExitStack
 
 import pytest
 
 from tests.service.running import (
     GEO_MOVE,
+    answer,
     assert_quick_routes_answer,
     has_ended,
+    head,
     problem,
+    sent,
     service_and_process,
     wait_for,
     wait_until_ready,
@@ -62,6 +67,45 @@ def test_a_full_pool_refuses_and_then_finishes_through_a_shutdown(scripts, tmp_p
         assert all(request.result().json()["burns"] for request in admitted)
         wait_for(lambda: has_ended(process) and has_ended(worker))
     assert "Traceback" not in (tmp_path / "service.log").read_text()
+
+
+def test_abandoned_jobs_leave_the_queue_and_a_shutdown_refuses_the_rest(scripts, tmp_path):
+    settings = ONE_AND_ONE | {"REPHASE_SHUTDOWN_GRACE_S": "0"}
+    body = json.dumps([GEO_MOVE]).encode()
+    batch = head("/v1/rephasing/batch", len(body)) + body
+    move = json.dumps(GEO_MOVE).encode()
+    refinement = head("/v1/rephasing/refine", len(move)) + move
+    with (
+        service_and_process(scripts, tmp_path, **settings) as (client, process),
+        ExitStack() as stack,
+    ):
+
+        def wait_for_gauge(text):
+            wait_for(lambda: f"rephase_pool_{text}" in client.get("/metrics").text)
+
+        worker = suspend_worker(client, process)
+        running = stack.enter_context(sent(client, batch))
+        wait_for_gauge("running 1")
+        for request in (batch, refinement, batch):
+            with sent(client, request):
+                wait_for_gauge("queued 1")
+            wait_for_gauge("queued 0")
+        with sent(client, batch) as live:
+            wait_for_gauge("queued 1")
+            worker.resume()
+            assert answer(running).status_code == answer(live).status_code == 200
+
+        worker.suspend()
+        cut_off = [stack.enter_context(sent(client, each)) for each in (batch[:-5], batch, batch)]
+        wait_for_gauge("queued 1")
+        process.terminate()
+        for response in map(answer, cut_off):
+            problem(response, 503, "shutting_down")
+            assert int(response.headers["retry-after"]) > 0
+        wait_for(lambda: has_ended(process) and has_ended(worker))
+    log = (tmp_path / "service.log").read_text()
+    assert [json.loads(line).get("status") for line in log.splitlines()].count(499) == 3
+    assert "Traceback" not in log
 
 
 def test_a_crash_fails_only_the_request_in_hand(scripts, tmp_path, threads):
