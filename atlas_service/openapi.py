@@ -48,6 +48,7 @@ def complete(app: FastAPI) -> None:
     def openapi() -> dict[str, Any]:
         document = generate()
         _define_problem(document["components"]["schemas"])
+        _make_titles_unique(document["components"]["schemas"])
         for methods in document["paths"].values():
             for operation in methods.values():
                 _fill_in_parameters(operation)
@@ -63,6 +64,13 @@ def _define_problem(schemas: dict[str, Any]) -> None:
         mode="serialization", ref_template="#/components/schemas/{model}"
     )
     schemas.update(problem.pop("$defs"), Problem=problem)
+
+
+def _make_titles_unique(schemas: dict[str, Any]) -> None:
+    # A model that is both sent and returned may have two schemas, X-Input and X-Output, with one
+    # title. Generators name classes by title, and would drop the second and all that holds it.
+    for name, schema in schemas.items():
+        schema["title"] = name.replace("-", "")
 
 
 def _fill_in_parameters(operation: dict[str, Any]) -> None:

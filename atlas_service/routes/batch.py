@@ -51,7 +51,11 @@ _ROWS = {
     "items": {
         "anyOf": [
             {"$ref": f"#/components/schemas/{RephasingRequest.__name__}"},
-            {"description": "The same with a `name`. Anything else gets an error in its row."},
+            {
+                "type": "object",
+                "additionalProperties": True,
+                "description": "The same with a `name`. Anything else gets an error in its row.",
+            },
         ]
     },
 }

@@ -33,12 +33,17 @@ _OMM = {
     "BSTAR": 2e-5,
 }
 _OMM_SCHEMA = {
-    "title": "Omm",
     "description": "The keywords of a CCSDS OMM, such as MEAN_MOTION, and their values.",
     "type": "object",
     "additionalProperties": True,
 }
-_OMMS = {"anyOf": [{"type": "array", "items": _OMM_SCHEMA}, _OMM_SCHEMA]}
+# The `allOf` changes no meaning. Without it openapi-python-client tells this body from a file by
+# `isinstance(body, list[...])`, which raises on every call.
+_OMMS = {
+    "title": "OmmJson",
+    "description": "An array of OMMs, or one alone.",
+    "allOf": [{"anyOf": [{"type": "array", "items": _OMM_SCHEMA}, _OMM_SCHEMA]}],
+}
 _FILE: dict[str, Any] = {
     "description": "The file as it is. Its contents tell the format, whatever the Content-Type.",
     "required": True,

@@ -78,6 +78,21 @@ def test_every_reference_resolves(service):
     assert referenced == set(DOCUMENT["components"]["schemas"])
 
 
+def test_every_body_has_a_type_and_every_model_its_own_title():
+    def is_typed(schema):
+        members = schema.get("anyOf") or schema.get("allOf")
+        if members:
+            return all(map(is_typed, members))
+        inner = [*schema.get("properties", {}).values(), *filter(None, [schema.get("items")])]
+        return bool(schema.keys() & {"type", "$ref"}) and all(map(is_typed, inner))
+
+    for each in OPERATIONS:
+        for media in each.values[2].get("requestBody", {}).get("content", {}).values():
+            assert is_typed(media["schema"]), each.id
+    titles = [schema["title"] for schema in DOCUMENT["components"]["schemas"].values()]
+    assert len(set(titles)) == len(titles)
+
+
 def test_the_page_loads_only_from_the_service(service):
     page = service.get("/docs").text
     links = re.findall(r'(?:src|href)="([^"]+)"', page)

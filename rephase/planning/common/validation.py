@@ -28,6 +28,7 @@ _EXPECTED_TYPES = {
     "float_type": "a number",
     "int_from_float": "a whole number",
     "int_parsing": "a whole number",
+    "int_parsing_size": "a whole number with fewer digits",
     "int_type": "a whole number",
     "list_type": "an array",
     "model_attributes_type": "a JSON object",
