@@ -18,7 +18,7 @@ from rephase.atlas import Atlas
 RequestT = TypeVar("RequestT")
 ResultT = TypeVar("ResultT", bound=BaseModel)
 
-Needs: TypeAlias = Literal["tables", "estimates", "kernels"]
+Needs: TypeAlias = Literal["tables", "estimates", "kernels", "flight_kernels"]
 """Estimates run kernels only where a partial atlas lacks a point."""
 
 ATLAS_HEADER = "Rephase-Atlas"
@@ -47,8 +47,11 @@ async def in_pool(
     """Solve and serialise in a worker, with the atlas that was in use when the request came."""
     atlas = atlas_of(http)
     kernels = needs == "kernels" or (needs == "estimates" and atlas.is_partial)
-    job = partial(_respond, solve, request)
-    response = await pool_of(http).run(job, atlas, kernels=kernels, receive=http.receive)
+    job, pool = partial(_respond, solve, request), pool_of(http)
+    if needs == "flight_kernels":
+        response = await pool.run_flight(job, atlas, receive=http.receive)
+    else:
+        response = await pool.run(job, atlas, kernels=kernels, receive=http.receive)
     response.headers[ATLAS_HEADER] = atlas.info.checksum
     return response
 

@@ -6,7 +6,7 @@ Usage: python examples/geo_relocation.py [FILE.opm]
 import sys
 from pathlib import Path
 
-from rephase import SatelliteMove, Spacecraft, export, read_elements, refine, resolve_move
+from rephase import SatelliteMove, Spacecraft, export, read_elements, resolve_move
 
 ELEMENTS = Path(__file__).parent / "data" / "geo.tle"
 
@@ -23,12 +23,10 @@ move = resolve_move(
 print(f"{move.satellite.name} moves {move.phase_deg:+.2f} deg, from {move.epoch[:16]}")
 print(f"estimate: {move.estimate.delta_v_m_s:.2f} m/s, {move.estimate.propellant_kg:.2f} kg")
 
-plan = refine(move.request)
-for burn in plan.burns:
-    day, hours = burn.start_s / 86400, burn.duration_s / 3600
-    print(f"day {day:5.2f}: {hours:.1f} h, {burn.delta_v_m_s:.2f} m/s")
-for warning in move.warnings + plan.warnings:
+file = export(move.request, "opm")
+print(f"flight: {file.arrival.delta_v_m_s:.2f} m/s, to {file.arrival.longitude_deg:.3f} deg east")
+for warning in file.warnings:
     print(f"warning: {warning.code}")
 
 if len(sys.argv) > 1:
-    Path(sys.argv[1]).write_bytes(export(move.request, "opm").text.encode())
+    Path(sys.argv[1]).write_bytes(file.text.encode())

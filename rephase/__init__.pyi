@@ -17,6 +17,8 @@ from .planning.common.inputs import Vehicle as Vehicle
 from .planning.exports.export import export as export
 from .planning.exports.request import ExportedFile as ExportedFile
 from .planning.exports.request import ExportRequest as ExportRequest
+from .planning.exports.request import FileArrival as FileArrival
+from .planning.exports.request import RealMove as RealMove
 from .planning.fleet import Assignment as Assignment
 from .planning.fleet import CostMatrix as CostMatrix
 from .planning.fleet import FleetElements as FleetElements

@@ -105,6 +105,9 @@ def export(
         float | None, measure(q.ANGLE_DEG, "From the node, at --epoch.", _FILE)
     ] = None,
     frame: Annotated[str | None, option("About Earth, EME2000 by default.", _FILE)] = None,
+    oem_version: Annotated[
+        Literal["1.0", "2.0", "3.0"] | None, option("Default: 3.0. GMAT reads only 1.0.", _FILE)
+    ] = None,
     center_name: Annotated[str | None, option("Of a body given by --mu.", _FILE)] = None,
     object_name: Annotated[str | None, option("The spacecraft's name.", _FILE)] = None,
     object_id: Annotated[str | None, option("Its designator, as in 2026-001A.", _FILE)] = None,
@@ -112,14 +115,13 @@ def export(
     time_limit: TimeLimit = None,
     as_json: AsJson = False,
 ) -> None:
-    """Refine the move, and write it as a CCSDS OEM or OPM, or as CSV."""
+    """Write the move as a CCSDS OEM or OPM, or as CSV. With --elements, as a flight plan."""
     file = output and files.OutputFile(output, "--output", [move.elements])
     if move.elements is not None:
         refuse_flags(
             "does not go with --elements, which places the orbit: leave it out",
             raan=raan,
             argument_of_latitude=argument_of_latitude,
-            frame=frame,
         )
     elif move.start is not None:
         raise InvalidRequestError(
@@ -133,6 +135,7 @@ def export(
         raan_deg=raan,
         argument_of_latitude_deg=argument_of_latitude,
         frame=frame and frame.upper(),
+        oem_version=oem_version,
         center_name=center_name,
         object_name=object_name,
         object_id=object_id,
@@ -144,14 +147,16 @@ def export(
             request, format or _format_of(output), **time_limit_of(time_limit)
         )
 
-    def report(*_: object) -> None:
-        if file is None:
-            files.print_text(exported.text)
-
     if file:
         file.write(exported.text.encode())
         note(f"Wrote {output}")
-    _show(context, chosen, exported, report, as_json)
+    if as_json:
+        return print_json(exported, **given(move=chosen.resolved))
+    if file is None:
+        files.print_text(exported.text)
+    if exported.arrival is not None:
+        note(exported.arrival.summary)
+    warn(exported.warnings, context.obj)
 
 
 def _format_of(output: Path | None) -> Any:

@@ -1,6 +1,6 @@
 """What the orbit data messages of CCSDS 502.0-B-3 share in keyword = value notation (KVN).
 
-All text passes through `_plain`, so whatever it holds, it stays one value on one line.
+All text passes through `plain`, so whatever it holds, it stays one value on one line.
 """
 
 import textwrap
@@ -33,10 +33,10 @@ class Subject(NamedTuple):
     ref_frame: str
 
 
-def header(kind: str, notes: Iterable[str]) -> list[str]:
+def header(kind: str, notes: Iterable[str], version: str = "3.0") -> list[str]:
     """The opening lines of an OEM or an OPM."""
     return [
-        entry(f"CCSDS_{kind}_VERS", "3.0"),
+        entry(f"CCSDS_{kind}_VERS", version),
         *comments(notes),
         entry("CREATION_DATE", f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%S}"),
         entry("ORIGINATOR", "REPHASE"),
@@ -55,22 +55,23 @@ def metadata(subject: Subject) -> list[str]:
 
 def entry(keyword: str, text: str) -> str:
     """A line of text. The standard's word for a value that is not known stands in for none."""
-    return f"{keyword:{_KEYWORD_WIDTH}} = {_plain(text) or 'UNKNOWN'}"[:_MAX_LINE]
+    return f"{keyword:{_KEYWORD_WIDTH}} = {plain(text) or 'UNKNOWN'}"[:_MAX_LINE]
 
 
-def quantity(keyword: str, value: float, unit: str) -> str:
-    return f"{keyword:{_KEYWORD_WIDTH}} = {NUMBER % (value + 0.0)} [{unit}]"
+def quantity(keyword: str, value: float, unit: str | None = None) -> str:
+    line = f"{keyword:{_KEYWORD_WIDTH}} = {NUMBER % (value + 0.0)}"
+    return line if unit is None else f"{line} [{unit}]"
 
 
 def comments(paragraphs: Iterable[str]) -> list[str]:
     return [
         f"COMMENT {line}"
         for paragraph in paragraphs
-        for line in textwrap.wrap(_plain(paragraph), _COMMENT_WIDTH, break_on_hyphens=False)
+        for line in textwrap.wrap(plain(paragraph), _COMMENT_WIDTH, break_on_hyphens=False)
     ]
 
 
-def _plain(text: str) -> str:
+def plain(text: str) -> str:
     """Printable ASCII: accents are dropped, line breaks become spaces, and the rest becomes ?."""
     decomposed = unicodedata.normalize("NFKD", text.translate(_SPELLINGS)).translate(_SPELLINGS)
     return "".join(

@@ -60,14 +60,16 @@ def test_the_warnings_of_the_elements_are_kept(cli):
     assert "stale_elements" in [each["code"] for each in cli(f"{line} --json").json()["warnings"]]
 
 
-def test_an_export_takes_its_epoch_and_frame_from_the_elements(cli):
-    assert cli(f"export {NAMED} --to 137W --within 10d -o plan.opm").status == 0
+def test_an_export_takes_its_start_from_the_elements_and_says_where_it_arrives(cli):
+    result = cli(f"export {NAMED} --to 137W --within 10d --frame tod -o plan.opm")
+    assert result.status == 0
+    assert "Arrives at 137.000° W on 2027-03-11T12:00:00Z" in result.err
     pairs = (
         line.split("=", 1) for line in Path("plan.opm").read_text().splitlines() if "=" in line
     )
     fields = {name.strip(): value.strip() for name, value in pairs}
     assert "CCSDS_OPM_VERS" in fields
-    assert (fields["REF_FRAME"], fields["OBJECT_NAME"]) == ("TEME", "DEMOSAT 1")
+    assert (fields["REF_FRAME"], fields["OBJECT_NAME"]) == ("TOD", "DEMOSAT 1")
     assert fields["EPOCH"].startswith("2027-03-01T12:00:00")
 
 

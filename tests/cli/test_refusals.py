@@ -53,7 +53,7 @@ from tests.cli.lines import (
         (f"refine {MOVE} --time-limit 0", 2, "--time-limit"),
         (f"trade {GEO} --phase 30 --within 1d", 1, "--within ends the curve"),
         (f"export {MOVE}", 2, "--epoch"),
-        (f"export {NAMED} --to 137W --frame gcrf", 2, "--frame does not go"),
+        (f"export {NAMED} --to 137W --raan 10", 2, "--raan does not go"),
         (f"fleet {RING} --within 1h", 1, "DEMO"),
         (f"fleet {RING} --without nobody", 2, "--without"),
         (f"fleet {RING} --slot-count 0", 2, "--slot-count"),

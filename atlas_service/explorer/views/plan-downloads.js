@@ -6,7 +6,9 @@ import { createOutput } from "../lib/output.js";
 
 const FORMATS = ["csv", "oem", "opm"];
 const FRAMES = ["EME2000", "GCRF", "ICRF", "MOD", "TEME", "TOD"].map((name) => [name, name]);
-const HINT = "CSV is the trajectory, OEM a CCSDS ephemeris, and OPM CCSDS manoeuvres.";
+const OEM_VERSIONS = [["", "3.0"], ["2.0", "2.0"], ["1.0", "1.0 (GMAT)"]];
+const HINT =
+  "CSV is the trajectory, OEM a CCSDS ephemeris, and OPM CCSDS manoeuvres. All are two-body.";
 
 const today = new Date().toISOString().slice(0, 10);
 const GROUPS = [
@@ -17,6 +19,7 @@ const GROUPS = [
       { path: "raan_deg", label: "Node", unit: "°", placeholder: "0" },
       { path: "argument_of_latitude_deg", label: "Arg. of latitude", unit: "°", placeholder: "0" },
       { path: "frame", label: "Frame", options: [["", "Default"], ...FRAMES] },
+      { path: "oem_version", label: "OEM version", type: "text", options: OEM_VERSIONS },
       { path: "object_name", label: "Object name", type: "text", placeholder: "optional" },
     ],
   },

@@ -1,1 +1,1 @@
-"""A refined plan as a file: CSV, or a CCSDS ephemeris or manoeuvre list."""
+"""A move as a file: CSV, or a CCSDS ephemeris or manoeuvre list."""

@@ -46,7 +46,7 @@ class _Points(NamedTuple):
 
 
 def segments(extremal: Extremal, units: Units, placement: Placement) -> list[Segment]:
-    """A segment for each burn and coast. Raises `OutOfRangeError` beyond `MAX_STATES`."""
+    """A segment for each burn and coast that lasts. Raises `OutOfRangeError` past `MAX_STATES`."""
     arcs, points = _grid(extremal, _SHORTEST_HALVED_S / units.time_s)
     starts = np.flatnonzero(np.diff(arcs, prepend=-1))
     time = points.time.copy()
@@ -60,6 +60,8 @@ def segments(extremal: Extremal, units: Units, placement: Placement) -> list[Seg
         points.position + lag * points.velocity, points.velocity + lag * points.acceleration, units
     )
 
+    states = placement.of_date(placement.epoch + ticks, states)
+
     found = []
     for rows in np.split(np.arange(len(arcs)), starts[1:]):
         burns_before, is_coast = divmod(int(arcs[rows[0]]), 2)
@@ -67,14 +69,25 @@ def segments(extremal: Extremal, units: Units, placement: Placement) -> list[Seg
         rows = rows[np.unique(ticks[rows], return_index=True)[1]]
         degree = min(DEGREE, len(rows) - 1)
         found.append(Segment(note, placement.epoch + ticks[rows], states[rows], degree))
-    return [segment for segment in found if segment.lagrange_degree] or found[-1:]
+    return [segment for segment in found if segment.lagrange_degree]
+
+
+def coast(units: Units, placement: Placement, longest_s: float) -> Segment:
+    """A revolution of the initial orbit, since readers cannot interpolate a lone state."""
+    steps = round(math.tau / _STEP)
+    step = max(1, int(min(math.tau * units.time_s, longest_s) * utc.SECOND / steps))
+    ticks = step * np.arange(steps + 1)
+    outward = np.exp(1j * ticks / (units.time_s * utc.SECOND))
+    instants = placement.epoch + ticks
+    states = placement.of_date(instants, placement.states(outward, 1j * outward, units))
+    return Segment("Coast, with no move to make", instants, states, DEGREE)
 
 
 def _grid(extremal: Extremal, shortest_halved: float) -> tuple[Indices, _Points]:
     """Even steps of longitude in each arc, halved wherever interpolation misses the middle."""
     lengths = arc_lengths(extremal)
     counts = (lengths > 0.0) * (1 + np.maximum(DEGREE, np.ceil(lengths / _STEP).astype(np.int64)))
-    _check_size(int(counts.sum()))
+    check_size(int(counts.sum()))
     arcs = np.repeat(np.arange(len(lengths)), counts)
     offsets = np.concatenate([np.linspace(0, *arc) for arc in zip(lengths, counts, strict=True)])
     points = _points(extremal, arcs, offsets)
@@ -88,7 +101,7 @@ def _grid(extremal: Extremal, shortest_halved: float) -> tuple[Indices, _Points]
         if not coarse.any():
             return arcs, points
         at = steps[coarse] + 1
-        _check_size(len(arcs) + len(at))
+        check_size(len(arcs) + len(at))
         is_new = np.insert(np.zeros(len(arcs)), at, 1.0)
         unchecked = np.convolve(is_new, np.ones(2 * DEGREE + 1))[DEGREE:-DEGREE] > 0.0
         arcs, offsets = np.insert(arcs, at, arcs[at]), np.insert(offsets, at, halves[coarse])
@@ -130,7 +143,7 @@ def _interpolation_error(arcs: Indices, points: _Points, steps: Indices, middles
     return error
 
 
-def _check_size(states: int) -> None:
+def check_size(states: int) -> None:
     if states > MAX_STATES:
         raise OutOfRangeError(
             f"format oem needs at least {states} states for this move, and the limit is "

@@ -1,11 +1,19 @@
-"""A refined plan as a file. Importing this module does not load Numba; calling it does."""
+"""A move as a file. Importing this module does not load Numba; calling it does."""
 
 from typing import get_args
 
 from rephase.atlas import Atlas, default_atlas
 from rephase.errors import InvalidRequestError
 from rephase.planning.exports.request import ExportedFile, ExportFormat, ExportRequest
+from rephase.planning.flight.solve import FLIGHT_TIME_LIMIT_S
 from rephase.solvers.budget import TIME_LIMIT_S
+
+
+class _Unset(float):
+    """The time limit when none is given, which a flight plan replaces with its own longer one."""
+
+
+_UNSET_LIMIT_S = _Unset(TIME_LIMIT_S)
 
 
 def export(
@@ -13,17 +21,26 @@ def export(
     format: ExportFormat = "oem",
     atlas: Atlas | None = None,
     *,
-    time_limit_s: float = TIME_LIMIT_S,
+    time_limit_s: float = _UNSET_LIMIT_S,
 ) -> ExportedFile:
-    """Refine the move, and write it as a CCSDS ephemeris, as CCSDS manoeuvres or as a table.
+    """Plan the move, and write it as a CCSDS ephemeris, as CCSDS manoeuvres or as a table.
 
-    Raises what `refine` raises, `InvalidRequestError` if an OEM or an OPM has no epoch, and
+    A request from `resolve_move` is planned as a flight, from the satellite's true state under the
+    real forces. Any other is refined about a point mass. The time limit defaults to that of
+    `plan_flight` or of `refine`.
+
+    Raises what those raise, `InvalidRequestError` if an OEM or an OPM has no epoch, and
     `OutOfRangeError` if the move is too long for the file.
     """
     if format not in (formats := get_args(ExportFormat)):
         raise InvalidRequestError(
             f"format {format!r} is unknown: use one of {', '.join(formats)}.", field="format"
         )
-    from rephase.planning.exports import files
+    if request.real_move is None:
+        from rephase.planning.exports import two_body
 
-    return files.write(request, format, atlas or default_atlas(), time_limit_s)
+        return two_body.write(request, format, atlas or default_atlas(), time_limit_s)
+    from rephase.planning.exports import real_move
+
+    limit_s = FLIGHT_TIME_LIMIT_S if isinstance(time_limit_s, _Unset) else time_limit_s
+    return real_move.write(request, format, atlas or default_atlas(), limit_s)

@@ -1,19 +1,27 @@
-"""Place the plane of a move in an inertial frame."""
+"""Place the plane of a move in an inertial frame, and turn states into the frame of a file."""
 
 import math
 from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.interpolate import CubicSpline
 
 from rephase.formats import utc
+from rephase.formats.opm import Circle
 from rephase.planning.common.bodies import BodyName
 from rephase.planning.common.units import SECONDS_PER_DAY, Units
-from rephase.planning.exports.request import ExportRequest
+from rephase.planning.exports.request import ExportFrame, ExportRequest
 from rephase.solvers.elementwise import Array
+from rephase.solvers.propagation.frames import rotation_from_gcrf
 
 _J2000 = utc.parse("2000-01-01T11:58:55.816Z")
 _CENTURY = 36525 * SECONDS_PER_DAY * utc.SECOND
+
+_FRAMES_OF_DATE = ("MOD", "TEME", "TOD")
+
+_ROTATION_STEP = 2 * 3600 * utc.SECOND
+"""Nutation is slow to evaluate. A cubic through steps this long errs by under a millimetre."""
 
 
 class _Pole(NamedTuple):
@@ -51,7 +59,7 @@ class Placement(NamedTuple):
 
     epoch: int
     center_name: str
-    frame: str
+    frame: ExportFrame
     axes: Array
     """Rows: the radial and the transverse direction at the epoch."""
     note: str
@@ -66,8 +74,8 @@ class Placement(NamedTuple):
             @ _about_z(request.argument_of_latitude_deg)
         )
         body = (orbit.body or "earth") if orbit.mu_km3_s2 is None else None
-        frame = request.frame or ("EME2000" if body == "earth" else "ICRF")
-        equator = f"the equator of {frame}"
+        frame: ExportFrame = request.frame or ("EME2000" if body == "earth" else "ICRF")
+        equator = f"the equator of {frame}" + (" at the epoch" if frame in _FRAMES_OF_DATE else "")
         if body in _POLES:
             rotation = _equator(_POLES[body], (epoch - _J2000) / _CENTURY) @ rotation
             equator = f"the body's IAU equator at the epoch, from its node on {equator}"
@@ -85,6 +93,41 @@ class Placement(NamedTuple):
         in_plane = np.column_stack([position * units.length_km, velocity * units.speed_m_s / 1e3])
         components = np.stack([in_plane.real, in_plane.imag], axis=-1)
         return np.reshape(components @ self.axes, (-1, 6))
+
+    def of_date(self, instants: utc.Instants, states: Array) -> Array:
+        """`states` on the frame's axes at each instant, from its axes at the epoch."""
+        if self.frame not in _FRAMES_OF_DATE:
+            return states
+        in_gcrf = states.reshape(-1, 2, 3) @ rotation_from_gcrf(self.frame, self.epoch)
+        return in_frame(self.frame, instants, in_gcrf.reshape(-1, 6))
+
+    def circle(self, radius_km: float, mu_km3_s2: float) -> Circle:
+        """The initial orbit's elements, on the equator of the file's frame."""
+        radial, transverse = self.axes
+        x, y, z = np.cross(radial, transverse).tolist()
+        node = math.atan2(x, -y) if x or y else 0.0
+        to_node = np.array([math.cos(node), math.sin(node), 0.0])
+        latitude = math.atan2(-float(transverse @ to_node), float(radial @ to_node))
+        angles = (math.atan2(math.hypot(x, y), z), node, latitude)
+        inclination_deg, raan_deg, latitude_deg = (
+            round(math.degrees(angle), 12) % 360.0 for angle in angles
+        )
+        return Circle(radius_km, inclination_deg, raan_deg, latitude_deg, mu_km3_s2)
+
+
+def in_frame(frame: ExportFrame, instants: utc.Instants, states: Array) -> Array:
+    """Rows of GCRF states, at ascending instants, in `frame`."""
+    first = int(instants[0])
+    knots = 4 + (int(instants[-1]) - first) // _ROTATION_STEP
+    if frame not in _FRAMES_OF_DATE:
+        rotation = rotation_from_gcrf(frame, first)
+    elif len(instants) <= knots:
+        rotation = rotation_from_gcrf(frame, instants)
+    else:
+        elapsed = _ROTATION_STEP * np.arange(knots)
+        spline = CubicSpline(elapsed, rotation_from_gcrf(frame, first + elapsed))
+        rotation = spline(instants - first)
+    return np.reshape(states.reshape(-1, 2, 3) @ rotation.mT, (-1, 6))
 
 
 def _equator(pole: _Pole, centuries: float) -> Array:

@@ -21,13 +21,16 @@ def initial_mass_kg(spacecraft: Spacecraft) -> float:
     return spacecraft.mass_kg or _NOMINAL_MASS_KG
 
 
+def exhaust_speed_m_s(spacecraft: Spacecraft) -> float:
+    isp_s = spacecraft.isp_s
+    return _NOMINAL_EXHAUST_M_S if isp_s is None else isp_s * STANDARD_GRAVITY_M_S2
+
+
 def manoeuvres(
     schedule: Schedule, spacecraft: Spacecraft, units: Units, epoch: int
 ) -> Iterator[Manoeuvre]:
     """The duration, the mass and the ΔV of each agree with the spacecraft's thrust and Isp."""
-    isp_s = spacecraft.isp_s
-    exhaust_m_s = _NOMINAL_EXHAUST_M_S if isp_s is None else isp_s * STANDARD_GRAVITY_M_S2
-    mass_kg = initial_mass_kg(spacecraft)
+    mass_kg, exhaust_m_s = initial_mass_kg(spacecraft), exhaust_speed_m_s(spacecraft)
     thrust_n = mass_kg * ScaledSpacecraft.of(spacecraft, units).a_max * units.acceleration_m_s2
     for number, block in enumerate(schedule.blocks, start=1):
         delta_v_m_s = block.delta_v * units.speed_m_s
@@ -56,7 +59,7 @@ def explanation(schedule: Schedule) -> str:
     )
 
 
-def warnings(schedule: Schedule, spacecraft: Spacecraft) -> Iterator[PlanWarning]:
+def placeholder_warnings(spacecraft: Spacecraft) -> Iterator[PlanWarning]:
     if spacecraft.mass_kg is None:
         yield PlanWarning(
             code="nominal_mass",
@@ -70,6 +73,10 @@ def warnings(schedule: Schedule, spacecraft: Spacecraft) -> Iterator[PlanWarning
             "needs a loss, so the exhaust is given the speed of light. Give spacecraft.isp_s for "
             "the real propellant.",
         )
+
+
+def warnings(schedule: Schedule, spacecraft: Spacecraft) -> Iterator[PlanWarning]:
+    yield from placeholder_warnings(spacecraft)
     if schedule.miss > TOLERANCE:
         yield PlanWarning(
             code="coarse_manoeuvres",

@@ -4,13 +4,16 @@ from typing import Any, Literal, Self, TypeAlias
 
 from pydantic import ConfigDict, Field, model_validator
 
+from rephase.formats.oem import OemVersion
 from rephase.planning.common.base import Model, PlanWarning
 from rephase.planning.common.bodies import BODIES
 from rephase.planning.common.fields import UtcDate
 from rephase.planning.common.trajectory import MAX_SAMPLES
+from rephase.planning.flight.models import StateVector
 from rephase.planning.rephasing.models import RephasingRequest
 
 ExportFormat: TypeAlias = Literal["oem", "opm", "csv"]
+ExportFrame: TypeAlias = Literal["EME2000", "GCRF", "ICRF", "MOD", "TEME", "TOD"]
 
 DEFAULT_CSV_ROWS = 2000
 
@@ -39,6 +42,41 @@ _EXAMPLES: list[Any] = [
 ]
 
 
+class RealMove(Model):
+    """Where a real satellite is, and its goal. With no goal, it moves from its own slot."""
+
+    state: StateVector = Field(description="The satellite's osculating state, with its epoch.")
+    to_state: StateVector | None = Field(
+        default=None, description="The osculating state of the satellite that it moves to."
+    )
+    to_longitude_deg: float | None = Field(
+        default=None, ge=-360, le=360, description="Or the longitude east that it moves to."
+    )
+    goal_phase_deg: float = Field(
+        default=0.0,
+        ge=-360,
+        le=360,
+        description="The `phase_deg` that ends at the goal itself. Any other ends offset from it.",
+    )
+    eccentricity_tolerance: float | None = Field(
+        default=None,
+        ge=0,
+        le=1,
+        description="How far the eccentricity vector may end from that of `to_state`.",
+    )
+    warnings: list[PlanWarning] = Field(
+        default=[], max_length=20, description="Those of the elements, to be written in the file."
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.state.epoch is None:
+            raise ValueError("The satellite has no date: give state.epoch.")
+        if self.to_state is not None and self.to_longitude_deg is not None:
+            raise ValueError("to_state and to_longitude_deg each set the goal: give only one.")
+        return self
+
+
 class ExportRequest(RephasingRequest):
     """A move, with when and where it starts and the name of what makes it."""
 
@@ -64,7 +102,7 @@ class ExportRequest(RephasingRequest):
         le=360,
         description="Angle from the ascending node to the spacecraft at the epoch.",
     )
-    frame: Literal["EME2000", "GCRF", "ICRF", "MOD", "TEME", "TOD"] | None = Field(
+    frame: ExportFrame | None = Field(
         default=None,
         description="About Earth, the frame of the angles and of the file: EME2000 by default. "
         "Files about any other body are in ICRF.",
@@ -82,10 +120,20 @@ class ExportRequest(RephasingRequest):
         max_length=_MAX_TEXT,
         description="Its identifier: by custom the international designator, as in 2026-001A.",
     )
+    oem_version: OemVersion | None = Field(
+        default=None, description="Of an OEM: 3.0 by default. GMAT reads only 1.0."
+    )
+    real_move: RealMove | None = Field(
+        default=None,
+        description="Set when a move is resolved from element sets. The file is then a flight plan "
+        "from this state, and `orbit` and its angles serve only the estimate.",
+    )
 
     @model_validator(mode="after")
     def _check_centre(self) -> Self:
         body = self.orbit.central_body
+        if self.real_move is not None and body is not BODIES["earth"]:
+            raise ValueError("real_move is for satellites of Earth: leave it out.")
         if self.frame not in (None, "ICRF") and body is not BODIES["earth"]:
             raise ValueError(
                 f"frame {self.frame} is for orbits about Earth, and files about any other body "
@@ -99,6 +147,23 @@ class ExportRequest(RephasingRequest):
         return self
 
 
+class FileArrival(Model):
+    """Where the flight in a file ends."""
+
+    epoch: str = Field(description="The date of arrival, in UTC.")
+    delta_v_m_s: float = Field(description="Total ΔV of the burns.")
+    longitude_deg: float | None = Field(
+        description="Mean longitude east over the next sidereal day. Null unless near GEO."
+    )
+    ahead_deg: float | None = Field(
+        description="Mean angle ahead of the target, along the track. Null for a longitude."
+    )
+    plane_difference_deg: float | None = Field(
+        description="The angle between its plane and the target's. Null for a longitude."
+    )
+    summary: str = Field(description="The same in words, as the file has it.")
+
+
 class ExportedFile(Model):
     """A plan as a file."""
 
@@ -106,3 +171,6 @@ class ExportedFile(Model):
     media_type: str = Field(description="`text/csv` or `text/plain`.")
     text: str = Field(repr=False, description="The contents, in ASCII.")
     warnings: list[PlanWarning] = Field(description="Those of the plan, and those of the file.")
+    arrival: FileArrival | None = Field(
+        default=None, description="Where a real satellite arrives. Null for an ideal orbit."
+    )

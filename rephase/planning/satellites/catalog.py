@@ -30,6 +30,12 @@ class Satellite(CatalogObject):
         description="Mean longitude east of Greenwich, within ±180. Null unless near GEO."
     )
     plane: int = Field(description="The `id` of its plane.")
+    osculating_state: list[float] | None = Field(
+        default=None,
+        min_length=6,
+        max_length=6,
+        description="Where SGP4 puts it, in TEME: position in km, then velocity in km/s.",
+    )
 
 
 class SetAside(CatalogObject):

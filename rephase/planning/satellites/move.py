@@ -5,7 +5,8 @@ from rephase.errors import InfeasibleError, InvalidRequestError
 from rephase.formats.angles import short_way_deg
 from rephase.planning.common.base import PlanWarning
 from rephase.planning.common.inputs import Orbit
-from rephase.planning.exports.request import ExportRequest
+from rephase.planning.exports.request import ExportRequest, RealMove
+from rephase.planning.flight.models import StateVector
 from rephase.planning.rephasing.estimate import estimate
 from rephase.planning.satellites import differences
 from rephase.planning.satellites.catalog import Catalog, Satellite, stale_warnings
@@ -61,12 +62,18 @@ def resolve_move(catalog: Catalog, move: SatelliteMove, atlas: Atlas | None = No
             phase_deg=phase_deg,
             **move.model_dump(include={*LIMITS, "altitude_floor_km"}),
             epoch=catalog.epoch,
-            frame="TEME",
             raan_deg=start.raan_deg,
             argument_of_latitude_deg=start.argument_of_latitude_deg,
             object_name=start.name,
             object_id=start.object_id,
+            real_move=_real_move(catalog.epoch, move, start, goal, warnings),
         )
+        if request.real_move is None:
+            message = (
+                "The catalogue has no osculating_state, so an export is of an ideal orbit, which "
+                "the satellite will not follow. Read the element sets again for a flight plan."
+            )
+            warnings.append(PlanWarning(code="no_osculating_state", message=message))
     return ResolvedMove(
         epoch=catalog.epoch,
         satellite=start,
@@ -77,6 +84,35 @@ def resolve_move(catalog: Catalog, move: SatelliteMove, atlas: Atlas | None = No
         request=request,
         estimate=None if request is None else estimate(request, atlas),
         warnings=warnings,
+    )
+
+
+def _real_move(
+    epoch: str,
+    move: SatelliteMove,
+    start: Satellite,
+    goal: Satellite | None,
+    warnings: list[PlanWarning],
+) -> RealMove | None:
+    """What an export needs to plan the flight. None if the catalogue lacks the states."""
+    states = [
+        StateVector(epoch=epoch, frame="TEME", position_km=state[:3], velocity_km_s=state[3:])
+        for each in (start, goal or start)
+        if (state := each.osculating_state) is not None
+    ]
+    if len(states) < 2:
+        return None
+    tolerance = None
+    if goal is not None and any(each.code == "eccentricity_difference" for each in warnings):
+        tolerance = differences.eccentricity_difference(start, goal).size
+    longitude = move.to_longitude_deg
+    return RealMove(
+        state=states[0],
+        to_state=None if goal is None else states[1],
+        to_longitude_deg=None if longitude is None else float(short_way_deg(0.0, float(longitude))),
+        goal_phase_deg=_phase_deg(move.model_copy(update={"offset_deg": None}), start, goal),
+        eccentricity_tolerance=tolerance,
+        warnings=list(warnings),
     )
 
 

@@ -31,11 +31,13 @@ class MeanElements(NamedTuple):
     argument_of_perigee_deg: float
     argument_of_latitude_deg: float
     longitude_deg: float | None
+    osculating_state: list[float]
+    """With the periodic terms: SGP4's position in km and velocity in km/s, in TEME."""
 
 
 def mean_elements(elements: ElementSet, epoch: datetime) -> MeanElements:
     """The mean elements of a set at `epoch`."""
-    model, _ = run_sgp4(elements, epoch)
+    model, state = run_sgp4(elements, epoch)
     a_km = model.am * model.radiusearthkm
     i, node, perigee, anomaly = map(math.degrees, (model.im, model.Om, model.om, model.mm))
     if (
@@ -47,5 +49,5 @@ def mean_elements(elements: ElementSet, epoch: datetime) -> MeanElements:
         greenwich = math.degrees(gstime(julian_date(epoch)))
         longitude = short_way_deg(greenwich, node + perigee + anomaly)
     return MeanElements(
-        a_km, model.em, i, node % 360, perigee % 360, (perigee + anomaly) % 360, longitude
+        a_km, model.em, i, node % 360, perigee % 360, (perigee + anomaly) % 360, longitude, state
     )

@@ -115,7 +115,8 @@ class ResolvedMove(Model):
     phase_deg: float = Field(description="How far it moves. Positive is ahead (east in GEO).")
     differences: list[Difference] = Field(description="What remains between it and its goal.")
     request: ExportRequest | None = Field(
-        description="The move, ready to estimate, refine or export. Null without a spacecraft."
+        description="The move, ready to estimate, refine or export. It holds the true start and "
+        "the goal, so that an export is a flight plan. Null without a spacecraft."
     )
     estimate: Estimate | None = Field(description="Its estimate. Null without a spacecraft.")
     warnings: list[PlanWarning] = Field(

@@ -102,9 +102,18 @@ def test_two_years_are_refused_and_the_remedy_works():
     assert "MAN_DV_2" in export(wanted, "opm").text
 
 
-def test_no_move_is_one_state(tmp_path):
+def test_no_move_is_a_revolution_that_can_be_interpolated(tmp_path):
     wanted = move(LEO, phase_deg=0)
-    text = export(wanted, "oem").text
-    (state,) = open_oem(text, tmp_path).states
-    assert relative_error(np.append(state.position, state.velocity), slot(wanted, 0, 0)) < 1e-14
-    assert read_arcs(text)[0].time_s.tolist() == [0]
+    (segment,) = open_oem(export(wanted, "oem").text, tmp_path)
+    for time_s in (0, 70, 3000, 5700):
+        state = segment(segment.useable_start_time + time_s * units.s)
+        found = np.append(state.position, state.velocity)
+        assert relative_error(found, slot(wanted, time_s, 0)) < 2e-8
+
+
+@pytest.mark.parametrize("version", ["1.0", "2.0", "3.0"])
+def test_each_version_is_read(version, tmp_path):
+    file = export(move(time_of_flight_days=3, oem_version=version), "oem")
+    assert open_oem(file.text, tmp_path).version == version
+    assert "Two-body" in file.text
+    assert file.warnings == []

@@ -10,7 +10,8 @@ from pydantic import ValidationError
 
 from rephase import InvalidRequestError, OutOfRangeError, export
 from rephase.formats import utc
-from tests.planning.exports.reading import move, open_oem, read_opm, state_of
+from rephase.solvers.propagation.frames import to_gcrf
+from tests.planning.exports.reading import MU, move, open_oem, read_arcs, read_opm, slot, state_of
 
 JULIAN_DATE = 2461465.75
 ECLIPTIC_POLE = erfa.ecm06(2451545.0, 0.0)[2]
@@ -124,3 +125,45 @@ def test_frame_and_centre(fields, center_name, frame):
     metadata = opm.segment.metadata
     assert (metadata.center_name, metadata.ref_frame) == (center_name, frame)
     assert state_of(opm)[2] == state_of(opm)[5] == 0
+
+
+@pytest.mark.parametrize("frame", ["TOD", "MOD", "TEME"])
+def test_an_ideal_path_in_a_frame_of_date_is_two_body_once_it_is_made_inertial(frame):
+    wanted = move(time_of_flight_days=14, frame=frame)
+    coast = max(read_arcs(export(wanted, "oem").text), key=lambda arc: len(arc.time_s))
+    instants = utc.parse(wanted.epoch) + np.rint(1e6 * coast.time_s).astype(np.int64)
+    states = to_gcrf(frame, instants, coast.states)
+    first = to_gcrf(frame, utc.parse(wanted.epoch), slot(wanted, 0, 0))
+    normal = np.cross(first[:3], first[3:])
+    assert np.abs(states[:, :3] @ normal).max() / np.linalg.norm(normal) < 1e-6
+
+
+@pytest.mark.parametrize(
+    ("kind", "fields", "codes"),
+    [
+        ("opm", {"frame": "TEME"}, ["nonstandard_frame"]),
+        ("oem", {"frame": "MOD"}, ["nonstandard_frame"]),
+        ("oem", {"frame": "GCRF", "oem_version": "1.0"}, ["frame_not_in_gmat"]),
+        ("oem", {"frame": "TOD", "oem_version": "1.0"}, []),
+        ("oem", {"orbit": {"mu_km3_s2": 62.6, "radius_km": 900}}, ["custom_body"]),
+        ("csv", {"frame": "TEME"}, []),
+    ],
+)
+def test_a_file_that_other_programs_refuse_says_so(kind, fields, codes):
+    file = export(move(phase_deg=0, **fields), kind)
+    assert [warning.code for warning in file.warnings] == codes
+    assert all(f"WARNING {code}" in file.text for code in codes)
+
+
+@pytest.mark.parametrize("inclination_deg", [0, 63, 180])
+def test_an_opm_about_a_custom_body_has_its_gm_and_elements_that_agree(inclination_deg):
+    orbit = {"mu_km3_s2": MU, "radius_km": 9000, "inclination_deg": inclination_deg}
+    opm = read_opm(move(orbit, phase_deg=1))
+    kepler = opm.segment.data.keplerian_elements
+    assert (kepler.gm, kepler.eccentricity) == (MU, 0)
+    described = move(
+        {"radius_km": kepler.semi_major_axis, "inclination_deg": kepler.inclination},
+        raan_deg=kepler.ra_of_asc_node,
+        argument_of_latitude_deg=kepler.arg_of_pericenter + kepler.true_anomaly,
+    )
+    assert slot(described, 0, 0) == pytest.approx(state_of(opm), abs=1e-8)

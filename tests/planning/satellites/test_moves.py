@@ -1,5 +1,6 @@
 """Moves by name, in the library and over HTTP."""
 
+import json
 import math
 
 import numpy as np
@@ -80,15 +81,18 @@ def test_the_returned_request_exports_from_where_sgp4_puts_the_satellite(service
         "satellite": "DEMOSAT 6",
         "to_longitude_deg": "35 W",
         "spacecraft": {"mass_kg": 2000, "thrust_n": 0.25, "isp_s": 1800},
+        "time_of_flight_days": 20,
     }
     move = service.post("/v1/elements/move", json=body).json()
-    oem = service.post("/v1/rephasing/export", json=move["request"]).text
-    assert "TEME" in oem
+    response = service.post("/v1/rephasing/export", json=move["request"] | {"frame": "TEME"})
+    arrival, oem = json.loads(response.headers["rephase-arrival"]), response.text
+    assert arrival["longitude_deg"] == pytest.approx(-35, abs=1e-3)
+    assert "WARNING nonstandard_frame" in oem
     assert "DEMOSAT 6" in oem
     first = next(line for line in oem.splitlines() if line.startswith("2027-03-02T03:00:00"))
     model = Satrec.twoline2rv(*GEO.decode().splitlines()[16:18])
     miss = np.array(first.split()[1:4], float) - model.sgp4(*jday(2027, 3, 2, 3, 0, 0))[1]
-    assert np.linalg.norm(miss) < 60  # The circle leaves out 2 a e = 34 km, and periodic terms.
+    assert np.linalg.norm(miss) < 1e-5
 
 
 def test_the_parse_route_takes_any_content_type(service):
