@@ -146,3 +146,16 @@ def too_soon(
         field=request.limit_field,
         min_time_of_flight_s=shortest_s,
     )
+
+
+def too_soon_to_solve(
+    request: RephasingRequest, estimated_s: float, solved_s: float
+) -> InfeasibleError:
+    """The error for a deadline under the estimate of a fastest move that refinement cannot find."""
+    return InfeasibleError(
+        f"{request.limit_field} is too short: the fastest move takes roughly {estimated_s:.3g} s, "
+        f"and strays too far from the orbit to refine. One of {solved_s:.7g} s "
+        f"({solved_s / SECONDS_PER_DAY:.6g} days) can be refined. Allow min_time_of_flight_s.",
+        field=request.limit_field,
+        min_time_of_flight_s=solved_s,
+    )

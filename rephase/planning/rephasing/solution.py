@@ -13,8 +13,14 @@ from rephase.planning.rephasing.equivalent import MoveStatus
 from rephase.planning.rephasing.estimate import estimate, scaled_move
 from rephase.planning.rephasing.models import InitialCostates, Plan, RephasingRequest, Scaled
 from rephase.planning.rephasing.optimum import Optimiser
-from rephase.planning.rephasing.refusals import NO_DEADLINE, range_error, too_soon
+from rephase.planning.rephasing.refusals import (
+    NO_DEADLINE,
+    range_error,
+    too_soon,
+    too_soon_to_solve,
+)
 from rephase.planning.rephasing.report import Figures, report, report_no_move
+from rephase.solvers.budget import TimeLimitError
 from rephase.solvers.nonlinear.continuation import Extremal
 from rephase.solvers.nonlinear.dynamics import Engine
 from rephase.solvers.nonlinear.events import Edge, locate_events
@@ -22,6 +28,9 @@ from rephase.solvers.nonlinear.sampling import flyable_samples
 
 _DELAYS = [0.0] + [1e-4 * 2.0**doublings for doublings in range(11)]
 """Shares of the time of flight, up to a tenth, which covers the estimate's largest errors."""
+
+_SLOWER = (1.1, 1.2, 1.4, 1.8, 2.6)
+"""Multiples of the estimated minimum time, in the search for a move that can be solved."""
 
 
 class RefinedMove(NamedTuple):
@@ -43,8 +52,10 @@ def solve(request: RephasingRequest, atlas: Atlas, time_limit_s: float) -> Refin
     with optimiser.solver_budget.enforced():
         try:
             return _solve(request, units, craft, optimiser)
-        except NotConvergedError:
+        except NotConvergedError as error:
             _refuse_impact(request, atlas)
+            if not isinstance(error, TimeLimitError):
+                _refuse_haste(request, units, craft, optimiser)
             raise
         except InfeasibleError:
             if (late := _late_move(request, units, craft, optimiser)) is None:
@@ -94,6 +105,23 @@ def _refuse_impact(request: RephasingRequest, atlas: Atlas) -> None:
         raise
     except RephaseError:
         return
+
+
+def _refuse_haste(
+    request: RephasingRequest, units: Units, craft: ScaledSpacecraft, optimiser: Optimiser
+) -> None:
+    """Where the fastest move is too violent to solve, the estimate judges the deadline."""
+    if scaled_move(request, units, craft, optimiser.atlas).status != MoveStatus.TOO_SOON:
+        return
+    estimated_s = (optimiser.time_seed().delta_l + optimiser.delta_t_f) * units.time_s
+    for factor in _SLOWER:
+        later = request.model_copy(update=NO_DEADLINE | {"time_of_flight_s": factor * estimated_s})
+        try:
+            _solve(later, units, craft, optimiser)
+        except RephaseError:
+            optimiser.solver_budget.check()
+        else:
+            raise too_soon_to_solve(request, estimated_s, factor * estimated_s)
 
 
 def _solve(

@@ -12,13 +12,20 @@ import numpy as np
 
 from rephase.solvers.budget import SolverBudget
 from rephase.solvers.elementwise import Array
-from rephase.solvers.nonlinear.arcs import open_arc
+from rephase.solvers.nonlinear.arcs import close_arc, open_arc
 from rephase.solvers.nonlinear.continuation import Extremal, converge
 from rephase.solvers.nonlinear.newton import VIOLATION_TOLERANCE
-from rephase.solvers.nonlinear.shooting import LENGTHS, ShootingProblem
+from rephase.solvers.nonlinear.shooting import LENGTHS, ShootingProblem, lambda_t
 
-TIE = 1e-6
-"""Sequences tie if none can save more than this share of the propellant."""
+_LARGEST_VIOLATION = 2e-3
+"""Of a sequence that no exchange improves, as a share of the threshold. It bounds the saving
+loosely: the burns leave one combination of the costates free, and the violation varies with it."""
+
+_HEAD_STARTS = (1e-5, 1e-4, 1e-3)
+"""In radians. Arriving this early costs about its square, as a share of the propellant."""
+
+_HEAD_START_SHARE = 2e-5
+"""Of the longest arc, at most: the drift must be faster by that share."""
 
 _EXCHANGES = 6
 
@@ -34,7 +41,34 @@ def possible_saving(flight: Extremal) -> float:
 def converge_through_ties(
     problem: ShootingProblem, unknowns: Array, solver_budget: SolverBudget
 ) -> Extremal | None:
-    """As `converge`, but by exchanging whole sequences of arcs where that fails."""
+    """As `converge`, but by exchanging whole sequences of arcs, or arriving early, if it fails."""
+    if (found := _exchange_arcs(problem, unknowns, solver_budget)) is not None:
+        return found
+    # Impulses at exactly the same longitude make the Jacobian singular to rounding.
+    coast = LENGTHS + int(np.argmax(unknowns[LENGTHS:]))
+    for head_start in _HEAD_STARTS:
+        if head_start < _HEAD_START_SHARE * unknowns[coast]:
+            shortened = unknowns.copy()
+            shortened[coast] -= head_start
+            early = problem._replace(delta_l=problem.delta_l - head_start)
+            if (found := _exchange_arcs(early, shortened, solver_budget)) is not None:
+                return _with_final_wait(found, problem)
+    return None
+
+
+def _with_final_wait(early: Extremal, problem: ShootingProblem) -> Extremal:
+    """The flight for `problem` that arrives as `early` does, and coasts in its slot."""
+    half = 0.5 * (problem.delta_l - early.problem.delta_l)
+    # Longitude counts from the middle of the flight, which moves on by half of the wait.
+    delayed = np.insert(early.unknowns, LENGTHS, [0.0, half])
+    unknowns = close_arc(delayed, 0, lambda_t(problem))
+    unknowns[-1] += half
+    return early._replace(problem=problem, unknowns=unknowns)
+
+
+def _exchange_arcs(
+    problem: ShootingProblem, unknowns: Array, solver_budget: SolverBudget
+) -> Extremal | None:
     if (best := converge(problem, unknowns, solver_budget)) is not None:
         return best
     if (best := converge(problem, unknowns, solver_budget, opens_arcs=False)) is None:
@@ -47,7 +81,7 @@ def converge_through_ties(
         if possible_saving(better) > 0.9 * possible_saving(best):
             break
         best = better
-    return best if possible_saving(best) <= TIE else None
+    return best if possible_saving(best) <= _LARGEST_VIOLATION else None
 
 
 def _openings(flight: Extremal) -> Iterator[Array]:
