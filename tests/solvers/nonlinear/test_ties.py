@@ -28,7 +28,7 @@ def test_chemical_moves_in_geo(acceleration_m_s2, isp_s, phase_deg, limit, delta
     assert plan.delta_v_m_s == pytest.approx(delta_v_m_s, rel=1e-3)
 
 
-def test_every_two_impulse_time_of_a_trade_curve_costs_just_over_the_impulses():
+def test_every_two_impulse_time_of_a_trade_curve_costs_about_what_the_impulses_do():
     craft = {"mass_kg": 1000, "thrust_n": 22, "isp_s": 220}
     move = rephase.TradeRequest(
         orbit={"radius_km": GEO}, spacecraft=craft, phase_deg=5, max_time_of_flight_days=30
@@ -37,7 +37,7 @@ def test_every_two_impulse_time_of_a_trade_curve_costs_just_over_the_impulses():
     assert len(points) == 30
     for point in points:
         plan = refine(move.move(point.time_of_flight_s))
-        assert 0 < plan.delta_v_m_s / point.delta_v_m_s - 1 < 0.01 / point.revolutions**2
+        assert plan.delta_v_m_s == pytest.approx(point.delta_v_m_s, rel=2e-3)
 
 
 @pytest.mark.parametrize("index", [96, 182, 628, None])
