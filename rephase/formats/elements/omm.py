@@ -85,12 +85,11 @@ def _element_set(place: str, values: dict[str, str]) -> ElementSet | OtherTheory
         cause = f"EPOCH {quoted(values['EPOCH'])} cannot be read, as {reason}"
         raise fault(place, cause, "write it like 2027-03-01T12:00:00.000") from None
     number = _catalog_number(values.get("NORAD_CAT_ID"), place)
-    identity = place, values.get("OBJECT_NAME"), number, values.get("OBJECT_ID"), epoch
+    name, object_id = values.get("OBJECT_NAME"), values.get("OBJECT_ID")
     if contradictions:
-        return OtherTheorySet(*identity, contradictions[0])
-    return ElementSet(
-        *identity, **{field: _number(key, values[key], place) for key, field in NUMBERS.items()}
-    )
+        return OtherTheorySet(place, name, number, object_id, epoch, contradictions[0])
+    figures = {field: _number(key, values[key], place) for key, field in NUMBERS.items()}
+    return ElementSet(place, name, number, object_id, epoch, **figures)
 
 
 def _plain(text: str) -> str:
