@@ -16,7 +16,6 @@ from rephase.planning.satellites import (
     read_elements,
     resolve_move,
 )
-from rephase.planning.satellites.planes import PLANE_TOLERANCE_DEG
 
 router = api_router("/v1/elements", "Element sets")
 
@@ -57,7 +56,11 @@ _Epoch = Annotated[
     str | None, Query(description="In ISO 8601. By default the newest epoch in the file.")
 ]
 _PlaneTolerance = Annotated[
-    float, Query(description="The greatest angle between a member's orbit and its plane's centre.")
+    float | None,
+    Query(
+        description="The greatest angle between a member's orbit and its plane's centre. By "
+        "default 0.5°, or 15° for the high, inclined orbits of navigation satellites."
+    ),
 ]
 _RadiusTolerance = Annotated[
     float | None, Query(description="The same for the radius. By default 0.1% of it.")
@@ -75,7 +78,7 @@ _Move = Annotated[ElementsMove, Body(openapi_examples=_EXAMPLES)]
 async def parse_elements(
     http: Request,
     epoch: _Epoch = None,
-    plane_tolerance_deg: _PlaneTolerance = PLANE_TOLERANCE_DEG,
+    plane_tolerance_deg: _PlaneTolerance = None,
     radius_tolerance_km: _RadiusTolerance = None,
 ) -> Response:
     """The satellites of a TLE, 3LE or OMM (JSON, CSV, XML, KVN) file at one epoch, in planes."""

@@ -9,7 +9,8 @@ import typer
 import rephase
 from rephase.cli import files, plots
 from rephase.cli import quantities as q
-from rephase.cli.moves import ElementsFile, refuse_orbit
+from rephase.cli.elements import PlaneTolerance, RadiusTolerance, east_or_west
+from rephase.cli.moves import ElementsFile, Epoch, refuse_orbit
 from rephase.cli.options import (
     ELEMENTS,
     OUTPUT,
@@ -25,12 +26,12 @@ from rephase.cli.options import (
     refuse_flags,
     time_limit_of,
 )
-from rephase.cli.reports import codes, costs, number
+from rephase.cli.reports import codes, costs, number, sufficient_duration
 from rephase.cli.terminal import print_facts, print_json, print_table, progress, warn
 from rephase.errors import InvalidRequestError
 
 _FLEET = "Fleet"
-_PLACES = ("phase_deg", "longitude", "longitude_deg")
+_NOTABLE_PLANE_DEG = 0.1  # Beyond the scatter of a plane that is kept.
 _TITLES = {
     "min_total_delta_v": "Least total ΔV by the deadline",
     "earliest_finish": "Earliest finish",
@@ -45,7 +46,7 @@ def fleet(
     context: typer.Context,
     orbit: OrbitOptions,
     spacecraft: SpacecraftOptions,
-    satellites: Annotated[Path | None, _table_option(", and any mass_kg and thrust_n")] = None,
+    satellites: Annotated[Path | None, _table_option(", and any mass_kg, thrust_n, isp_s")] = None,
     slots: Annotated[Path | None, _table_option("")] = None,
     slot_count: Annotated[
         int | None, option("Or this many, evenly spaced. Default: one each.", _FLEET)
@@ -60,25 +61,37 @@ def fleet(
     without: Annotated[
         list[str] | None, option("A member to leave out. Repeat it.", ELEMENTS, metavar="NAME")
     ] = None,
+    epoch: Epoch = None,
+    plane_tolerance: PlaneTolerance = None,
+    radius_tolerance: RadiusTolerance = None,
     matrix: Annotated[bool, option("Give every pair's cost instead.", OUTPUT, "--matrix")] = False,
     time_limit: TimeLimit = None,
     as_json: AsJson = False,
     plot: PlotFile = None,
 ) -> None:
     """Assign the satellites of one plane to slots."""
+    from rephase.cli.fleet_tables import read_satellites, read_slots
+
     figure = plots.FigureFile.of(plot, satellites, slots, elements)
     if slots is not None:
         refuse_flags("does not go with --slots: give only one", slot_count=slot_count)
     if elements is not None:
         refuse_orbit(orbit)
         refuse_flags("does not go with --elements: give only one", satellites=satellites)
-        members: Body = {
-            "elements": given(text=_text(elements), plane_of=plane_of, without=without)
-        }
+        plane = given(text=_text(elements), plane_of=plane_of, without=without, epoch=epoch)
+        plane |= given(plane_tolerance_deg=plane_tolerance, radius_tolerance_km=radius_tolerance)
+        members: Body = {"elements": plane}
     elif satellites is not None:
-        refuse_flags("needs element sets: add --elements FILE", plane_of=plane_of, without=without)
-        rows = _read_places(satellites, "--satellites", rephase.FleetSatellite)
-        members = {"orbit": orbit.request(), "satellites": _completed(rows, spacecraft.request())}
+        refuse_flags(
+            "needs element sets: add --elements FILE",
+            plane_of=plane_of,
+            without=without,
+            epoch=epoch,
+            plane_tolerance=plane_tolerance,
+            radius_tolerance=radius_tolerance,
+        )
+        rows = read_satellites(satellites, spacecraft.request())
+        members = {"orbit": orbit.request(), "satellites": rows}
     else:
         raise InvalidRequestError(
             "There is no fleet: give --satellites FILE, or --elements FILE --plane-of NAME."
@@ -87,7 +100,7 @@ def fleet(
         members
         | given(
             spacecraft=elements and spacecraft.request(),
-            slots=slots and _read_places(slots, "--slots", rephase.Slot),
+            slots=slots and read_slots(slots),
             slot_count=slot_count,
             time_of_flight_s=within,
         )
@@ -109,63 +122,6 @@ def _text(path: Path) -> str:
     return decode(files.read(path, "--elements"))
 
 
-def _read_places(path: Path, flag: str, model: Any) -> list[Body]:
-    """The rows of a CSV file, each checked as a `model`. A nameless row is named by its line."""
-    from pydantic import ValidationError
-
-    from rephase.formats.angles import parse_longitude
-    from rephase.formats.table import read_table
-    from rephase.planning.common.validation import Vocabulary, describe
-
-    figures = [name for name in ("mass_kg", "thrust_n") if name in model.model_fields]
-    known, data, where = ["name", *_PLACES, *figures], files.read(path, flag), flag
-    places = []
-    try:
-        table = read_table(data, known)
-        if unknown := [name for name in table.columns if name not in known]:
-            raise InvalidRequestError(f"{unknown[0]!r} is not a column: use {', '.join(known)}.")
-        if not table.lines:
-            raise InvalidRequestError("The file has no rows: add one under the header.")
-        rows = list(table.rows())
-        for line, row in zip(table.lines, rows, strict=True):
-            where = f"{flag}, line {line}"
-            if len(angles := [name for name in _PLACES if name in row]) != 1:
-                raise InvalidRequestError("Fill in one of 'phase_deg' and 'longitude'.")
-            read_angle = table.number if angles == ["phase_deg"] else parse_longitude
-            place = {
-                "name": row.get("name", f"line {line}"),
-                "phase_deg": read_angle(row[angles[0]]),
-            }
-            places.append(
-                place | {name: table.number(row[name]) for name in figures if name in row}
-            )
-            model.model_validate(places[-1])
-    except InvalidRequestError as error:
-        raise InvalidRequestError(f"{where}: {error.detail}", field=flag) from None
-    except ValidationError as error:
-        columns = Vocabulary(name=lambda field: f"column {field!r}")
-        detail = f"{where}, {describe(error.errors(), model, columns)[0].detail}"
-        raise InvalidRequestError(detail, field=flag) from None
-    return places
-
-
-def _completed(rows: list[Body], shared: Body) -> list[Body]:
-    """Give each satellite a spacecraft, from its own columns and the flags together."""
-    satellites = []
-    for row in rows:
-        craft = shared | {name: row.pop(name) for name in ("mass_kg", "thrust_n") if name in row}
-        if craft.get("thrust_n") != shared.get("thrust_n"):
-            craft.pop("acceleration_m_s2", None)
-        if "acceleration_m_s2" not in craft and not {"mass_kg", "thrust_n"} <= craft.keys():
-            raise InvalidRequestError(
-                f"{row['name']!r} lacks a mass or a thrust: give --mass and --thrust, or fill in "
-                "its 'mass_kg' and 'thrust_n'.",
-                field="--satellites",
-            )
-        satellites.append(row | {"spacecraft": craft})
-    return satellites
-
-
 def _slot_names(slots: Sequence["rephase.Slot"]) -> list[str]:
     return [slot.name or f"{slot.phase_deg:.2f} deg" for slot in slots]
 
@@ -173,12 +129,22 @@ def _slot_names(slots: Sequence["rephase.Slot"]) -> list[str]:
 def _report_assignment(result: "rephase.Assignment") -> None:
     moves, names = result.moves, _slot_names(result.slots)
     facts = costs(result.time_of_flight_s, result.total_delta_v_m_s, result.total_propellant_kg)
+    if result.objective == "earliest_finish":
+        facts["Time of flight"] = sufficient_duration(result.time_of_flight_s)
     empty = ", ".join(names[index] for index in result.empty_slots) or None
     print_facts(_TITLES[result.objective], facts | {"Empty slots": empty})
+    starts = [move.from_phase_deg for move in moves]
+    origin: dict[str, list[str | None]] = {"From (deg)": [f"{start:.2f}" for start in starts]}
+    if all(slot.longitude_deg is not None for slot in result.slots):
+        origin = {"From": [east_or_west((start + 180.0) % 360.0 - 180.0) for start in starts]}
+    tilts = [each.size for move in moves for each in move.differences if each.kind == "plane"]
+    if max(tilts, default=0.0) > _NOTABLE_PLANE_DEG:
+        origin["Off plane (deg)"] = [f"{tilt:.2f}" for tilt in tilts]
     print_table(
         {
             "Satellite": [move.satellite for move in moves],
-            "From (deg)": [f"{move.from_phase_deg:.2f}" for move in moves],
+            **origin,
+            "Drift (deg)": [f"{move.drift_deg:+.2f}" if move.drift_deg else None for move in moves],
             "Slot": [None if move.slot is None else names[move.slot] for move in moves],
             "Move (deg)": [f"{move.phase_deg:+.2f}" for move in moves],
             "ΔV (m/s)": [number(move.delta_v_m_s) for move in moves],
@@ -196,10 +162,15 @@ def _report_matrix(matrix: "rephase.CostMatrix") -> None:
         title, cells, unit = "Least time (d) to each slot", matrix.time_of_flight_s, 86400.0
     columns = {
         f"{slot}: {name}": [
-            why[slot] if (cell := row[slot]) is None else number(cell / unit)
-            for row, why in zip(cells, matrix.unreachable, strict=True)
+            why[slot]
+            if (cell := row[slot]) is None
+            else f"{number(cell / unit)}{'*' * bool(warned[slot])}"
+            for row, why, warned in zip(
+                cells, matrix.unreachable, matrix.pair_warnings, strict=True
+            )
         ]
         for slot, name in enumerate(_slot_names(matrix.slots))
     }
-    print_facts(title, {})
+    is_marked = any(map(any, matrix.pair_warnings))
+    print_facts(title + " (* has a warning)" * is_marked, {})
     print_table({"Satellite": matrix.satellites, **columns}, left=["Satellite"])

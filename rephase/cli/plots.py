@@ -110,7 +110,7 @@ def assignment(figure: "Figure", fleet: "rephase.Assignment") -> None:
     ring, cost = figure.subplots(1, 2, sharey=True, width_ratios=[3, 1])
     moves, rows = fleet.moves, range(len(fleet.moves))
     starts = [move.from_phase_deg for move in moves]
-    ends = [move.from_phase_deg + move.phase_deg for move in moves]
+    ends = [move.from_phase_deg + move.drift_deg + move.phase_deg for move in moves]
     ring.hlines(rows, starts, ends)
     ring.plot(starts, rows, "C0o", fillstyle="none", label="now")
     ring.plot(ends, rows, "C1.", label="slot")

@@ -48,6 +48,13 @@ def duration(time_s: float) -> str | None:
     return number(time_s / unit_s, unit)
 
 
+def sufficient_duration(time_s: float) -> str | None:
+    """A least time, rounded up so that it is still enough when it is typed as a deadline."""
+    unit, unit_s = time_unit(time_s)
+    step = 10.0 ** min(0, math.floor(math.log10(time_s / unit_s or 1.0)) + 1 - _DIGITS)
+    return number(math.ceil(time_s / unit_s / step) * step, unit)
+
+
 def costs(time_s: float, delta_v_m_s: float, propellant_kg: float | None) -> dict[str, str | None]:
     return {
         "Time of flight": duration(time_s),

@@ -106,11 +106,13 @@ def test_a_failed_write_leaves_the_old_file(cli, monkeypatch):
 @pytest.mark.parametrize(
     ("rows", "words"),
     [
-        ("name,phase_deg,mas_kg\nA,0,5", "'mas_kg' is not a column: use name, phase_deg"),
+        ("name,phase_deg,mas_kg\nA,0,5", "'mas_kg' is not a column. Did you mean mass_kg?"),
         ("name,phase_deg\nA,0\nB,ten", "line 3"),
         ("name,phase_deg,mass_kg\nA,0,-5", "line 2, column 'mass_kg'"),
         ("name,phase_deg\nA,", "line 2"),
         ("name,phase_deg", "no rows"),
+        ("name,phase_deg\nA,0\nB,9\nTotal:,9", "line 4: 'Total:' looks like a total"),
+        ("name,longitude,mass_kg,thrust_n\nA,1,2,3\nB,4,5,6\nSumme,5,7,9", "line 4: 'Summe'"),
         ("A,0", "phase_deg"),
     ],
 )

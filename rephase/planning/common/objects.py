@@ -16,6 +16,9 @@ STALE_DAYS = 7.0
 
 _MAX_LISTED = 12
 
+_PLACEHOLDERS = (0, 99999)
+"""The numbers that operators give to all their satellites until these are catalogued."""
+
 
 class CatalogObject(Model):
     """What an element set says that it describes."""
@@ -30,6 +33,11 @@ class CatalogObject(Model):
         """Its name and number, for a message."""
         bare = self.catalog_number is None or self.name == str(self.catalog_number)
         return self.name if bare else f"{self.name} ({self.catalog_number})"
+
+
+def tracked_number(each: CatalogObject | ElementSet) -> int | None:
+    """The catalogue number, if it tells one satellite from all others whatever their names."""
+    return None if each.catalog_number in _PLACEHOLDERS else each.catalog_number
 
 
 def identity(elements: ElementSet | OtherTheorySet) -> CatalogObject:

@@ -21,7 +21,7 @@ from rephase.solvers.budget import SolverBudget
 from rephase.solvers.elementwise import Array, Real
 
 _NO_MOVE_DEG = 1e-11  # Covers the rounding in a difference of phases.
-_CHUNK = 16384  # Moves solved at once: their arrays stay in the cache.
+CHUNK = 16384  # Moves solved at once: their arrays stay in the cache.
 _RESOLUTION = 1e-4  # Of the search for a time that clears the surface or spares the tank.
 
 
@@ -69,8 +69,8 @@ class FleetCostModel:
         figures = np.zeros((3, phase_deg.size))
         who, phases = who.ravel(), phase_deg.ravel()
         moving = np.flatnonzero(phases)
-        for start in range(0, moving.size, _CHUNK):
-            part = moving[start : start + _CHUNK]
+        for start in range(0, moving.size, CHUNK):
+            part = moving[start : start + CHUNK]
             parameters, delta_t_f = self.parameters[who[part]].T, -np.radians(phases[part])
             if deadline is None:
                 cost, delta_v, obstacle = self._fastest_flyable(parameters, delta_t_f)

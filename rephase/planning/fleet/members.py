@@ -1,40 +1,87 @@
 """The orbit and satellites of a fleet, as given or from a plane of element sets."""
 
+import math
+from collections.abc import Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from rephase.errors import InvalidRequestError
 from rephase.planning.common.base import PlanWarning
 from rephase.planning.common.inputs import Orbit
+from rephase.planning.common.objects import listing, tracked_number
 from rephase.planning.fleet.requests import (
     MAX_FLEET,
     MAX_NAME,
     FleetElements,
     FleetRequest,
     FleetSatellite,
+    Slot,
 )
-from rephase.planning.satellites import plane_ring, read_elements
+from rephase.planning.satellites import (
+    Catalog,
+    Difference,
+    Plane,
+    Satellite,
+    plane_ring,
+    read_elements,
+)
+from rephase.planning.satellites.differences import plane_difference, radius_difference
+from rephase.planning.satellites.drift import drifts_deg_day
+from rephase.planning.satellites.geometry import Axes
+from rephase.planning.satellites.planes import PLANE_TOLERANCE_DEG
+
+_NEAR_RADIUS = 0.01
+"""As a share of the radius. It takes in a GEO satellite that is being moved by 5° a day."""
 
 
 class Members(NamedTuple):
     orbit: Orbit
     satellites: list[FleetSatellite]
+    differences: list[list[Difference]]
+    """For each satellite, how its own orbit differs from `orbit`."""
     warnings: list[PlanWarning]
 
 
 def members_of(request: FleetRequest) -> Members:
     if request.elements is not None:
-        return _plane(request.elements)
+        return _from_elements(request.elements, request.slots or [])
     assert request.orbit is not None
     assert request.satellites is not None
-    return Members(request.orbit, request.satellites, [])
+    return Members(request.orbit, request.satellites, [[] for _ in request.satellites], [])
 
 
-def _plane(elements: FleetElements) -> Members:
-    """Phases count from the plane's first member in the file, even if it is left out."""
-    catalog = read_elements(elements.text)
+def _from_elements(elements: FleetElements, slots: Sequence[Slot]) -> Members:
+    """Phases count from Greenwich if the slots' do, and else from the plane's first member in
+    the file, even if it is left out."""
+    options = elements.model_dump(include={"epoch", "plane_tolerance_deg", "radius_tolerance_km"})
+    catalog = read_elements(elements.text, **options)
     named = catalog.find(elements.plane_of, field="elements.plane_of")
+    whole = catalog.planes[named.plane - 1]
+    plane = _thinned(catalog, named, elements.without)
+    planes = [plane if each is whole else each for each in catalog.planes]
+    ring = plane_ring(catalog.model_copy(update={"planes": planes}), plane.id)
+    warnings = ring.warnings + _outsiders(catalog, whole)
+    if len(whole.members) == 1:
+        if not slots:
+            raise InvalidRequestError(_alone(catalog, named), field="elements.plane_of")
+        warnings = [PlanWarning(code="fleet_of_one", message=_alone(catalog, named)), *warnings]
+
+    members = [catalog.satellites[index] for index in plane.members]
+    by_longitude = any(slot.longitude_deg is not None for slot in slots)
+    phases = [_longitude_deg(each) for each in members] if by_longitude else plane.phases_deg
+    drifts = drifts_deg_day(members, plane.inclination_deg, from_earth=by_longitude)
+    satellites = [
+        FleetSatellite(name=each.name[:MAX_NAME], phase_deg=phase, drift_deg_day=drift)
+        for each, phase, drift in zip(members, phases, drifts, strict=True)
+    ]
+    return Members(ring.orbit, satellites, [each.differences for each in ring.members], warnings)
+
+
+def _thinned(catalog: Catalog, named: Satellite, without: Sequence[str | int]) -> Plane:
+    """The plane of `named` with only the members that remain, whom its warnings then concern."""
     field, left_out = "elements.without", set()
-    for name in elements.without:
+    for name in without:
         satellite = catalog.find(name, field=field)
         if satellite.plane != named.plane:
             raise InvalidRequestError(
@@ -50,13 +97,61 @@ def _plane(elements: FleetElements) -> Members:
             f"{field} leaves {len(kept)} satellites in the plane: keep 1 to {MAX_FLEET}.",
             field=field,
         )
-    # Thinned first, so that the ring's warnings concern only those that remain.
     lists = plane.model_dump(include={"members", "names", "phases_deg"})
-    thinned = plane.model_copy(update={key: [lists[key][at] for at in kept] for key in lists})
-    planes = [thinned if each is plane else each for each in catalog.planes]
-    ring = plane_ring(catalog.model_copy(update={"planes": planes}), plane.id)
-    satellites = [
-        FleetSatellite(name=member.name[:MAX_NAME], phase_deg=member.phase_deg)
-        for member in ring.members
+    return plane.model_copy(update={key: [lists[key][at] for at in kept] for key in lists})
+
+
+def _longitude_deg(satellite: Satellite) -> float:
+    if satellite.longitude_deg is None:
+        raise InvalidRequestError(
+            f"The slots are longitudes, which are for GEO, and {satellite.label} keeps none at a "
+            f"radius of {satellite.semi_major_axis_km:.0f} km: give each slot as a phase from the "
+            "plane's first member.",
+            field="slots",
+        )
+    return satellite.longitude_deg
+
+
+def _outsiders(catalog: Catalog, plane: Plane) -> list[PlanWarning]:
+    """Warnings of the satellites that a user may take for members, and that are none."""
+    normals = Axes.of([plane, *catalog.satellites]).normal
+    tilts = np.linalg.norm(normals[1:] - normals[0], axis=1)
+    widest = max(tilts[plane.members].max(), math.radians(PLANE_TOLERANCE_DEG))
+    near = [
+        each
+        for each, tilt in zip(catalog.satellites, tilts, strict=True)
+        if tilt <= widest
+        and each.plane != plane.id
+        and abs(each.semi_major_axis_km / plane.radius_km - 1) < _NEAR_RADIUS
     ]
-    return Members(ring.orbit, satellites, ring.warnings)
+    usable = {tracked_number(each) for each in catalog.satellites} - {None}
+    unusable = [each for each in catalog.set_aside if tracked_number(each) not in usable]
+    messages = {
+        "near_the_plane": near
+        and f"The fleet leaves out {listing(near)}, just off its orbit. To take in more "
+        "satellites, raise radius_tolerance_km or plane_tolerance_deg.",
+        "elements_set_aside": unusable
+        and f"Element sets of {listing(unusable)} cannot be used, so the fleet may lack members. "
+        + unusable[0].reason,
+    }
+    return [PlanWarning(code=code, message=text) for code, text in messages.items() if text]
+
+
+def _alone(catalog: Catalog, named: Satellite) -> str:
+    """That a satellite has no fleet, and how far off the nearest orbit is."""
+    others = [each for each in catalog.satellites if each is not named]
+    if not others:
+        return f"{named.label} is the file's only satellite: a fleet needs more element sets."
+    normals = Axes.of([named, *others]).normal
+    squares = ((normals[1:] - normals[0]) ** 2).sum(axis=1)
+    squares += [
+        (each.semi_major_axis_km / named.semi_major_axis_km - 1) ** 2 / 4 for each in others
+    ]
+    nearest = others[squares.argmin()]
+    angle = plane_difference(named, nearest).size
+    height = abs(radius_difference(named, nearest.semi_major_axis_km).size)
+    return (
+        f"{named.label} is alone in its plane. The nearest orbit, of {nearest.label}, differs by "
+        f"{angle:.3g}° in plane and {height:.1f} km in radius: to take it in, raise "
+        "plane_tolerance_deg or radius_tolerance_km."
+    )

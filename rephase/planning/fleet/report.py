@@ -1,12 +1,16 @@
 """From a fleet's scaled costs to its results."""
 
+import math
 from typing import Any
 
 import numpy as np
 
 from rephase.atlas import Atlas
 from rephase.planning.common.base import PlanWarning
+from rephase.planning.common.units import SECONDS_PER_DAY
 from rephase.planning.fleet.costs import Obstacle
+from rephase.planning.fleet.order import first_to_pass
+from rephase.planning.fleet.pair_warnings import NOT_FOR_FLEETS, pair_warnings
 from rephase.planning.fleet.problem import FleetProblem, FleetSolution
 from rephase.planning.fleet.results import Assignment, CostMatrix, FleetMove
 from rephase.planning.rephasing.estimate import estimate
@@ -17,7 +21,8 @@ _REASONS = np.array([each.name.lower() if each else None for each in Obstacle], 
 
 
 def report_matrix(problem: FleetProblem, atlas: Atlas) -> CostMatrix:
-    costs = problem.matrix(problem.slot_costs, problem.slots_deg)
+    costs = problem.pair_costs()
+    codes, warnings = pair_warnings(problem, costs)
     deadline_s = problem.request.deadline_s
     if deadline_s is None:
         times_s = costs.cost * problem.units.time_s
@@ -29,12 +34,13 @@ def report_matrix(problem: FleetProblem, atlas: Atlas) -> CostMatrix:
 
     return CostMatrix(
         **_shared(problem, problem.slots_deg, atlas),
-        warnings=problem.warnings,
+        warnings=problem.warnings + _drift_warnings(problem) + warnings,
         satellites=[satellite.name for satellite in problem.satellites],
         phase_deg=rows(costs.phase_deg),
         delta_v_m_s=rows(costs.delta_v * problem.units.speed_m_s),
         time_of_flight_s=rows(times_s),
         unreachable=_REASONS[costs.obstacle.astype(int)].tolist(),
+        pair_warnings=codes,
     )
 
 
@@ -44,7 +50,7 @@ def report_assignment(problem: FleetProblem, atlas: Atlas) -> Assignment:
     propellants = [move.propellant_kg for move in moves if move.propellant_kg is not None]
     return Assignment(
         **_shared(problem, solution.slots_deg, atlas),
-        warnings=problem.warnings + _summary(moves),
+        warnings=problem.warnings + _drift_warnings(problem) + _passing(moves) + _summary(moves),
         time_of_flight_s=max(move.time_of_flight_s for move in moves),
         total_delta_v_m_s=sum(move.delta_v_m_s for move in moves),
         total_propellant_kg=sum(propellants) if len(propellants) == len(moves) else None,
@@ -74,19 +80,49 @@ def _move(problem: FleetProblem, solution: FleetSolution, index: int, atlas: Atl
         time_of_flight_s=solution.time_s if phase_deg else None,
     )
     move = estimate(request, atlas)
-    end_deg = satellite.phase_deg if slot is None else float(solution.slots_deg[slot])
+    drift_deg = satellite.drift_deg_day * solution.time_s / SECONDS_PER_DAY
+    end_deg = satellite.phase_deg + drift_deg if slot is None else float(solution.slots_deg[slot])
     return FleetMove(
         satellite=satellite.name,
         slot=slot,
         from_phase_deg=satellite.phase_deg % 360.0,
         to_phase_deg=end_deg % 360.0,
+        drift_deg=drift_deg,
         phase_deg=phase_deg,
         time_of_flight_s=move.time_of_flight_s,
         delta_v_m_s=move.delta_v_m_s,
         propellant_kg=move.propellant_kg,
-        # The other way round has been evaluated, and is no better.
-        warnings=[warning for warning in move.warnings if warning.code != "long_way_round"],
+        differences=problem.differences[index],
+        warnings=[warning for warning in move.warnings if warning.code != NOT_FOR_FLEETS],
     )
+
+
+def _drift_warnings(problem: FleetProblem) -> list[PlanWarning]:
+    drifting = [each for each in problem.satellites if each.drift_deg_day]
+    if not drifting:
+        return []
+    fastest = max(drifting, key=lambda each: abs(each.drift_deg_day))
+    # A drift of δn takes a tangential ΔV of v δn / 3n.
+    share = math.radians(abs(fastest.drift_deg_day)) * problem.units.time_s / SECONDS_PER_DAY
+    others = f", the fastest of {len(drifting)} that drift" if len(drifting) > 1 else ""
+    message = (
+        f"{fastest.name} drifts {fastest.drift_deg_day:+.3g}° a day against the slots{others}. "
+        "The moves allow for the drift until they end, and it goes on afterwards: stopping it "
+        f"takes up to {problem.units.speed_m_s * share / 3.0:.2g} m/s more."
+    )
+    return [PlanWarning(code="members_drift", message=message)]
+
+
+def _passing(moves: list[FleetMove]) -> list[PlanWarning]:
+    starts_deg = np.array([move.from_phase_deg for move in moves])
+    pair = first_to_pass(starts_deg, np.array([move.drift_deg + move.phase_deg for move in moves]))
+    if pair is None:
+        return []
+    message = (
+        f"The order round the ring changes, as between {moves[pair[0]].satellite} and "
+        f"{moves[pair[1]].satellite}. Close approaches are not checked: screen the moves."
+    )
+    return [PlanWarning(code="satellites_pass", message=message)]
 
 
 def _summary(moves: list[FleetMove]) -> list[PlanWarning]:

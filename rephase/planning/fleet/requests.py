@@ -2,9 +2,10 @@
 
 from typing import Any, Self
 
-from pydantic import ConfigDict, Field, ValidationError, model_validator
+from pydantic import ConfigDict, Field, ValidationError, field_validator, model_validator
 
 from rephase.planning.common.base import Model
+from rephase.planning.common.fields import MAX_TEXT, read_longitude
 from rephase.planning.common.inputs import Orbit, Spacecraft
 from rephase.planning.common.units import in_seconds
 
@@ -31,14 +32,39 @@ _EXAMPLES: list[Any] = [
 
 
 class Slot(Model):
-    """A place that moves with the orbit."""
+    """A place that moves with the orbit: a `phase_deg` or, in GEO, a `longitude_deg`."""
 
     name: str | None = Field(
         default=None, min_length=1, max_length=MAX_NAME, description="A label."
     )
     phase_deg: float = Field(
-        ge=-360, le=360, description="Angle along the orbit, from an origin that all share."
+        default_factory=float,
+        ge=-360,
+        le=360,
+        description="Angle along the orbit, from an origin that all share.",
     )
+    longitude_deg: float | str | None = Field(
+        default=None,
+        description="In place of `phase_deg`: degrees east, or `137 W`. The fleet's phases then "
+        "count from Greenwich.",
+    )
+
+    _read_longitude = field_validator("longitude_deg", mode="before")(read_longitude)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _place(cls, given: Any) -> Any:
+        """A longitude is also the phase, so a result's slots can be sent back."""
+        if not isinstance(given, dict):
+            return given
+        if given.get("longitude_deg") is None:
+            if "phase_deg" not in given:
+                raise ValueError("The slot has no place: give phase_deg or longitude_deg.")
+            return given
+        longitude = read_longitude(given["longitude_deg"])
+        if given.get("phase_deg") not in (None, longitude):
+            raise ValueError("phase_deg and longitude_deg both place the slot: give only one.")
+        return given | {"phase_deg": longitude}
 
 
 class FleetSatellite(Model):
@@ -47,6 +73,9 @@ class FleetSatellite(Model):
     name: str = Field(min_length=1, max_length=MAX_NAME, description="A label.")
     phase_deg: float = Field(
         ge=-360, le=360, description="Where it is now, from the same origin as the slots."
+    )
+    drift_deg_day: float = Field(
+        default=0.0, ge=-1e4, le=1e4, description="How fast it gains on the slots if left alone."
     )
     mass_kg: float | None = Field(default=None, ge=1e-6, le=1e15, description="Its own mass.")
     thrust_n: float | None = Field(default=None, ge=1e-12, le=1e12, description="Its own thrust.")
@@ -73,6 +102,19 @@ class FleetElements(Model):
     plane_of: str | int = Field(description="Name or catalogue number of any member of the plane.")
     without: list[str | int] = Field(
         default=[], max_length=MAX_FLEET, description="Members to leave out: lost ones, or spares."
+    )
+    epoch: str | None = Field(
+        default=None,
+        max_length=MAX_TEXT,
+        description="The start of the moves in ISO 8601. By default the file's newest epoch.",
+    )
+    plane_tolerance_deg: float | None = Field(
+        default=None,
+        description="The greatest angle between a member's orbit and the plane's centre. By "
+        "default 0.5°, or 15° for the high, inclined orbits of navigation satellites.",
+    )
+    radius_tolerance_km: float | None = Field(
+        default=None, description="The same for the radius. By default 0.1% of it."
     )
 
 
@@ -103,10 +145,10 @@ class FleetRequest(Model):
         "neither, there is one for each satellite.",
     )
     time_of_flight_s: float | None = Field(
-        default=None, gt=0, le=1e18, description="The deadline for every move."
+        default=None, ge=0, le=1e18, description="The deadline for every move."
     )
     time_of_flight_days: float | None = Field(
-        default=None, gt=0, le=1e13, description="The fleet's deadline, in days of 86400 s."
+        default=None, ge=0, le=1e13, description="The fleet's deadline, in days of 86400 s."
     )
 
     @property
@@ -128,6 +170,11 @@ class FleetRequest(Model):
             raise ValueError("The fleet is incomplete: give orbit and satellites, or elements.")
         if self.elements is not None and self.spacecraft is None:
             raise ValueError("Element sets say nothing of mass or thrust: add a spacecraft.")
+        if self.elements and len({slot.longitude_deg is None for slot in self.slots or []}) > 1:
+            raise ValueError(
+                "Some slots are longitudes and some are phases, which count from the plane's "
+                "first member: give them all in one way."
+            )
         for index, satellite in enumerate(self.satellites or []):
             try:
                 satellite.flown_as(self.spacecraft)

@@ -7,6 +7,7 @@ from pydantic import Field
 from rephase.planning.common.base import AtlasChecksum, Model, PlanWarning
 from rephase.planning.common.inputs import Orbit
 from rephase.planning.fleet.requests import Slot
+from rephase.planning.satellites import Difference
 
 FleetObjective: TypeAlias = Literal["min_total_delta_v", "earliest_finish"]
 Reason: TypeAlias = Literal["too_soon", "impact", "propellant", "out_of_range"]
@@ -37,19 +38,28 @@ class CostMatrix(_FleetResult):
     unreachable: list[list[Reason | None]] = Field(
         description="Why neither way can be flown, as found for the short way; otherwise null."
     )
+    pair_warnings: list[list[list[str]]] = Field(
+        default=[], description="The codes of that move's warnings. `warnings` explains each code."
+    )
 
 
 class FleetMove(Model):
-    """What one satellite does. One that gets no slot stays where it is, at no cost."""
+    """What one satellite does. One that gets no slot is left alone, at no cost."""
 
     satellite: str = Field(description="Its name.")
     slot: int | None = Field(description="Index into `slots`, or null if it gets none.")
     from_phase_deg: float = Field(description="Where it starts, from 0 to 360.")
     to_phase_deg: float = Field(description="Where it ends, from 0 to 360.")
+    drift_deg: float = Field(
+        default=0.0, description="How far it would drift in the fleet's time. The move adds to it."
+    )
     phase_deg: float = Field(description="The move, to estimate or refine. Positive is ahead.")
     time_of_flight_s: float = Field(description="The fleet's time, or 0 if it stays.")
     delta_v_m_s: float = Field(description="The move's ΔV.")
     propellant_kg: float | None = Field(description="Null without `isp_s` and `mass_kg`.")
+    differences: list[Difference] = Field(
+        default=[], description="From element sets: how its orbit differs from the fleet's."
+    )
     warnings: list[PlanWarning] = Field(description="Those of the move's estimate.")
 
 

@@ -99,16 +99,20 @@ def _read(text: str, field: str) -> tuple[list[Segment], ElementFile]:
 
 def _choose(records: Sequence[_Record], satellite: str | int | None, role: str) -> list[_Record]:
     """The records of the object that `satellite` names, or of the only one."""
-    groups: dict[tuple[object, ...], list[_Record]] = defaultdict(list)
+    groups: dict[object, list[_Record]] = defaultdict(list)
+    aliases: dict[tuple[object, str | None], CatalogObject] = {}
     for record in records:
-        number = None if isinstance(record, Segment) else record.catalog_number
-        groups[record.name, record.object_id if number is None else number].append(record)
-    by_object = {_identity(group[0]): group for group in groups.values()}
+        each = _identity(record)
+        designator = each.object_id if each.catalog_number is None else each.catalog_number
+        key = objects.tracked_number(each) or (record.name, designator)
+        groups[key].append(record)
+        aliases.setdefault((key, record.name), each)
+    by_object = {each: groups[key] for (key, _), each in aliases.items()}
     known, field = list(by_object), f"{role}.satellite"
     if satellite is None:
-        if len(known) > 1:
+        if len(groups) > 1:
             raise InvalidRequestError(
-                f"{field} is missing, and the file has {len(known)} objects: "
+                f"{field} is missing, and the file has {len(groups)} objects: "
                 f"name one of {objects.listing(known)}.",
                 field=field,
             )
@@ -116,7 +120,7 @@ def _choose(records: Sequence[_Record], satellite: str | int | None, role: str) 
     found = objects.matches(query := str(satellite), known)
     if not found:
         raise objects.unknown_name(field, query, known)
-    if len(found) > 1:
+    if any(by_object[each] is not by_object[found[0]] for each in found):
         raise objects.ambiguous_name(field, query, found)
     return by_object[found[0]]
 

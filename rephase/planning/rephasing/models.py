@@ -47,7 +47,7 @@ class RephasingRequest(LimitedRequest):
         "Never wrapped: 270 and −90 are different moves.",
     )
     time_of_flight_s: float | None = Field(
-        default=None, gt=0, le=1e18, description="A deadline, met with the least propellant."
+        default=None, ge=0, le=1e18, description="A deadline, met with the least propellant."
     )
     time_of_flight_days: float | None = Field(
         default=None, gt=0, le=1e13, description="The same deadline, in days of 86400 s."
@@ -76,6 +76,11 @@ class RephasingRequest(LimitedRequest):
 
     def _violations(self) -> Iterator[Violation]:
         yield from super()._violations()
+        if self.time_of_flight_s is not None:
+            yield Violation(
+                "time_of_flight_s must be greater than 0, unless phase_deg is 0.",
+                where=(self.time_of_flight_s == 0.0) & (self.phase_deg != 0.0),
+            )
         if self.altitude_floor_km is not None and self.orbit.central_body is None:
             yield Violation(
                 "altitude_floor_km needs a surface, and orbit.mu_km3_s2 gives none: "

@@ -11,7 +11,9 @@ from rephase.planning.common.objects import (
     CatalogObject,
     age_warnings,
     ambiguous_name,
+    listing,
     matches,
+    tracked_number,
     unknown_name,
 )
 
@@ -28,6 +30,10 @@ class Satellite(CatalogObject):
     argument_of_latitude_deg: float = Field(description="Argument of perigee plus mean anomaly.")
     longitude_deg: float | None = Field(
         description="Mean longitude east of Greenwich, within ±180. Null unless near GEO."
+    )
+    raan_rate_deg_day: float = Field(default=0.0, description="Secular rate of the node.")
+    argument_of_latitude_rate_deg_day: float = Field(
+        default=0.0, description="Secular rate of the argument of latitude."
     )
     plane: int = Field(description="The `id` of its plane.")
     osculating_state: list[float] | None = Field(
@@ -72,6 +78,16 @@ class Catalog(Model):
         """The doubts about the file itself, which bear on whatever is planned from it."""
         return [each for each in self.warnings if each.code in ("no_checksum", "text_passed_over")]
 
+    def repeat_warnings(self, satellites: Sequence[Satellite]) -> list[PlanWarning]:
+        """A warning, if the file has further sets for any of these satellites."""
+        numbers = {tracked_number(each) for each in self.set_aside} - {None}
+        repeated = [each for each in satellites if tracked_number(each) in numbers]
+        message = (
+            f"The file has more than one element set for {listing(repeated)}. A catalogue number "
+            "is one satellite under any name, and its set nearest to the epoch is used."
+        )
+        return [PlanWarning(code="repeated_elements", message=message)] if repeated else []
+
     def find(self, name_or_number: str | int, *, field: str = "satellite") -> Satellite:
         """The satellite with this catalogue number, name or designator, in any letter case.
 
@@ -86,6 +102,10 @@ class Catalog(Model):
             raise ambiguous_name(field, query, found)
         if usable:
             return usable[0]
+        if aside and (number := tracked_number(aside[0])) is not None:
+            for satellite in self.satellites:
+                if satellite.catalog_number == number:  # It has another name there.
+                    return satellite
         if aside:
             cause = f"cannot be used. {aside[0].reason} Give an SGP4 set near the epoch"
             raise InvalidRequestError(f"{field} {quoted(query)} {cause}.", field=field)

@@ -11,15 +11,13 @@ from rephase.planning.rephasing.estimate import estimate
 from rephase.planning.satellites import differences
 from rephase.planning.satellites.catalog import Catalog, Satellite, stale_warnings
 from rephase.planning.satellites.differences import Difference
+from rephase.planning.satellites.drift import STATION_KEEPING_DEG_DAY
 from rephase.planning.satellites.geometry import Axes, phases_deg
 from rephase.planning.satellites.propagation import SYNCHRONOUS_KM
 from rephase.planning.satellites.requests import LIMITS, ResolvedMove, SatelliteMove
 
 _MAX_RADIUS_DIFFERENCE = 5e-3
 """As a share of the radius. Two orbits this far apart slip 2.7° in every revolution."""
-
-_NOTABLE_DRIFT_DEG_DAY = 0.02
-"""Above the drift inside a GEO station-keeping box."""
 
 _INCLINED_DEG = 1.0
 
@@ -49,6 +47,7 @@ def resolve_move(catalog: Catalog, move: SatelliteMove, atlas: Atlas | None = No
 
     warnings = stale_warnings([start] if goal in (None, start) else [start, goal])
     warnings += catalog.file_warnings()
+    warnings += catalog.repeat_warnings([start] if goal in (None, start) else [start, goal])
     for difference in remaining:
         warnings += differences.difference_warning(difference, between)
     warnings += _motion_warnings(move, start, radius_km)
@@ -181,7 +180,7 @@ def _refuse_large(
 def _motion_warnings(move: SatelliteMove, start: Satellite, radius_km: float) -> list[PlanWarning]:
     """The ways in which the satellite does not stand still against its goal."""
     warnings = []
-    if abs(drift := differences.drift_deg_day(start, radius_km)) > _NOTABLE_DRIFT_DEG_DAY:
+    if abs(drift := differences.drift_deg_day(start, radius_km)) > STATION_KEEPING_DEG_DAY:
         message = (
             f"At its mean radius {start.label} drifts {drift:+.3g}° a day against its goal. The "
             "phase is that at the epoch: allow for the drift during the move with offset_deg."

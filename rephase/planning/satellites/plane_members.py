@@ -7,6 +7,7 @@ from rephase.planning.common.base import Model, PlanWarning
 from rephase.planning.common.inputs import Orbit
 from rephase.planning.satellites import differences
 from rephase.planning.satellites.catalog import Catalog, stale_warnings
+from rephase.planning.satellites.differences import Difference
 from rephase.planning.satellites.planes import MAX_ECCENTRICITY
 
 
@@ -17,6 +18,9 @@ class RingMember(Model):
     catalog_number: int | None = Field(description="Its NORAD number.")
     phase_deg: float = Field(description="How far it is ahead of the first member: 0 to 360.")
     longitude_deg: float | None = Field(description="Mean longitude east. Null unless near GEO.")
+    differences: list[Difference] = Field(
+        default=[], description="How its plane, radius and eccentricity differ from the ring's."
+    )
 
 
 class Ring(Model):
@@ -47,11 +51,13 @@ def plane_ring(catalog: Catalog, plane: int | str) -> Ring:
             field="plane",
         )
     warnings = stale_warnings(satellites) + catalog.file_warnings()
-    for kind in (
+    warnings += catalog.repeat_warnings(satellites)
+    kinds = (
         [differences.plane_difference(each, mean) for each in satellites],
         [differences.radius_difference(each, mean.radius_km) for each in satellites],
         [differences.eccentricity_difference(each, None) for each in satellites],
-    ):
+    )
+    for kind in kinds:
         worst, owner = max(zip(kind, satellites, strict=True), key=lambda p: p[0].delta_v_m_s)
         between = f"the ring and its farthest member, {owner.label}"
         warnings += differences.difference_warning(worst, between)
@@ -61,8 +67,9 @@ def plane_ring(catalog: Catalog, plane: int | str) -> Ring:
             catalog_number=each.catalog_number,
             phase_deg=phase,
             longitude_deg=each.longitude_deg,
+            differences=own,
         )
-        for each, phase in zip(satellites, mean.phases_deg, strict=True)
+        for each, phase, *own in zip(satellites, mean.phases_deg, *kinds, strict=True)
     ]
     orbit = Orbit(radius_km=mean.radius_km, inclination_deg=mean.inclination_deg)
     return Ring(plane=number, epoch=catalog.epoch, orbit=orbit, members=members, warnings=warnings)

@@ -14,6 +14,13 @@ from rephase.solvers.elementwise import Array
 PLANE_TOLERANCE_DEG = 0.5
 """Above the scatter of a kept plane's nodes, and under the spacing of the densest shells."""
 
+NAVIGATION_TOLERANCE_DEG = 15.0
+"""For high, inclined orbits, whose nodes are left to the Sun and Moon. Those of one GPS plane
+spread over up to 18°, and its planes are 48° apart."""
+
+_NAVIGATION_RADIUS_KM = 20_000.0
+_NAVIGATION_INCLINATION_DEG = 20.0  # An abandoned geostationary orbit reaches 15°.
+
 RADIUS_TOLERANCE = 1e-3
 """As a share of the radius: 7 km in low orbit, which parts a shell from its parked spares."""
 
@@ -24,20 +31,29 @@ MAX_ECCENTRICITY = 0.03
 def group_planes(
     orbits: Sequence[MeanElements],
     names: Sequence[str],
-    plane_tolerance_deg: float,
+    plane_tolerance_deg: float | None,
     radius_tolerance_km: float | None,
 ) -> list[Plane]:
     """The planes, the fullest first."""
     axes = Axes.of(orbits)
     directions = axes.towards([orbit.argument_of_latitude_deg for orbit in orbits])
     radii = np.array([orbit.semi_major_axis_km for orbit in orbits])
-    chord = 2 * math.sin(math.radians(plane_tolerance_deg) / 2)
     size = radii / radius_tolerance_km if radius_tolerance_km else np.log(radii) / RADIUS_TOLERANCE
     circular = np.array([orbit.eccentricity <= MAX_ECCENTRICITY for orbit in orbits])
-    groups = [
-        *_clusters(np.column_stack([axes.normal / chord, size]), circular),
-        *np.flatnonzero(~circular)[:, None],
-    ]
+    if plane_tolerance_deg is None:
+        inclined = np.array([each.inclination_deg > _NAVIGATION_INCLINATION_DEG for each in orbits])
+        loose = inclined & (radii > _NAVIGATION_RADIUS_KM)
+        regimes = {
+            PLANE_TOLERANCE_DEG: circular & ~loose,
+            NAVIGATION_TOLERANCE_DEG: circular & loose,
+        }
+    else:
+        regimes = {plane_tolerance_deg: circular}
+    groups = list(np.flatnonzero(~circular)[:, None])
+    for tolerance_deg, eligible in regimes.items():
+        if eligible.any():
+            chord = 2 * math.sin(math.radians(tolerance_deg) / 2)
+            groups += _clusters(np.column_stack([axes.normal / chord, size]), eligible)
     groups.sort(key=lambda members: (-len(members), members[0]))
 
     planes = []

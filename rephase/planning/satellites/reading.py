@@ -5,7 +5,7 @@ from datetime import date, datetime
 from rephase.errors import InvalidRequestError, OutOfRangeError
 from rephase.formats.elements import ElementSet, parse_epoch, read_sets
 from rephase.planning.common.base import PlanWarning
-from rephase.planning.common.objects import epoch_label, identity, listing
+from rephase.planning.common.objects import epoch_label, identity, listing, tracked_number
 from rephase.planning.common.sgp4_model import DAY, PropagationError
 from rephase.planning.satellites.catalog import (
     Catalog,
@@ -13,7 +13,7 @@ from rephase.planning.satellites.catalog import (
     SetAside,
     stale_warnings,
 )
-from rephase.planning.satellites.planes import PLANE_TOLERANCE_DEG, group_planes
+from rephase.planning.satellites.planes import group_planes
 from rephase.planning.satellites.propagation import (
     MeanElements,
     mean_elements,
@@ -27,15 +27,17 @@ def read_elements(
     data: bytes | str,
     *,
     epoch: str | date | None = None,
-    plane_tolerance_deg: float = PLANE_TOLERANCE_DEG,
+    plane_tolerance_deg: float | None = None,
     radius_tolerance_km: float | None = None,
 ) -> Catalog:
     """The satellites of a TLE, 3LE or OMM file, at `epoch` or else at the file's newest one.
 
     `data` is the file's contents. A plane holds the satellites that are within the tolerances of
-    its centre; that of the radius is 0.1% of it by default.
+    its centre. By default these are 0.1% of the radius and 0.5°, or 15° for the high, inclined
+    orbits of navigation satellites.
     """
-    _check_tolerance("plane_tolerance_deg", plane_tolerance_deg, 1e-6, 30.0)
+    if plane_tolerance_deg is not None:
+        _check_tolerance("plane_tolerance_deg", plane_tolerance_deg, 1e-6, 30.0)
     if radius_tolerance_km is not None:
         _check_tolerance("radius_tolerance_km", radius_tolerance_km, 1e-6, 1e6)
     sets, other_theories, cautions = read_sets(data)
@@ -97,7 +99,7 @@ def _propagate(
 ) -> tuple[dict[int, MeanElements], list[SetAside]]:
     """Each satellite's orbit, by the index of its set nearest to `when`; and the other sets."""
     keys = [
-        index if each.catalog_number is None else (each.catalog_number, each.name)
+        tracked_number(each) or (index if each.catalog_number is None else None, each.name)
         for index, each in enumerate(sets)
     ]
     nearest_last = sorted(range(len(sets)), key=lambda k: (-abs(when - sets[k].epoch), -k))

@@ -5,8 +5,14 @@ import pytest
 
 from rephase import RephasingRequest, estimate
 from rephase.errors import InfeasibleError
-from rephase.planning.fleet import FleetRequest, assign, cost_matrix
+from rephase.planning.fleet import FleetRequest, assign, cost_matrix, order
 from tests.planning.fleet.oracle import achieved, best_cost, pair_costs, random_fleet, slots_at
+
+
+@pytest.fixture(autouse=True)
+def pay_nothing_for_order(monkeypatch):
+    """test_order.py checks what keeping the satellites' order may add to the optimum."""
+    monkeypatch.setattr(order, "DELTA_V_TOLERANCE", 0.0)
 
 
 @pytest.mark.parametrize(("days", "thrust_n"), [(None, 0.02), (5, 0.02), (40, 0.02), (0.3, 30)])

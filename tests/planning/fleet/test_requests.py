@@ -2,10 +2,12 @@
 
 import json
 import math
+from contextlib import suppress
 
 import pytest
 from pydantic import ValidationError
 
+from rephase import RephasingRequest, estimate
 from rephase.errors import InfeasibleError, InvalidRequestError, NotConvergedError, OutOfRangeError
 from rephase.planning.fleet import FleetRequest, assign, cost_matrix
 from tests.planning.fleet.oracle import random_fleet, slots_at
@@ -122,3 +124,34 @@ def test_the_totals_add_up_and_the_spare_slots_are_listed():
     assert ([move.slot for move in result.moves], result.empty_slots) == ([0, 2], [1, 3])
     burnt_kg = [200 * -math.expm1(-move.delta_v_m_s / (1500 * 9.80665)) for move in result.moves]
     assert result.total_propellant_kg == pytest.approx(sum(burnt_kg))
+
+
+@pytest.mark.parametrize("days", [None, 0.3, 20])
+def test_each_pair_of_the_matrix_has_the_warnings_of_its_estimate(days):
+    common = {"orbit": {"altitude_km": 460}, "spacecraft": {"acceleration_m_s2": 2e-2}}
+    slots = slots_at(0, 1, 40, 170, 200, 300)
+    matrix = cost_matrix(fleet(0, 20, slots=slots, time_of_flight_days=days, **common))
+    seen = set()
+    for row in zip(matrix.phase_deg, matrix.time_of_flight_s, matrix.pair_warnings, strict=True):
+        for phase_deg, time_s, codes in zip(*row, strict=True):
+            request = RephasingRequest(**common, phase_deg=phase_deg or 0.0)
+            single = estimate(request.model_copy(update={"time_of_flight_s": time_s or None}))
+            if days is None:
+                with suppress(InfeasibleError):
+                    single = estimate(request)
+            assert set(codes) == {each.code for each in single.warnings} - {"long_way_round"}
+            seen |= set(codes)
+    assert {each.code for each in matrix.warnings} == seen != set()
+
+
+@pytest.mark.parametrize("phases_deg", [(0, 70, 100), (0, 120, 240)])
+def test_the_earliest_finish_is_accepted_when_it_is_sent_back(phases_deg):
+    common = {"orbit": {"radius_km": 42164.17}, "spacecraft": {"mass_kg": 2000, "thrust_n": 0.25}}
+    result = assign(fleet(*phases_deg, **common))
+    again = assign(fleet(*phases_deg, **common, time_of_flight_s=result.time_of_flight_s))
+    assert again.total_delta_v_m_s == pytest.approx(result.total_delta_v_m_s, rel=1e-3)
+    for move in result.moves:
+        request = RephasingRequest(
+            **common, phase_deg=move.phase_deg, time_of_flight_s=move.time_of_flight_s
+        )
+        assert estimate(request).delta_v_m_s == move.delta_v_m_s

@@ -83,3 +83,25 @@ def test_a_satellite_is_found_as_people_name_it(name):
 def test_a_name_that_picks_no_one_satellite_is_refused(name, words):
     with pytest.raises(InvalidRequestError, match=words):
         LEO.find(name)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_navigation_satellites_keep_to_their_planes(seed):
+    """The nodes of a GPS plane spread over up to 18°. Two of Galileo's orbits are eccentric."""
+    rng = np.random.default_rng(seed)
+    gps = [(2.0056, 60 * plane, 9) for plane in range(6) for _ in range(5)]
+    galileo = [(1.70475, 120 * plane, 2) for plane in range(3) for _ in range(9)]
+    records = [
+        demo(
+            number,
+            MEAN_MOTION=mean_motion + rng.uniform(-1e-4, 1e-4),
+            INCLINATION=rng.uniform(53.2, 57.2),
+            RA_OF_ASC_NODE=(node + rng.uniform(-spread, spread)) % 360,
+            ECCENTRICITY=rng.uniform(0, 0.025),
+        )
+        for number, (mean_motion, node, spread) in enumerate(gps + galileo, 1)
+    ]
+    records += [demo(k, MEAN_MOTION=1.8552, INCLINATION=49, ECCENTRICITY=0.16) for k in (98, 99)]
+    planes = read_elements(as_json(*records)).planes
+    assert [len(plane.members) for plane in planes] == [9] * 3 + [5] * 6 + [1] * 2
+    assert len(read_elements(as_json(*records), plane_tolerance_deg=0.5).planes) > 30
