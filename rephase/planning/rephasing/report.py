@@ -20,6 +20,7 @@ from rephase.solvers.elementwise import Real, namespace
 _ROUNDING = 1e-9  # A figure this close to its limit, relatively, differs only by scaling.
 _DEGREES = math.degrees(1.0)
 _RADIANS = math.radians(1.0)
+_WORST_INCLINATION_DEG = 45.0  # Undoing the node shift costs in proportion to sin i cos i.
 
 
 class Figures(NamedTuple):
@@ -62,7 +63,9 @@ def unscale(request: RephasingRequest, units: Units, figures: Figures) -> dict[s
     delta_v_m_s = figures.delta_v * units.speed_m_s
     lowest_km = figures.lowest_radius * units.length_km
     highest_km = figures.highest_radius * units.length_km
-    node_shift_deg, node_correction_m_s = _node_shift(xp, request, units, body)
+    node_shift_deg, node_correction_m_s = _node_shift(
+        xp, request.phase_deg, request.orbit.inclination_deg, units, body
+    )
     return {
         "time_of_flight_s": _as_requested(xp, time_s, request.deadline_s),
         "delta_v_m_s": _as_requested(xp, delta_v_m_s, request.delta_v_budget_m_s),
@@ -133,6 +136,17 @@ def warning_rules(request: RephasingRequest, fields: Mapping[str, Real]) -> Iter
             "more than the move's own {:.3g} m/s.",
             (fields["node_shift_deg"], correction_m_s, fields["delta_v_m_s"]),
         )
+    else:
+        units = Units.of(request.orbit)
+        _, worst_m_s = _node_shift(namespace(phase), phase, _WORST_INCLINATION_DEG, units, body)
+        yield (
+            worst_m_s > fields["delta_v_m_s"],
+            "node_shift",
+            "Unless the orbit is polar or equatorial, J2 shifts its node during the move. Undoing "
+            "that takes up to {:.3g} m/s, more than the move's own {:.3g} m/s: give "
+            "inclination_deg for the figure.",
+            (worst_m_s, fields["delta_v_m_s"]),
+        )
 
 
 def _as_requested(xp: Real, figure: Real, limit: Real) -> Real:
@@ -147,18 +161,18 @@ def _meets_surface(fields: Mapping[str, Real]) -> Real:
 
 
 def _node_shift(
-    xp: Real, request: RephasingRequest, units: Units, body: Body | None
+    xp: Real, phase_deg: Real, inclination_deg: Real, units: Units, body: Body | None
 ) -> tuple[Real, Real]:
     """The node's shift in degrees, and the ΔV in m/s that undoes it, if they can be known.
 
     Under J2 the node's rate goes as a^−7/2 and the mean motion as a^−3/2, so the node shifts
     in proportion to the phase gained, however long the move takes.
     """
-    if body is None or request.orbit.inclination_deg is None:
+    if body is None or inclination_deg is None:
         return None, None
-    inclination = _RADIANS * request.orbit.inclination_deg
+    inclination = _RADIANS * inclination_deg
     oblateness = body.j2 * (body.radius_km / units.length_km) ** 2
-    angle_deg = -3.5 * oblateness * xp.cos(inclination) * request.phase_deg
+    angle_deg = -3.5 * oblateness * xp.cos(inclination) * phase_deg
     half_plane_change = xp.sin(inclination) * xp.sin(0.5 * _RADIANS * angle_deg)
     return angle_deg + 0.0, 2.0 * units.speed_m_s * abs(half_plane_change)
 

@@ -18,6 +18,11 @@ DAY = 86400.0
 GEO, LEO = 42164.17, 6928.137
 
 
+def doubts(result):
+    """The warnings' codes, but for the node shift, which has no bearing on accuracy."""
+    return [warning.code for warning in result.warnings if warning.code != "node_shift"]
+
+
 def ask(radius_km, acceleration_m_s2, phase_deg, isp_s=None, **limit):
     return rephase.estimate(
         RephasingRequest(
@@ -48,7 +53,7 @@ def test_the_fastest_move_matches_the_reference(case):
     assert result.objective == "min_time"
     assert result.time_of_flight_s == pytest.approx(case["time_of_flight_s"], rel=TIME)
     assert result.delta_v_m_s == pytest.approx(case["acceleration_m_s2"] * result.time_of_flight_s)
-    assert result.warnings == []
+    assert doubts(result) == []
 
 
 @pytest.mark.parametrize("case", cases("nonlinear_min_propellant"))
@@ -57,7 +62,7 @@ def test_a_deadline_matches_the_reference(case):
     assert result.objective == "min_propellant"
     assert result.time_of_flight_s == case["time_of_flight_s"]
     assert result.delta_v_m_s == pytest.approx(case["delta_v_m_s"], rel=DELTA_V)
-    assert result.warnings == []
+    assert doubts(result) == []
 
 
 @pytest.mark.parametrize("case", cases("nonlinear_min_propellant"))
@@ -84,7 +89,7 @@ def test_everyday_moves_match_nonlinear_shooting(move, fastest_days, fastest_m_s
     assert fastest.delta_v_m_s == pytest.approx(fastest_m_s, rel=TIME)
     assert by_deadline.delta_v_m_s == pytest.approx(m_s, rel=DELTA_V)
     assert within_budget.time_of_flight_s == pytest.approx(days * DAY, rel=TIME)
-    assert fastest.warnings == by_deadline.warnings == within_budget.warnings == []
+    assert doubts(fastest) == doubts(by_deadline) == doubts(within_budget) == []
 
 
 @pytest.mark.parametrize(
@@ -125,8 +130,8 @@ def test_an_estimate_is_within_tolerance_of_refinement_or_says_that_it_may_not_b
             asked += [(deadline, plan), ({"delta_v_budget_m_s": plan.delta_v_m_s}, plan)]
         for limit, plan in asked:
             result = rephase.estimate(RephasingRequest(**base, **limit))
-            warned |= {warning.code for warning in result.warnings}
-            if not result.warnings:
+            warned |= set(doubts(result))
+            if not doubts(result):
                 assert result.time_of_flight_s == pytest.approx(plan.time_of_flight_s, rel=TIME)
                 assert result.delta_v_m_s == pytest.approx(plan.delta_v_m_s, rel=DELTA_V)
     assert warned == {"strong_nonlinearity", "near_minimum_time", "sensitive_to_budget"}

@@ -128,8 +128,8 @@ def test_the_node_shift_is_the_difference_of_two_j2_regressions():
         ({"altitude_floor_km": 530}, ["low_altitude"]),
         ({"altitude_floor_km": 530, "phase_deg": -180}, []),
         ({"orbit": {"altitude_km": 400}}, ["drag"]),
-        ({"orbit": {"altitude_km": 220}}, ["low_altitude", "drag"]),
-        ({"orbit": {"altitude_km": 220}, "altitude_floor_km": 0}, ["drag"]),
+        ({"orbit": {"altitude_km": 220}}, ["low_altitude", "drag", "node_shift"]),
+        ({"orbit": {"altitude_km": 220}, "altitude_floor_km": 0}, ["drag", "node_shift"]),
         ({"orbit": {"altitude_km": 100, "body": "moon"}, "phase_deg": 10}, []),
     ],
 )
@@ -139,7 +139,7 @@ def test_low_passes_are_warned_of(change, expected):
 
 def test_the_long_way_round_is_flown_but_warned_of():
     result = ask(phase_deg=-270)
-    assert codes(result) == ["long_way_round"]
+    assert codes(result) == ["long_way_round", "node_shift"]
     assert " 90 reaches" in result.warnings[0].message
     assert result.time_of_flight_s > ask(phase_deg=90).time_of_flight_s
 
@@ -150,3 +150,15 @@ def test_zero_phase_gives_an_empty_result(limit):
     assert (result.time_of_flight_s, result.delta_v_m_s, result.propellant_kg) == (0, 0, 0)
     assert (result.scaled.costates, result.warnings) == (None, [])
     assert result.lowest_altitude_km == result.highest_altitude_km == pytest.approx(550)
+
+
+def test_with_no_inclination_the_worst_node_shift_is_warned_of():
+    def move(**orbit):
+        fields = {"spacecraft": {"mass_kg": 260, "thrust_n": 0.015}, "time_of_flight_days": 30}
+        return estimate(RephasingRequest(orbit=orbit, phase_deg=20, **fields))
+
+    inclined = [move(altitude_km=550, inclination_deg=i) for i in range(0, 181, 5)]
+    worst_m_s = max(each.node_correction_delta_v_m_s for each in inclined)
+    (warning,) = move(altitude_km=550).warnings
+    assert (warning.code, f"up to {worst_m_s:.3g} m/s" in warning.message) == ("node_shift", True)
+    assert move(radius_km=42164).warnings == []
