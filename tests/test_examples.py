@@ -3,6 +3,7 @@
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 
@@ -29,7 +30,7 @@ def python(*arguments):
 
 
 @pytest.mark.parametrize(("command", "shown"), SESSIONS)
-def test_a_session_prints_what_is_shown(command, shown, request, capsys, monkeypatch):
+def test_a_session_prints_what_is_shown(command, shown, request, capsys, monkeypatch, tmp_path):
     program, *arguments = command
     if SERVICE in arguments:
         arguments[arguments.index(SERVICE)] = str(request.getfixturevalue("service").base_url)
@@ -37,7 +38,10 @@ def test_a_session_prints_what_is_shown(command, shown, request, capsys, monkeyp
         assert python(*arguments) == shown
     else:
         assert program == "rephase"
-        monkeypatch.chdir(ROOT)
+        writes = "--output" in arguments
+        if writes:
+            shutil.copytree(ROOT / "examples" / "data", tmp_path / "examples" / "data")
+        monkeypatch.chdir(tmp_path if writes else ROOT)
         run(arguments)
         out, err = capsys.readouterr()
         assert out + re.sub(r"^Compiling .*\n", "", err) == shown
