@@ -14,7 +14,7 @@ from rephase.planning.rephasing.accuracy import accuracy_rules
 from rephase.planning.rephasing.estimate import figures_of
 from rephase.planning.rephasing.models import InitialCostates, RephasingRequest, Scaled
 from rephase.solvers.assignment import Indices
-from rephase.solvers.elementwise import Array
+from rephase.solvers.elementwise import Array, Real
 
 NOT_FOR_FLEETS = "long_way_round"
 """In a fleet the other way round has been evaluated, and is no better."""
@@ -24,7 +24,7 @@ def pair_warnings(
     problem: FleetProblem, costs: Costs
 ) -> tuple[list[list[list[str]]], list[PlanWarning]]:
     """The codes of each pair, and for each code a warning with a count and an example."""
-    flags = np.zeros(costs.cost.shape, dtype=np.intp)
+    flags: Indices = np.zeros(costs.cost.shape, dtype=np.intp)
     examples: dict[str, tuple[int, str]] = {}
     moving = np.flatnonzero((costs.obstacle == 0) & (costs.phase_deg != 0.0))
     for start in range(0, moving.size, CHUNK):
@@ -57,8 +57,8 @@ def _rules(
 
     def judge(some: Indices, times: Array | None) -> Iterator[tuple[Indices, WarningRule]]:
         a_max, inverse_exhaust_speed, _ = model.parameters[some // costs.cost.shape[1]].T
-        phase_deg = costs.phase_deg.flat[some]
-        delta_t_f = -np.radians(phase_deg)
+        phase_deg: Real = costs.phase_deg.flat[some]
+        delta_t_f: Real = -np.radians(phase_deg)
         objective: Objective = "min_time" if times is None else "min_propellant"
         if times is None:
             move = equivalent.fastest(model.atlas, a_max, delta_t_f, inverse_exhaust_speed)

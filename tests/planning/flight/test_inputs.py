@@ -126,3 +126,10 @@ def test_a_refusal_names_the_field(place, field, words):
     assert refusal.value.field == field
     assert field in refusal.value.detail
     assert words in refusal.value.detail
+
+
+@pytest.mark.parametrize("satellite", [None, 7, "object a", "DEMO 7"])
+def test_one_number_under_two_names_is_one_object(satellite):
+    older = demo(7, OBJECT_NAME="OBJECT A", EPOCH="2027-02-28T12:00:00")
+    start = FlightStart(elements=as_json(older, demo(7)), satellite=satellite)
+    assert given_state(start, None, None).name == "DEMO 7"
