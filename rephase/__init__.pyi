@@ -27,6 +27,7 @@ from .planning.fleet import FleetSatellite as FleetSatellite
 from .planning.fleet import Slot as Slot
 from .planning.fleet import assign as assign
 from .planning.fleet import cost_matrix as cost_matrix
+from .planning.flight import DutyLimit as DutyLimit
 from .planning.flight import FlightConstraints as FlightConstraints
 from .planning.flight import FlightForces as FlightForces
 from .planning.flight import FlightPlan as FlightPlan

@@ -1,6 +1,7 @@
 """Flight plans: from a real state into a slot, under the real forces about the Earth."""
 
 from rephase.planning.flight.models import (
+    DutyLimit,
     FlightConstraints,
     FlightForces,
     FlightRequest,
@@ -17,6 +18,7 @@ from rephase.planning.flight.results import FlightBurn, FlightPlan, FlightTrajec
 from rephase.planning.flight.solve import plan_flight
 
 __all__ = [
+    "DutyLimit",
     "FlightBurn",
     "FlightConstraints",
     "FlightForces",

@@ -14,7 +14,13 @@ from rephase.planning.common.units import SECONDS_PER_DAY
 from rephase.planning.flight import refusals
 from rephase.planning.flight.forces import ForceModel, passive_craft, powered_craft
 from rephase.planning.flight.inputs import GivenState, given_state
-from rephase.planning.flight.models import FlightRequest, FlightStart, FlightTarget, Tolerances
+from rephase.planning.flight.models import (
+    FlightConstraints,
+    FlightRequest,
+    FlightStart,
+    FlightTarget,
+    Tolerances,
+)
 from rephase.planning.flight.propagator import Propagator
 from rephase.solvers.budget import SolverBudget
 from rephase.solvers.elementwise import Array
@@ -23,9 +29,13 @@ from rephase.solvers.flight.elements import Equinoctial
 from rephase.solvers.flight.numerical import SIDEREAL_DAY_S, NumericalModel
 from rephase.solvers.flight.objectives import Planner
 from rephase.solvers.flight.path import Departure, Floor
+from rephase.solvers.flight.rules import BurnRules
 from rephase.solvers.flight.slots import Aim, LongitudeSlot, OrbitSlot
 
 EARTH = BODIES["earth"]
+
+_PAUSE_S = 10.0
+"""Without a pause between them, two burns of the longest length would be one longer burn."""
 
 _FLOOR_CLEARANCE_KM = 25.0
 """The default floor keeps this far under an orbit that is itself about as low."""
@@ -107,6 +117,7 @@ class Mission:
             craft.acceleration_km_s2,
             sunlit_only=not constraints.thrust_in_eclipse,
             no_burn=(np.reshape(windows, (-1, 2)) - self.epoch) / utc.SECOND,
+            rules=burn_rules(constraints),
         )
         goal = self.slot.forecast(departure).final
         if self.slot.aim.freedom.eccentricity > abs(goal.eccentricity):
@@ -121,6 +132,23 @@ class Mission:
         refusals.check_floor(floor_km, heights_km)
         floor_km = min(floor_km, lowest_km)
         return replace(departure, floor=Floor(EARTH.radius_km + floor_km, lowest_km - floor_km))
+
+
+def burn_rules(constraints: FlightConstraints) -> BurnRules:
+    axes, duty = constraints.thrust_axes, constraints.max_duty
+    coast_s = constraints.min_coast_s
+    if coast_s is None:
+        coast_s = 0.0 if constraints.max_burn_s is None else _PAUSE_S
+    rules = BurnRules(
+        min_burn=constraints.min_burn_s or 0.0,
+        max_burn=constraints.max_burn_s or math.inf,
+        min_coast=coast_s,
+        axes=(axes != "along_track", True, axes == "any"),
+        margin=constraints.thrust_margin,
+    )
+    if duty is None or duty.burn_s == duty.in_any_s:
+        return rules
+    return rules._replace(duty_burn=duty.burn_s, duty_span=duty.in_any_s)
 
 
 def _aim(target: FlightTarget) -> Aim:

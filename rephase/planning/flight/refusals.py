@@ -31,6 +31,12 @@ _FLOOR_ROUNDING_KM = 0.01
 _EARTH_RADIUS_KM = BODIES["earth"].radius_km
 
 BINDING_RULES = {
+    "thrust_axes": "the limit on the thrust's direction",
+    "max_duty": "the limit on duty",
+    "min_coast_s": "the shortest coast",
+    "max_burn_s": "the longest burn",
+    "min_burn_s": "the shortest burn",
+    "thrust_margin": "the thrust margin",
     "altitude_floor_km": "the altitude floor",
     "no_burn": "the no-burn windows",
     "thrust_in_eclipse": "the ban on thrust in eclipse",
@@ -162,6 +168,8 @@ def never(request: FlightRequest, rule: str | None, *, drag_binds: bool) -> Infe
     thrust = "acceleration_m_s2" if request.spacecraft.thrust_n is None else "thrust_n"
     if rule is not None:
         field, cause, remedy = f"constraints.{rule}", BINDING_RULES[rule], "Relax that constraint"
+        if rule == "thrust_axes":
+            remedy += ", or add inclination and node to target.free"
     elif drag_binds:
         field, cause = "spacecraft.drag_area_m2", "drag, which the thrust cannot overcome"
         remedy = f"Raise spacecraft.{thrust}, or lower the drag area"

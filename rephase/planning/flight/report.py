@@ -11,6 +11,7 @@ from rephase.planning.flight.models import FlightRequest, FlightTarget, StateVec
 from rephase.planning.flight.results import FlightBurn
 from rephase.solvers.elementwise import Array
 from rephase.solvers.flight.correction import CorrectedFlight
+from rephase.solvers.flight.rules import BurnRules
 from rephase.solvers.flight.slots import LongitudeSlot, OrbitSlot
 from rephase.solvers.propagation.forces import Craft
 from rephase.solvers.rocket import delta_v_from
@@ -80,12 +81,11 @@ def altitude_range_km(flight: CorrectedFlight) -> tuple[float, float]:
 def plan_warnings(
     request: FlightRequest,
     flight: CorrectedFlight,
-    density_kg_m3: float,
+    steered_m_s: float,
     node_free_m_s: float | None,
 ) -> Iterator[PlanWarning]:
-    """`density_kg_m3` is that of the air along the path."""
     spacecraft, path = request.spacecraft, flight.schedule.path
-    duration, steered_m_s = flight.duration, 1e3 * flight.steered.delta_v
+    duration, density_kg_m3 = flight.duration, path.mean_density()
     speed_m_s = 1e3 * path.departure.start.speed
     drag_km = 0.75e-3 * density_kg_m3 * _TYPICAL_M2_KG * (speed_m_s * duration) ** 2
     if spacecraft.drag_area_m2 is None and drag_km > _NOTABLE_KM:
@@ -113,8 +113,9 @@ def plan_warnings(
         )
     excess_m_s = 1e3 * flight.delta_v - steered_m_s
     if excess_m_s > _PROMISED_EXCESS * steered_m_s + 1e-3:
-        yield PlanWarning(
-            code="costly_burns",
-            message=f"Burns of one direction cost {excess_m_s:.3g} m/s more than free steering. "
-            "The thrust has little to spare: a later arrival narrows the gap.",
-        )
+        cause = "Burns of one direction cost {} The thrust has little to spare: a"
+        if path.departure.rules != BurnRules():
+            cause = "The limits on the burns cost {} Looser limits or a"
+        cost = f"{excess_m_s:.3g} m/s more than free steering."
+        message = f"{cause.format(cost)} later arrival would narrow the gap."
+        yield PlanWarning(code="costly_burns", message=message)

@@ -55,6 +55,13 @@ class FlightPlan(Model):
     )
     burns: list[FlightBurn] = Field(description="The burns, in order.")
     miss: Miss = Field(description="What is left after flying exactly these burns.")
+    miss_with_more_drag: Miss | None = Field(
+        description="The miss of the same burns in air that is 10% denser. Null if the spacecraft "
+        "or the target would then re-enter."
+    )
+    miss_with_less_thrust: Miss | None = Field(
+        description="The miss of the same burns with 1% less thrust. Null likewise."
+    )
     initial_state: StateVector = Field(description="The osculating state at the start, in GCRF.")
     final_state: StateVector = Field(description="The osculating state on arrival, in GCRF.")
     target: FlightTarget = Field(

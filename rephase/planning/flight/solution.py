@@ -1,7 +1,6 @@
 """A flight request solved and reported: the work behind `plan_flight`. Needs Numba."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -9,9 +8,10 @@ import numpy as np
 from rephase.errors import ImpactError, InfeasibleError, NotConvergedError
 from rephase.formats import utc
 from rephase.planning.common.propulsion import propellant_kg
-from rephase.planning.flight import refusals, report
+from rephase.planning.flight import refusals, report, sensitivity
 from rephase.planning.flight.mission import Mission
-from rephase.planning.flight.results import FlightPlan, FlightTrajectory, Miss
+from rephase.planning.flight.models import FlightConstraints
+from rephase.planning.flight.results import FlightPlan, FlightTrajectory
 from rephase.solvers.budget import SolverBudget, TimeLimitError
 from rephase.solvers.flight.correction import CorrectedFlight, OverloadError
 from rephase.solvers.flight.objectives import OverspendError, Planner
@@ -22,12 +22,6 @@ _MOST_VERIFIED_REVOLUTIONS = 700
 _UNVERIFIED_MARGIN = 1.04
 """A refusal proves its shortest time by planning for it, unless that would be slow. The longer a
 flight, the less margin its burns need over free steering, and this is several times enough."""
-
-_RELAXATIONS: dict[str, Callable[[Departure], Departure]] = {
-    "altitude_floor_km": lambda departure: replace(departure, floor=None),
-    "no_burn": lambda departure: replace(departure, no_burn=np.zeros((0, 2))),
-    "thrust_in_eclipse": lambda departure: replace(departure, sunlit_only=False),
-}
 
 
 def solve(mission: Mission, solver_budget: SolverBudget) -> FlightPlan:
@@ -40,7 +34,7 @@ def solve(mission: Mission, solver_budget: SolverBudget) -> FlightPlan:
     except OverspendError as error:
         raise refusals.over_budget(1e3 * error.delta_v, error.duration) from None
     except OverloadError:
-        raise _never(mission, planner) from None
+        raise _never(mission, planner, request.allowed_time_s(mission.epoch)) from None
     except TimeLimitError:
         raise
     except (NotConvergedError, ImpactError) as error:
@@ -69,51 +63,13 @@ def _optimal_flight(mission: Mission, planner: Planner) -> CorrectedFlight:
 
 def _too_soon(mission: Mission, planner: Planner, duration: float) -> InfeasibleError:
     shortest = planner.least_time(after=1.001 * duration)
-    if shortest > _MOST_VERIFIED_REVOLUTIONS * mission.start.period:
+    is_long = shortest > _MOST_VERIFIED_REVOLUTIONS * mission.start.period
+    if is_long and not planner.departure_for(duration).rules.limits_timing:
         shortest = min(math.ceil(_UNVERIFIED_MARGIN * shortest), planner.longest)
     else:
         shortest = planner.fastest(shortest).duration
     rule = _binding_rule(mission, planner, duration)
     return refusals.too_soon(mission.request, rule, mission.epoch, float(shortest))
-
-
-def _never(mission: Mission, planner: Planner) -> InfeasibleError:
-    def without_drag(departure: Departure) -> Departure:
-        return replace(departure, model=departure.model._replace(drag_m2_kg=0.0))
-
-    drag_binds = mission.numerical.craft.drag_m2_kg > 0.0 and _suffices(
-        planner, without_drag, planner.longest
-    )
-    rule = _binding_rule(mission, planner, planner.longest)
-    return refusals.never(mission.request, rule, drag_binds=drag_binds)
-
-
-def _binding_rule(mission: Mission, planner: Planner, duration: float) -> str | None:
-    """A constraint without which a flight of this duration would exist."""
-    constraints = mission.request.constraints
-    in_force = {
-        "altitude_floor_km": True,
-        "no_burn": bool(constraints.no_burn),
-        "thrust_in_eclipse": not constraints.thrust_in_eclipse,
-    }
-    if _suffices(planner, lambda departure: departure, duration):
-        return None  # Free steering could do it, but burns need a little more thrust.
-    return next(
-        (
-            rule
-            for rule, relax in _RELAXATIONS.items()
-            if in_force[rule] and _suffices(planner, relax, duration)
-        ),
-        None,
-    )
-
-
-def _suffices(planner: Planner, relax: Callable[[Departure], Departure], duration: float) -> bool:
-    relaxed = replace(planner, departure_for=lambda time: relax(planner.departure_for(time)))
-    try:
-        return relaxed.coarse(duration).is_feasible
-    except TargetDecayedError:
-        return False
 
 
 def _plan(mission: Mission, planner: Planner, flight: CorrectedFlight) -> FlightPlan:
@@ -122,7 +78,9 @@ def _plan(mission: Mission, planner: Planner, flight: CorrectedFlight) -> Flight
     delta_v_m_s = math.fsum(burn.delta_v_m_s for burn in burns)
     arrival = epoch + round(flight.duration * utc.SECOND)
     lowest_km, highest_km = report.altitude_range_km(flight)
-    node_free = planner.node_free_cost(flight)
+    # The burns are one way to steer, so the optimum is no dearer, whatever its grid says.
+    steered_m_s = min(1e3 * planner.steered_cost(flight), delta_v_m_s)
+    node_free = planner.node_free_cost(flight, 1e-3 * steered_m_s)
     node_free_m_s = None if node_free is None else 1e3 * node_free
     trajectory = None
     if request.samples is not None:
@@ -133,26 +91,82 @@ def _plan(mission: Mission, planner: Planner, flight: CorrectedFlight) -> Flight
             position_km=states[:, :3].tolist(),
             velocity_km_s=states[:, 3:].tolist(),
         )
-    density = flight.schedule.path.mean_density()
     return FlightPlan(
         objective=request.objective,
         time_of_flight_s=flight.duration,
         arrival_utc=f"{utc.label(arrival)}Z",
         delta_v_m_s=delta_v_m_s,
-        # The burns are one way to steer, so the optimum is no dearer, whatever its grid says.
-        steered_delta_v_m_s=min(1e3 * flight.steered.delta_v, delta_v_m_s),
+        steered_delta_v_m_s=steered_m_s,
         node_free_delta_v_m_s=node_free_m_s,
         propellant_kg=propellant_kg(request.spacecraft, delta_v_m_s, "Allow more time"),
         lowest_altitude_km=lowest_km,
         highest_altitude_km=highest_km,
         burns=burns,
-        miss=Miss(position_km=flight.miss[0], velocity_m_s=1e3 * flight.miss[1]),
+        miss=sensitivity.miss_of(*flight.miss),
         initial_state=report.state_vector(epoch, mission.state),
         final_state=report.state_vector(arrival, flight.final_state),
         target=report.resolved_target(request, mission.slot, epoch, flight.duration),
         warnings=[
             *mission.warnings,
-            *report.plan_warnings(request, flight, density, node_free_m_s),
+            *report.plan_warnings(request, flight, steered_m_s, node_free_m_s),
         ],
         trajectory=trajectory,
+        miss_with_more_drag=sensitivity.with_more_drag(mission, flight),
+        miss_with_less_thrust=sensitivity.with_less_thrust(mission, flight),
     )
+
+
+def _never(mission: Mission, planner: Planner, duration: float | None) -> InfeasibleError:
+    """The refusal when no time works. `duration` is the deadline, if there was one."""
+
+    def without_drag(time: float) -> Departure:
+        departure = planner.unruled().departure_for(time)
+        return replace(departure, model=departure.model._replace(drag_m2_kg=0.0))
+
+    rule = None if duration is None else _binding_rule(mission, planner, duration)
+    rule = rule or _binding_rule(mission, planner, planner.longest, coarsely=True)
+    drag_binds = mission.numerical.craft.drag_m2_kg > 0.0
+    drag_binds = drag_binds and replace(planner, departure_for=without_drag).has_burns(
+        planner.longest
+    )
+    return refusals.never(mission.request, rule, drag_binds=drag_binds)
+
+
+def _binding_rule(
+    mission: Mission, planner: Planner, duration: float, *, coarsely: bool = False
+) -> str | None:
+    """A constraint without which a flight of this duration would exist.
+
+    If none is enough alone, they are lifted one after another, and it is the one that decides.
+    """
+    request, defaults = mission.request, FlightConstraints()
+    given = [
+        rule
+        for rule in refusals.BINDING_RULES
+        if getattr(request.constraints, rule) != getattr(defaults, rule)
+    ]
+
+    def suffices(lifted: list[str]) -> bool:
+        constraints = request.constraints.model_copy(
+            update={rule: getattr(defaults, rule) for rule in lifted}
+        )
+        relaxed = replace(mission, request=request.model_copy(update={"constraints": constraints}))
+
+        def departure_for(time: float) -> Departure:
+            departure = relaxed.departure(time)
+            return replace(departure, floor=None) if "altitude_floor_km" in lifted else departure
+
+        trial = replace(planner, departure_for=departure_for)
+        try:
+            return trial.coarse(duration).is_feasible if coarsely else trial.has_burns(duration)
+        except TargetDecayedError:
+            return False
+
+    rules = list(dict.fromkeys([*given, "altitude_floor_km"]))  # There is always a floor.
+    if not suffices(rules):
+        return None
+    if suffices([]):  # The mean model can just do it, but the correction needs more room.
+        is_ruled = planner.departure_for(duration).rules.limits_timing
+        return next((rule for rule in given if rule != "thrust_axes"), None) if is_ruled else None
+    trials = [[rule] for rule in rules] + [rules[:count] for count in range(2, len(rules) + 1)]
+    return next(lifted[-1] for lifted in trials if suffices(lifted))

@@ -25,6 +25,9 @@ _ILL_DEFINED_NODE = 0.3
 _SMALL_TILT, _LONGEST_NODE_STEP = math.radians(5.0), 0.5
 """At a small tilt a little thrust swings a free node far, so each step's swing is bounded."""
 
+_UNSTEERED_KM = 0.06
+"""Without normal thrust, the plane is met if it ends this close of its own accord."""
+
 _INSIDE = 0.99
 """The share of a tolerance that is used, which leaves the rest to the last miss."""
 
@@ -63,6 +66,7 @@ class Arrival:
     by_node: bool
     """Whether phase and perigee are measured from the node, and not from the equinox. The plane is
     then matched as an inclination and a node, in which J2 drift is linear."""
+    has_normal_thrust: bool = True
 
     def later(self, revolutions: int) -> Self:
         """The same slot, reached with that many more revolutions."""
@@ -151,7 +155,8 @@ class Arrival:
     def _groups(self) -> list[tuple[list[int], float]]:
         """The rows that share a tolerance, and that tolerance as a share of the radius."""
         freedom, tilt = self.freedom, self.goal.inclination
-        inclination = _INSIDE * freedom.inclination
+        leeway = 0.0 if self.has_normal_thrust else _UNSTEERED_KM / self.goal.semi_major_axis
+        inclination = max(_INSIDE * freedom.inclination, leeway)
         groups = [([_PHASE], freedom.phase), (_ECCENTRICITY, _INSIDE * freedom.eccentricity)]
         if self._admits_equator:
             disc = (
@@ -159,8 +164,8 @@ class Arrival:
             )
             return [*groups, ([_INCLINATION, _NODE], disc)]
         if self._node_freedom < math.inf:
-            node = _INSIDE * freedom.node * math.sin(tilt)
-        elif tilt < _SMALL_TILT and inclination < math.inf:
+            node = max(_INSIDE * freedom.node * math.sin(tilt), leeway)
+        elif tilt < _SMALL_TILT and inclination < math.inf and self.has_normal_thrust:
             node = _LONGEST_NODE_STEP * tilt
         else:
             node = math.inf

@@ -13,7 +13,7 @@ from rephase.solvers.flight import intervals
 from rephase.solvers.flight.conic import Checkpoints
 from rephase.solvers.flight.iteration import Cells
 from rephase.solvers.flight.path import Departure, Path, make_steps, markers, sizes
-from rephase.solvers.flight.steering import cell_count, grid_steps, midway_price
+from rephase.solvers.flight.steering import cell_count, grid_steps, midway_price, on_axes
 from rephase.solvers.flight.sweeps import ANGLE, SPEED, TIME
 from rephase.solvers.propagation.gravity import MU_KM3_S2
 from rephase.solvers.rocket import delta_v_from, impulse_for
@@ -21,11 +21,12 @@ from rephase.solvers.rocket import delta_v_from, impulse_for
 _CELLS_WITH_DRAG, _CELLS_WITHOUT_DRAG = 12, 4
 """In each revolution, at which the natural forces act."""
 
-_DEAREST_BURN = 0.5
-"""The highest premium on a small burn. An empty window opens only if it saves more than this."""
 
 _SPARE_PRICE = 0.05
 """In a correction an empty window opens only if the burns would otherwise change by this share."""
+
+_SLIVER_S, _SLIVER_KM_S = 1.0, 1e-6
+"""Whatever the rules, a burn is too short if it is both shorter and smaller than these."""
 
 _GAP_S = 2e-3
 """Left unused at each end of a window, so that burns stay apart when their dates are rounded."""
@@ -35,12 +36,13 @@ class Windows(NamedTuple):
     """Where each burn may lie, as angles.
 
     A window that shadows or forbidden times cut into parts keeps the part nearest its `anchor`.
-    Its burn is flown as that many `pieces`.
+    Its burn is flown as that many `pieces`, and if it `is_held` cannot fall under the shortest.
     """
 
     bounds: Array
     anchor: Array
     pieces: NDArray[np.intp]
+    is_held: NDArray[np.bool_]
 
 
 class Pricing(NamedTuple):
@@ -49,6 +51,8 @@ class Pricing(NamedTuple):
     midway_premium: float
     burn_charge: float
     """The ΔV that each burn must save, as a share of that of the average burn."""
+    dearest: float = 0.5
+    """The highest premium on a small burn. An empty window opens only if it saves more."""
 
 
 class _Timing(NamedTuple):
@@ -57,6 +61,7 @@ class _Timing(NamedTuple):
     bounds: Array
     earliest: Array
     room: Array
+    longest: Array
     start: Array
     duration: Array
     burnt: Array
@@ -115,13 +120,23 @@ class Schedule:
         duration = np.minimum(timing.duration, self.path.departure.duration - start)
         return np.column_stack([start, np.maximum(duration, 0.0), self._directions])
 
+    @property
+    def shortest(self) -> float:
+        departure = self.path.departure
+        sliver = min(
+            _SLIVER_S, _SLIVER_KM_S / departure.acceleration, 0.1 * departure.rules.longest
+        )
+        return max(departure.rules.min_burn, sliver)
+
+    def holding(self, held: NDArray[np.bool_]) -> Self:
+        """With these burns too kept from falling under the shortest."""
+        return replace(self, windows=self.windows._replace(is_held=self.windows.is_held | held))
+
     def under(self, departure: Departure, stretch: float = 0.0) -> Self:
         """The same burns, at the same angles, flown in another problem."""
         path, timing, pieces = self.path, self._timing, self.windows.pieces
-        owner = np.repeat(np.arange(len(pieces)), pieces)
-        shares = (
-            np.arange(len(owner)) - (np.cumsum(pieces) - pieces)[owner] + [[0], [1]]
-        ) / pieces[owner]
+        owner, rank = intervals.parts_of(pieces)
+        shares = np.array([rank, rank + 1]) / pieces[owner]
         elapsed = shares * timing.duration[owner]
         first, last = path.angle_at(timing.start[owner] + elapsed)
         gained = np.diff(self._delta_v(timing.burnt[owner] + elapsed), axis=0).T
@@ -174,13 +189,16 @@ class Schedule:
         at_start, at_end, at_pieces = np.split(derivatives.influence[self.rows], [count, 2 * count])
         mean = np.add.reduceat(at_pieces, np.cumsum(pieces) - pieces) / pieces[:, None, None]
         size, along = sizes(self.impulses), self._directions[:, :, None]
-        cap = self._delta_v(timing.burnt + timing.room) - self._delta_v(timing.burnt)
+        cap = self._delta_v(timing.burnt + timing.longest) - self._delta_v(timing.burnt)
+        least = self._delta_v(timing.burnt + self.shortest) - self._delta_v(timing.burnt)
 
         # Turning a burn acts all along it, but lengthening or shifting it acts at its ends.
         share = (0.5 + self.places)[:, None, None]
         lengthening = (share * at_start + (1.0 - share) * at_end - mean) @ along
         influence = np.zeros((2 * count, *mean.shape[1:]))
-        influence[::2] = mean + lengthening * along.transpose(0, 2, 1)
+        influence[::2] = on_axes(
+            mean + lengthening * along.transpose(0, 2, 1), path.departure.rules
+        )
         acceleration = size / np.maximum(timing.duration, 1e-300)
         spare_s = timing.room - timing.duration
         influence[1::2, :, :1] = (
@@ -212,15 +230,18 @@ class Schedule:
             np.arange(2 * count) % 2 == 0,
             np.append(path.by_end_angle(), 1.0),
             checkpoints,
+            _interleaved(least * self.windows.is_held, 0.0),
         )
 
     def _prices(self, size: Array, typical: float) -> Array:
         if self.pricing is None:
-            return np.where(size > 0.0, 0.0, _SPARE_PRICE)
+            return np.where(
+                size > 0.0, 0.0, 1.0 if self.path.departure.rules.min_burn else _SPARE_PRICE
+            )
         premium = self.pricing.burn_charge * typical / np.maximum(size, 1e-300)
         elapsed = self._timing.start / self.path.departure.duration
         return midway_price(elapsed, self.pricing.midway_premium) + np.minimum(
-            premium, _DEAREST_BURN
+            premium, self.pricing.dearest
         )
 
     @cached_property
@@ -244,15 +265,23 @@ class Schedule:
             times = _within(times, allowed, path.time_at(self.windows.anchor))
         else:
             times[:, 1] = times[:, 0]
-        earliest, room = (
-            times[:, 0] + _GAP_S,
-            np.maximum(times[:, 1] - times[:, 0] - 2 * _GAP_S, 0.0),
-        )
+        rules = departure.rules
+        earliest = times[:, 0] + _GAP_S
+        earliest[1:] = np.maximum(earliest[1:], times[:-1, 1] + rules.min_coast)
+        room = np.maximum(times[:, 1] - _GAP_S - earliest, 0.0)
+        longest = (1.0 - rules.margin) * room
+        longest = np.minimum(longest, max((1.0 - rules.margin) * rules.max_burn, rules.min_burn))
+        longest *= longest >= self.shortest
         spent = np.cumsum(np.append(0.0, sizes(self.impulses)))
         wanted = impulse_for(spent, departure.model.inverse_exhaust_speed) / departure.acceleration
-        duration = np.minimum(np.diff(wanted), room)
+        duration = np.maximum(
+            np.diff(wanted) * (sizes(self.impulses) > 0.0), self.shortest * self.windows.is_held
+        )
+        duration = np.minimum(duration, longest)
         start = earliest + (0.5 + self.places) * (room - duration)
-        return _Timing(bounds, earliest, room, start, duration, np.cumsum(duration) - duration)
+        return _Timing(
+            bounds, earliest, room, longest, start, duration, np.cumsum(duration) - duration
+        )
 
     def _delta_v(self, burnt_s: Array) -> Array:
         """The ΔV of that much thrust from the start, short of burning the whole mass."""

@@ -95,6 +95,17 @@ class _Programme:
             clarabel.NonnegativeConeT(count),
             *[clarabel.SecondOrderConeT(4)] * count,
         ]
+        if len(held := np.flatnonzero(problem.least[self._open])):
+            previous = problem.previous[self._open[held]]
+            columns = 3 * held[:, None] + np.arange(3)
+            along = (
+                (previous / sizes(previous)[:, None]).ravel(),
+                columns.ravel(),
+                3 * np.arange(len(held) + 1),
+            )
+            self._rows.append(-sparse.csr_array(along, shape=(len(held), self._size)))
+            self._bounds.append(-np.minimum(problem.least[self._open], cap)[held] / units[held])
+            self._cones.append(clarabel.NonnegativeConeT(len(held)))
         if checkpoints is not None:
             self._add_floor(checkpoints)
 

@@ -3,11 +3,12 @@
 Each cell j has an impulse v_j with an influence G_j on the conditions. The problem is
 
     minimise  Σ price_j |v_j| + |v_j − v̄_j|² / (2 scale_j)
-    such that Σ G_j v_j = demand  and  |v_j| ≤ cap_j,
+    such that Σ G_j v_j = demand  and  least_j ≤ |v_j| ≤ cap_j,
 
 whose proximal term keeps the step near the last iterate v̄. The dual has one unknown for each
 condition. Given these multipliers y, the primer vector of a cell is G_jᵀy, and its impulse is a
-soft threshold of that. So a pass over the cells gives the dual's gradient and Hessian.
+soft threshold of that. So a pass over the cells gives the dual's gradient and Hessian. A least size
+is not convex, but the proximal term keeps such an impulse on its own side of zero.
 """
 
 import math
@@ -38,6 +39,7 @@ class Subproblem(NamedTuple):
     cap: Array
     price: Array
     scale: Array
+    least: Array
 
 
 class ConvexStep(NamedTuple):
@@ -54,14 +56,14 @@ def solve_dual(problem: Subproblem, guess: Array | None, tolerance: float) -> Co
 
     What is left unmet could be supplied by a ΔV of about `tolerance`.
     """
-    influence, demand, previous, cap, price, scale = problem
+    influence, demand, previous, cap, price, scale, least = problem
     impulses = np.zeros_like(previous)
     whiten, total = whitening(influence, scale), float(scale.sum())
 
     def slopes(point: Array) -> _Slopes:
         multipliers = whiten.T @ point
         met, hessian, reach = _threshold_pass(
-            influence, previous, cap, price, scale, multipliers, impulses
+            influence, previous, cap, price, scale, least, multipliers, impulses
         )
         if multipliers @ demand > reach * (1.0 + 1e-12) > 0.0:
             raise _InfeasibleDemandError
@@ -103,10 +105,13 @@ def least_load(influence: Array, demand: Array, cap: Array) -> float:
     return float(loads[-1])
 
 
-def whitening(influence: Array, weights: Array) -> Array:
-    """The matrix that turns the conditions into ones with Σ weight_j G_j G_jᵀ = I."""
-    gram = gramian(influence, weights)
-    spread = np.sqrt(np.maximum(np.diag(gram), 1e-300))
+def whitening(influence: Array, weights: Array, least: float = 1e-150) -> Array:
+    """The matrix that turns the conditions into ones with Σ weight_j G_j G_jᵀ = I.
+
+    A condition that no cell reaches is taken to have the influence `least`.
+    """
+    gram = gramian(influence, weights) + least**2 * np.eye(influence.shape[1])
+    spread = np.sqrt(np.diag(gram))
     values, vectors = np.linalg.eigh(gram / np.outer(spread, spread))
     return np.asarray((vectors / np.sqrt(np.maximum(values, 1e-13))).T / spread)
 
@@ -217,6 +222,7 @@ def _threshold_pass(
     cap: Array,
     price: Array,
     scale: Array,
+    least: Array,
     multipliers: Array,
     impulses: Array,
 ) -> tuple[Array, Array, float]:
@@ -230,14 +236,14 @@ def _threshold_pass(
         t = previous[j, 1] + scale[j] * t
         n = previous[j, 2] + scale[j] * n
         pull = math.sqrt(r * r + t * t + n * n)
-        size = min(pull - scale[j] * price[j], cap[j])
-        share = size / pull if size > 0.0 else 0.0
+        size = min(max(pull - scale[j] * price[j], least[j]), cap[j])
+        share = size / pull if size > 0.0 and pull > 0.0 else 0.0
         impulses[j, 0], impulses[j, 1], impulses[j, 2] = share * r, share * t, share * n
         if share > 0.0:
             for i in range(rows):
                 along[i] = influence[j, i, 0] * r + influence[j, i, 1] * t + influence[j, i, 2] * n
                 met[i] += share * along[i]
-            lengthwise = (1.0 if size < cap[j] else 0.0) - share
+            lengthwise = (1.0 if least[j] < size < cap[j] else 0.0) - share
             _add_curvature(
                 hessian, influence, j, along, scale[j] * share, scale[j] * lengthwise / pull**2
             )

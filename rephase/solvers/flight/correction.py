@@ -17,6 +17,7 @@ from rephase.solvers.flight.elements import Equinoctial
 from rephase.solvers.flight.iteration import Outcome, Stopping, optimise
 from rephase.solvers.flight.numerical import NumericalModel
 from rephase.solvers.flight.path import discrepancy, sizes
+from rephase.solvers.flight.short_burns import without_short_burns
 from rephase.solvers.flight.slots import Reached, Slot
 from rephase.solvers.flight.steering import Steering
 from rephase.solvers.flight.windows import FAIR_EXCESS, SETTLING, commandable
@@ -44,10 +45,7 @@ _MAX_FLIGHTS = 16
 _NEGLIGIBLE_KM_S = 2e-5
 """If the mean model asks for less, a coast may do."""
 
-_SLIVER_S, _SLIVER_KM_S = 1.0, 1e-6
-"""A burn that is both shorter and smaller is dropped."""
-
-_RESTEERING = Stopping(first_weight=1e-3)
+RESTEERING = Stopping(first_weight=1e-3)
 _CORRECTING = Stopping(
     tolerance=1e-3, last_weight=math.inf, iterations=30, accuracy_km=2e-3, may_overload=False
 )
@@ -114,10 +112,10 @@ class Correction:
                 schedule, arrival, is_calibrated = self._calibrated(schedule, arrival, is_first)
                 is_first = False
                 continue
-            schedule = self._without_slivers(schedule, arrival)
             flight, miss, clearance, seen, arrival = self._fly(schedule, arrival)
             logger.debug("The flight misses by %.4f km, %.1f km from the shadow.", miss, clearance)
-            if clearance >= 0.0 and (best is None or miss < best[0]):
+            is_allowed = clearance >= 0.0 and schedule.path.departure.rules.admit(flight.burns)
+            if is_allowed and (best is None or miss < best[0]):
                 best = miss, flight
             elif best is not None and best[0] < PROMISED_MISS_KM:
                 break  # What is left is the propagator's noise.
@@ -134,8 +132,9 @@ class Correction:
             if clearance < 0.0:
                 self._shadow_margin += self._least_clearance - clearance
                 schedule = replace(schedule, shadow_margin=self._shadow_margin)
-            outcome = optimise(schedule.held_still(), arrival, _CORRECTING, self.solver_budget)
-            schedule, is_calibrated = outcome.iterate, outcome.is_feasible
+            outcome = self._corrected(schedule, arrival)
+            is_calibrated = outcome.is_feasible
+            schedule = outcome.iterate if is_calibrated else schedule
         if best is None or not best[0] < PROMISED_MISS_KM:
             raise NotConvergedError("The burns could not be made to arrive in the propagator.")
         return best[1]
@@ -159,40 +158,30 @@ class Correction:
         change = arrival.distance(flown.path)
         logger.debug("The calibrating flight misses by %.4f km.", change)
         if change < _TRUSTED_CHANGE_KM and not resteer:
-            outcome = optimise(flown.held_still(), arrival, _CORRECTING, self.solver_budget)
+            outcome = self._corrected(flown, arrival)
             if outcome.is_feasible:
                 return outcome.iterate, arrival, True
 
         steering = self.steered.iterate.under(departure)
-        steered = optimise(steering, arrival, _RESTEERING, self.solver_budget, self.steered)
+        steered = optimise(steering, arrival, RESTEERING, self.solver_budget, self.steered)
         if not steered.is_feasible:
             raise OverloadError(steered.load)
         self.steered = steered
         if flown.pricing is not None:
             outcome = optimise(flown, arrival, SETTLING, self.solver_budget, steered)
+            outcome = without_short_burns(outcome, SETTLING, self.solver_budget)
             allowed = 1.0 + max(self.excess, self._excess_found + 0.003)
             if outcome.is_feasible and outcome.delta_v <= allowed * steered.delta_v + 1e-6:
-                return outcome.iterate, arrival, change < _TRUSTED_CHANGE_KM
+                if change > _TRUSTED_CHANGE_KM:
+                    return outcome.iterate, arrival, False
+                if (outcome := self._corrected(outcome.iterate, arrival)).is_feasible:
+                    return outcome.iterate, arrival, True
         return self._new_burns(), arrival, False
 
-    def _without_slivers(self, schedule: Schedule, arrival: Arrival) -> Schedule:
-        """`schedule` solved to the metre, with no burn too small to command if it can be."""
-        schedule = schedule.held_still()
-        for _ in range(6):
-            duration = schedule.burns[:, 1]
-            is_small = (duration < _SLIVER_S) & (sizes(schedule.impulses) < _SLIVER_KM_S)
-            slivers = is_small & (duration > 0.0)
-            if (
-                not slivers.any()
-                and arrival.distance(schedule.path) < 5.0 * _CORRECTING.accuracy_km
-            ):
-                break
-            fewer = schedule.without(slivers) if not slivers.all() else schedule
-            outcome = optimise(fewer, arrival, _CORRECTING, self.solver_budget)
-            if not outcome.is_feasible:
-                break
-            schedule = outcome.iterate
-        return schedule
+    def _corrected(self, schedule: Schedule, arrival: Arrival) -> Outcome[Schedule]:
+        """The least change to the burns that makes the mean model arrive to the metre."""
+        outcome = optimise(schedule.held_still(), arrival, _CORRECTING, self.solver_budget)
+        return without_short_burns(outcome, _CORRECTING, self.solver_budget)
 
     def _fly(
         self, schedule: Schedule, arrival: Arrival

@@ -26,3 +26,9 @@ def measure_until(intervals: Array, points: Array) -> Array:
 def nearest(intervals: Array, points: Array) -> NDArray[np.intp]:
     """The index of the ordered interval that holds each point, or else lies nearest to it."""
     return np.searchsorted(0.5 * (intervals[:-1, 1] + intervals[1:, 0]), points)
+
+
+def parts_of(counts: NDArray[np.intp]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """For things cut into so many parts each: every part's owner, and its rank there."""
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]

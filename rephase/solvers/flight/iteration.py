@@ -39,6 +39,9 @@ _HOPELESS_LOAD = 4.0
 _LONGEST_STEP = 0.12
 """The ΔV of one step, as a share of the orbital speed."""
 
+_LEAST_EFFECT_S = 1.0
+"""In km for each km/s. Thrust has a thousand times this effect on what it can reach."""
+
 _FLOOR_TOLERANCE_KM = 0.005
 _LOAD_TOLERANCE = 1e-3
 
@@ -55,6 +58,7 @@ class Cells(NamedTuple):
     stretch: Array
     """The derivative of the final state and angle by the parameter that sets the path's length."""
     checkpoints: Checkpoints | None
+    least: Array | float = 0.0
 
 
 class Controlled(Protocol):
@@ -255,12 +259,14 @@ class _LinearModel:
 
         delta_v = float(sizes(iterate.controls[thrust]).sum())
         weights = cells.scale * thrust
-        unmet = whitening(influence, weights / weights.sum()) @ errors
+        unmet = whitening(influence, weights / weights.sum(), _LEAST_EFFECT_S) @ errors
         shortfall = math.sqrt(unmet @ unmet)
         # Thrust that is far stronger than the move needs would otherwise have no proximal term.
         shrink = min(max(delta_v, shortfall, _LEAST_DELTA_V) / weights.sum(), 1.0)
         scale = np.where(thrust, shrink * cells.scale, cells.scale)
         spread = np.diag(gramian(influence, scale)) if len(slack) else np.zeros(len(errors))
+        size = max(delta_v, _LEAST_DELTA_V)
+        slack_scale = np.maximum(slack_influence.sum(axis=2) @ spread, allowance**2 / size)
         return cls(
             cells,
             np.concatenate([influence, slack_influence]) if len(slack) else influence,
@@ -268,7 +274,7 @@ class _LinearModel:
             np.concatenate([iterate.controls, slack]),
             np.append(cells.cap, allowance),
             np.append(cells.price, np.zeros(len(slack))),
-            np.append(scale, slack_influence.sum(axis=2) @ spread),
+            np.append(scale, slack_scale),
             lateness,
             float(path.rows[:, SPEED].min()),
             delta_v,
@@ -312,6 +318,8 @@ class _LinearModel:
 
     def subproblem(self, weight: float) -> Subproblem:
         met = np.einsum("jik,jk->i", self.influence, self.previous)
+        least = np.zeros(len(self.cap))
+        least[: len(self.cells.cap)] = self.cells.least
         return Subproblem(
             self.influence,
             met - self.errors,
@@ -319,6 +327,7 @@ class _LinearModel:
             self.cap,
             self.price,
             self.scale / weight,
+            least,
         )
 
 

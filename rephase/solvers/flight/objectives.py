@@ -8,20 +8,22 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Self
 
 import numpy as np
 
 from rephase.errors import ImpactError, InfeasibleError, NotConvergedError
 from rephase.solvers.budget import SolverBudget, TimeLimitError
 from rephase.solvers.elementwise import Array
-from rephase.solvers.flight.correction import CorrectedFlight, Correction, OverloadError
-from rephase.solvers.flight.iteration import Outcome
+from rephase.solvers.flight.correction import RESTEERING, CorrectedFlight, Correction, OverloadError
+from rephase.solvers.flight.iteration import Outcome, optimise
 from rephase.solvers.flight.numerical import NumericalModel
 from rephase.solvers.flight.path import Departure
+from rephase.solvers.flight.rules import BurnRules
 from rephase.solvers.flight.search import coarse_optimum, fine_optimum
 from rephase.solvers.flight.slots import Slot, TargetDecayedError
 from rephase.solvers.flight.steering import Steering
-from rephase.solvers.flight.windows import FAIR_EXCESS
+from rephase.solvers.flight.windows import FAIR_EXCESS, commandable
 
 _AVERAGING_ERROR = 1.05
 """A coarse grid's load up to this may still be feasible on the fine one."""
@@ -82,7 +84,40 @@ class Planner:
             steered, self.slot, self.numerical, self.state, self.solver_budget, excess
         ).run()
 
-    def node_free_cost(self, flight: CorrectedFlight) -> float | None:
+    def has_burns(self, duration: float) -> bool:
+        """Whether the mean model finds a flight of this time, as burns if limits bear on those."""
+        try:
+            if not self.departure_for(duration).rules.limits_timing:
+                return self.coarse(duration).is_feasible
+            return (
+                commandable(self.steered(duration), 0.0, math.inf, self.solver_budget) is not None
+            )
+        except (OverloadError, TargetDecayedError):
+            return False
+
+    def unruled(self) -> Self:
+        """The planner for free steering, with no limits on the burns."""
+        return replace(
+            self, departure_for=lambda time: replace(self.departure_for(time), rules=BurnRules())
+        )
+
+    def steered_cost(self, flight: CorrectedFlight) -> float:
+        """The ΔV with free steering and no limits on the burns, under the flight's own forces."""
+        ruled = flight.steered.iterate.path
+        if ruled.departure.rules == BurnRules():
+            return flight.steered.delta_v
+        try:
+            free = self.unruled().steered(flight.duration)
+        except OverloadError:
+            return flight.steered.delta_v
+        if abs(free.iterate.path.end_angle - ruled.end_angle) < math.pi:  # The same revolutions.
+            departure = replace(ruled.departure, rules=BurnRules())
+            arrival = replace(flight.steered.arrival, has_normal_thrust=True)
+            steering = free.iterate.under(departure)
+            free = optimise(steering, arrival, RESTEERING, self.solver_budget, free)
+        return min(free.delta_v, flight.steered.delta_v)
+
+    def node_free_cost(self, flight: CorrectedFlight, steered_cost: float) -> float | None:
         """The steered ΔV with the node left free, if matching it is most of the flight's cost."""
         aim, steered = self.slot.aim, flight.steered
         normal = np.abs(flight.schedule.impulses[:, 2]).sum()
@@ -92,11 +127,11 @@ class Planner:
             return None
         self.solver_budget.announce("Pricing the node")
         slot = replace(self.slot, aim=aim._replace(freedom=aim.freedom._replace(node=math.inf)))
-        free = replace(self, slot=slot).coarse(flight.duration)
-        if not free.delta_v < 0.55 * steered.delta_v - 1e-5:
+        free = replace(self.unruled(), slot=slot).coarse(flight.duration)
+        if not free.delta_v < 0.55 * steered_cost - 1e-5:
             return None
         free = fine_optimum(free, self.solver_budget)
-        return free.delta_v if free.delta_v < 0.5 * steered.delta_v else None
+        return free.delta_v if free.delta_v < 0.5 * steered_cost else None
 
     def least_time(self, after: float = 0.0) -> float:
         """The time, later than `after`, at which free steering has a little thrust to spare.

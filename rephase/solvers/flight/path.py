@@ -12,6 +12,7 @@ from rephase.solvers.elementwise import Array
 from rephase.solvers.flight.dynamics import Gravity, MeanModel, MeanState, coast, secular_rates
 from rephase.solvers.flight.eclipses import shadow_passes
 from rephase.solvers.flight.elements import Equinoctial, wrapped
+from rephase.solvers.flight.rules import BurnRules
 from rephase.solvers.flight.sweeps import (
     ANGLE,
     ARRIVAL_TIME,
@@ -66,6 +67,7 @@ class Departure:
     floor: Floor | None = None
     sunlit_only: bool = False
     no_burn: Array = field(default_factory=lambda: np.zeros((0, 2)))
+    rules: BurnRules = field(default_factory=BurnRules)
     calibration: Calibration = field(default_factory=Calibration)
 
     @cached_property

@@ -33,6 +33,8 @@ _GEO_BAND = 0.02
 _LONG_SPIRAL = 0.08
 """A change of speed by more than this share is too far from a coast to start from one."""
 
+_SHARING_STEPS = (0.5, 0.4, 0.3, 0.3)
+
 _MAX_WALK = 12
 """Revolutions that are tried beyond the two beside the optimum with a free phase."""
 
@@ -63,7 +65,7 @@ def fine_optimum(coarse: Outcome[Steering], solver_budget: SolverBudget) -> Outc
     revolutions = coarse.iterate.path.end_angle / math.tau
     per_revolution = 12 * min(max(round(200 / revolutions), 3 if revolutions < 600 else 2), 15)
     steering = coarse.iterate.regridded(per_revolution)
-    return optimise(steering, coarse.arrival, Stopping(first_weight=0.004), solver_budget, coarse)
+    return _optimise(steering, coarse.arrival, Stopping(first_weight=0.004), solver_budget, coarse)
 
 
 def _routes(holding: Steering, forecast: Forecast, aim: Aim) -> Iterator[_Route]:
@@ -87,6 +89,7 @@ def _routes(holding: Steering, forecast: Forecast, aim: Aim) -> Iterator[_Route]
             freedom,
             initial_plane,
             by_node,
+            departure.rules.axes[2],
         )
         fewest = 0.0 if aim.direction == "ahead" else -math.inf
         return _Route(arrival, fewest, 0.0 if aim.direction == "behind" else math.inf)
@@ -124,7 +127,7 @@ def _best_revolutions(
     arrival = route.arrival
     if abs(arrival.goal.speed / holding.path.departure.start.speed - 1.0) > _LONG_SPIRAL:
         holding = holding.spiralling(arrival.goal.speed)
-    free = optimise(holding, arrival.freeing(phase=math.inf), stopping, solver_budget)
+    free = _optimise(holding, arrival.freeing(phase=math.inf), stopping, solver_budget)
     seed = free.iterate
     if seed.path.end_angle < math.tau * AVERAGED_REVOLUTIONS:  # Too few to average over.
         seed = seed.regridded(_COARSE_CELLS)
@@ -133,13 +136,13 @@ def _best_revolutions(
     elif free.delta_v == math.inf:
         return free
     if arrival.freedom.phase:
-        return free if seed.is_dilated else optimise(seed, arrival, stopping, solver_budget)
+        return free if seed.is_dilated else _optimise(seed, arrival, stopping, solver_budget)
 
     def allowed(count: int) -> int:
         return int(min(max(count, route.fewest), route.most))
 
     def solved(count: int, start: Steering) -> Outcome[Steering]:
-        return optimise(start, arrival.later(count), stopping, solver_budget)
+        return _optimise(start, arrival.later(count), stopping, solver_budget)
 
     behind = math.floor(arrival.lead(seed.path.final, seed.path.end_angle))
     outcomes = {count: solved(count, seed) for count in {allowed(behind), allowed(behind + 1)}}
@@ -158,3 +161,27 @@ def _best_revolutions(
 
 def _rank(outcome: Outcome[Steering], stopping: Stopping) -> tuple[float, float]:
     return outcome.load if stopping.least_thrust else max(outcome.load, 1.0), outcome.delta_v
+
+
+def _optimise(
+    steering: Steering,
+    arrival: Arrival,
+    stopping: Stopping,
+    solver_budget: SolverBudget,
+    near: Outcome[Steering] | None = None,
+) -> Outcome[Steering]:
+    """`optimise`, and under a limit on duty, also share the thrust among the cells."""
+    best = outcome = optimise(steering, arrival, stopping, solver_budget, near)
+    if steering.path.departure.rules.duty[0] == 1.0 or near is not None:
+        return best
+    warm = stopping._replace(first_weight=0.03)
+    for step in _SHARING_STEPS:
+        if not 0.0 < outcome.delta_v < math.inf:
+            break
+        steering = outcome.iterate.preferring(outcome.primer, step)
+        outcome = optimise(steering, arrival, warm, solver_budget, outcome)
+        (load, cost), (best_load, best_cost) = _rank(outcome, stopping), _rank(best, stopping)
+        best = min(best, outcome, key=lambda each: _rank(each, stopping))
+        if abs(load / best_load - 1.0) + abs(cost / best_cost - 1.0) < 2.0 * stopping.tolerance:
+            break
+    return best

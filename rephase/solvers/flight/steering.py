@@ -7,10 +7,11 @@ from typing import Self
 import numpy as np
 
 from rephase.solvers.elementwise import Array
-from rephase.solvers.flight import intervals
+from rephase.solvers.flight import duty, intervals
 from rephase.solvers.flight.conic import Checkpoints
 from rephase.solvers.flight.iteration import Cells
 from rephase.solvers.flight.path import Departure, Path, make_steps, markers
+from rephase.solvers.flight.rules import BurnRules
 from rephase.solvers.flight.sweeps import IMPULSE, SPEED, TIME
 from rephase.solvers.propagation.gravity import MU_KM3_S2
 
@@ -41,6 +42,10 @@ class Steering:
     It breaks the ties between revolutions, so that the thrust gathers into few of them.
     """
     shadow_margin: float = 0.0
+    preference: Array | None = None
+    """Under a limit on duty, how much each cell wants of its block's thrust. None for alike."""
+    reserve: float = 0.0
+    """A further share of the thrust that is held back, to leave the burns room."""
 
     @classmethod
     def coasting(
@@ -97,11 +102,27 @@ class Steering:
         new = _edges(cell_count(end, per_revolution), per_revolution, end)
         steps = grid_steps(_shared_out(controls, old, new), per_revolution, end)
         path = Path.flown(self.path.departure, steps)
-        return replace(self, path=path, per_revolution=per_revolution, is_dilated=False)
+        preference = None
+        if self.preference is not None:
+            revolution, angle = np.divmod(steps[1:-1, 0], math.tau)
+            revolution = np.floor((revolution + 0.5) / self.path.dilation)
+            cell = (revolution + angle / math.tau) * self.per_revolution
+            preference = self._preference[np.minimum(cell.astype(np.intp), len(self.controls) - 1)]
+        return replace(
+            self, path=path, per_revolution=per_revolution, is_dilated=False, preference=preference
+        )
+
+    def preferring(self, primer: Array, step: float) -> Self:
+        """With its preferences moved by `step` towards the cells of the greatest `primer`."""
+        seconds, (budget, block) = self._allowed_seconds(), self._duty_blocks()
+        now = duty.shared(seconds, self._preference, budget, block) / np.maximum(seconds, 1e-300)
+        best = duty.best_cells(seconds, primer, budget, block)
+        return replace(self, preference=now + step * (best - now) + 1e-3)
 
     def linearised(self) -> Cells:
         path, derivatives = self.path, self.path.derivatives
         departure, influence = path.departure, derivatives.influence[1:-1]
+        influence = on_axes(influence, departure.rules)
         cap, times = self.caps(), path.time_at(path.angles[1:-1])
         if self.is_dilated:
             stretch = np.append(derivatives.by_dilation, path.angles[-1])
@@ -128,24 +149,49 @@ class Steering:
         return intervals.gaps(forbidden, 0.0, float(path.angles[-1]))
 
     def caps(self) -> Array:
-        """The ΔV that full thrust gives in the allowed part of each cell."""
+        """The ΔV that the thrust may give in each cell."""
+        rules, seconds = self.path.departure.rules, self._allowed_seconds()
+        if rules.duty[0] < 1.0:
+            seconds = duty.shared(seconds, self._preference, *self._duty_blocks())
+        cap = (1.0 - rules.margin) * (1.0 - self.reserve) * self.accelerations() * seconds
+        return np.asarray(np.minimum(cap, _LARGEST_IMPULSE * self.path.rows[1:-1, SPEED]))
+
+    def accelerations(self) -> Array:
+        """At full thrust in each cell, as the mass falls."""
+        departure = self.path.departure
+        exponent = departure.model.inverse_exhaust_speed * self.path.spent[1:-1]
+        return np.asarray(departure.acceleration * np.exp(np.minimum(exponent, 5.0)))
+
+    def seconds_per_radian(self) -> Array:
+        """In each cell of the grid."""
+        return np.asarray(self.path.dilation * MU_KM3_S2 / self.path.rows[1:-1, SPEED] ** 3)
+
+    def _allowed_seconds(self) -> Array:
         path, edges, departure = self.path, self.edges, self.path.departure
-        speed = path.rows[1:-1, SPEED]
-        seconds = np.diff(intervals.measure_until(self.allowed(), edges) * path.dilation)
-        seconds *= MU_KM3_S2 / speed**3
+        seconds = (
+            np.diff(intervals.measure_until(self.allowed(), edges)) * self.seconds_per_radian()
+        )
         if self.is_dilated and len(departure.no_burn):
             # A cell stands for its angle in many revolutions, so it shares in all their windows.
             half_turns = np.array([[-math.pi], [math.pi]])
             around = path.time_at(np.clip(edges[1:] + half_turns, 0.0, edges[-1]))
             free = intervals.gaps(departure.no_burn, 0.0, float(around.max()))
-            seconds *= (
-                np.diff(intervals.measure_until(free, around), axis=0) / np.diff(around, axis=0)
-            )[0]
-        lightening = np.exp(
-            np.minimum(departure.model.inverse_exhaust_speed * path.spent[1:-1], 5.0)
-        )
-        cap = departure.acceleration * lightening * np.maximum(seconds, 0.0)
-        return np.asarray(np.minimum(cap, _LARGEST_IMPULSE * speed))
+            before, after = intervals.measure_until(free, around)
+            seconds *= (after - before) / (around[1] - around[0])
+        return np.asarray(np.maximum(seconds, 0.0))
+
+    def _duty_blocks(self) -> tuple[Array, int]:
+        """What each cell adds to its block's seconds of thrust, and the cells in a block."""
+        share, span = self.path.departure.rules.duty
+        seconds = np.diff(self.edges) * self.seconds_per_radian()
+        cells = span * self.path.dilation / float(seconds.mean())
+        return share * seconds, min(max(round(cells), 1), self.per_revolution)
+
+    @property
+    def _preference(self) -> Array:
+        count = len(self.controls)
+        known = np.ones(1) if self.preference is None else self.preference[:count]
+        return np.pad(known, (0, count - len(known)), mode="edge")
 
     def _cells_per_checkpoint(self, cap: Array) -> int:
         speed = float(self.path.rows[0, SPEED])
@@ -163,6 +209,11 @@ class Steering:
             new = np.concatenate([[0.0], centres[:-1] + math.pi, [end]])
             controls[cell::count] = _shared_out(self.controls[cell::count], old, new)
         return controls
+
+
+def on_axes(influence: Array, rules: BurnRules) -> Array:
+    """With no effect from the axes along which there may be no thrust, so that none is used."""
+    return influence if all(rules.axes) else influence * np.array(rules.axes)
 
 
 def midway_price(elapsed: Array, premium: float) -> Array:

@@ -13,8 +13,10 @@ from rephase.solvers.flight import intervals
 from rephase.solvers.flight.burns import Pricing, Schedule, Windows
 from rephase.solvers.flight.iteration import Outcome, Stopping, optimise
 from rephase.solvers.flight.path import sizes
+from rephase.solvers.flight.short_burns import without_short_burns
 from rephase.solvers.flight.steering import Steering
 from rephase.solvers.flight.sweeps import SPEED
+from rephase.solvers.flight.timetable import place
 
 
 class _Compromise(NamedTuple):
@@ -23,6 +25,8 @@ class _Compromise(NamedTuple):
     pricing: Pricing
     turning_loss: float
     """The share of a burn's ΔV that holding one direction may waste."""
+    reserve: float = 0.0
+    """The share of the thrust that is held back until the windows are placed."""
 
 
 _COMPROMISES = (
@@ -30,6 +34,11 @@ _COMPROMISES = (
     _Compromise(Pricing(0.01, 0.008), 0.004),
     _Compromise(Pricing(0.002, 0.001), 0.001),
 )
+_RULED_COMPROMISES = tuple(
+    _Compromise(Pricing(0.01, 0.01, dearest=0.1), turning_loss, reserve)
+    for turning_loss, reserve in ((0.02, 0.06), (0.05, 0.25), (0.01, 0.0), (0.05, 0.5), (0.1, 0.75))
+)
+_MOST_COMPARED, _MOST_BURNS = 3, 30_000
 
 FAIR_EXCESS = 0.024
 """Burns that cost more than this over free steering are made again, with more of them."""
@@ -44,7 +53,7 @@ SETTLING = Stopping(
     may_overload=False,
 )
 
-_LONGEST_IDLE = math.radians(40.0)
+_LONGEST_IDLE, _LONGEST_RULED_IDLE = math.radians(40.0), math.radians(95.0)
 """A window ends once its cells' unused thrust adds up to this, as one burn would displace it."""
 
 _LEAST_SLACK, _LONGEST_PIECE, _SPARE_WIDTH = map(math.radians, (15.0, 30.0, 80.0))
@@ -65,56 +74,106 @@ def commandable(
 ) -> Outcome[Schedule] | None:
     """The first burns that cost at most `excess` more than `steered`, or else nearly the least."""
     found: list[Outcome[Schedule]] = []
-    for pricing, turning_loss in _COMPROMISES:
+    is_ruled = steered.iterate.path.departure.rules.limits_timing
+    for pricing, turning_loss, reserve in _RULED_COMPROMISES if is_ruled else _COMPROMISES:
         biased = replace(
-            steered.iterate, midway_premium=pricing.midway_premium, shadow_margin=shadow_margin
+            steered.iterate,
+            midway_premium=pricing.midway_premium,
+            shadow_margin=shadow_margin,
+            reserve=reserve,
         )
         gathered = optimise(biased, steered.arrival, _GATHERING, solver_budget, steered)
-        if not gathered.is_feasible:
-            if gathered.load < math.inf:
-                break
+        if gathered.delta_v == math.inf:
             gathered = replace(steered, iterate=biased)
-        schedule = _schedule(gathered, pricing, turning_loss)
+        elif not (gathered.is_feasible or is_ruled):
+            break
+        wanted = _wanted_burns(gathered, turning_loss)
+        windows, impulses, centres = (
+            _ruled_windows(gathered.iterate, wanted, solver_budget)
+            if is_ruled
+            else _free_windows(gathered.iterate, wanted)
+        )
+        if not len(impulses):
+            continue
+        path = gathered.iterate.path
+        schedule = Schedule.along(path, windows, impulses, centres, pricing, shadow_margin)
         outcome = optimise(schedule, steered.arrival, SETTLING, solver_budget, gathered)
+        outcome = without_short_burns(outcome, SETTLING, solver_budget)
         if outcome.is_feasible:
             found.append(outcome)
             if outcome.delta_v <= (1.0 + excess) * steered.delta_v + 1e-6:
                 return outcome
+            if len(found) == _MOST_COMPARED:
+                break
     least = min((outcome.delta_v for outcome in found), default=0.0)
     return next((each for each in found if each.delta_v <= (1.0 + 0.2 * excess) * least), None)
 
 
-def _schedule(gathered: Outcome[Steering], pricing: Pricing, turning_loss: float) -> Schedule:
-    steering, path = gathered.iterate, gathered.iterate.path
-    edges, centres, size = steering.edges, path.angles[1:-1], sizes(steering.controls)
-    allowed = steering.allowed()
-    cells = np.flatnonzero(size > 1e-7 * size.sum())
+class _Wanted(NamedTuple):
+    """Runs of thrusting cells, each with one direction. Places are angles."""
+
+    bounds: Array
+    impulses: Array
+    centres: Array
+
+
+def _wanted_burns(gathered: Outcome[Steering], turning_loss: float) -> _Wanted:
+    steering = gathered.iterate
+    edges, centres, size = steering.edges, steering.path.angles[1:-1], sizes(steering.controls)
+    allowed, cells = steering.allowed(), np.flatnonzero(size > 1e-7 * size.sum())
+    if not len(cells):
+        return _Wanted(np.zeros((0, 2)), np.zeros((0, 3)), np.zeros(0))
     stretch = intervals.nearest(allowed, centres[cells])
     firsts = _first_cells(gathered, cells, stretch, turning_loss)
+    lasts = np.append(firsts[1:], len(cells)) - 1
+    totals = np.add.reduceat(size[cells], firsts)
+    impulses = np.add.reduceat(steering.controls[cells], firsts)
+    bounds = np.column_stack([edges[cells[firsts]], edges[cells[lasts] + 1]])
+    limits = allowed[stretch[firsts]]
+    return _Wanted(
+        np.clip(bounds, limits[:, :1], limits[:, 1:]),
+        impulses * (totals / sizes(impulses))[:, None],
+        np.add.reduceat((size * centres)[cells], firsts) / totals,
+    )
 
-    bounds, impulses, middles = np.zeros((0, 2)), np.zeros((0, 3)), np.zeros(0)
-    if len(cells):
-        lasts = np.append(firsts[1:], len(cells)) - 1
-        totals = np.add.reduceat(size[cells], firsts)
-        impulses = np.add.reduceat(steering.controls[cells], firsts)
-        impulses *= (totals / sizes(impulses))[:, None]
-        middles = np.add.reduceat((size * centres)[cells], firsts) / totals
-        limits = allowed[stretch[firsts]]
-        bounds = np.column_stack([edges[cells[firsts]], edges[cells[lasts] + 1]])
-        bounds = np.clip(bounds, limits[:, :1], limits[:, 1:])
-    anchors, bounds = bounds.mean(axis=1), _widened(bounds)
 
-    spares = _spare_windows(bounds, allowed)
-    order = np.argsort(np.append(anchors, spares.mean(axis=1)))
-    bounds = np.concatenate([bounds, spares])[order]
-    impulses = np.concatenate([impulses, np.zeros((len(spares), 3))])[order]
-    anchors, middles = (np.append(each, spares.mean(axis=1))[order] for each in (anchors, middles))
+def _free_windows(steering: Steering, wanted: _Wanted) -> tuple[Windows, Array, Array]:
+    """A window around each wanted burn and some spare ones, with their impulses and centres."""
+    bounds = _widened(wanted.bounds)
+    spares = _spare_windows(bounds, steering.allowed())
+    anchors = np.concatenate([wanted.bounds, spares]).mean(axis=1)
+    order = np.argsort(anchors)
+    impulses = np.concatenate([wanted.impulses, np.zeros((len(spares), 3))])[order]
+    windows = _windows(steering, np.concatenate([bounds, spares])[order], anchors[order], impulses)
+    return windows, impulses, np.append(wanted.centres, spares.mean(axis=1))[order]
+
+
+def _ruled_windows(
+    steering: Steering, wanted: _Wanted, solver_budget: SolverBudget
+) -> tuple[Windows, Array, Array]:
+    """The same under limits on timing. A burn that is too long is first cut into equal parts."""
+    path, rules = steering.path, steering.path.departure.rules
+    acceleration = np.interp(wanted.centres, path.angles[1:-1], steering.accelerations())
+    duration = sizes(wanted.impulses) / acceleration
+    longest = (1.0 - rules.margin) * (1.0 - steering.reserve) * rules.longest
+    parts = np.maximum(np.ceil(duration / longest - 0.02), 1.0).astype(np.intp)
+    if parts.sum() > _MOST_BURNS:
+        parts = np.zeros_like(parts)
+    owner, rank = intervals.parts_of(parts)
+    width = wanted.bounds[:, 1] - wanted.bounds[:, 0]
+    centres = wanted.centres[owner] + width[owner] * ((rank + 0.5) / parts[owner] - 0.5)
+    placed = place(path, steering.allowed(), centres, duration[owner] / parts[owner], solver_budget)
+    impulses = np.append(wanted.impulses[owner] / parts[owner, None], np.zeros((1, 3)), axis=0)
+    impulses, centres = impulses[placed.source], path.angle_at(placed.centres)
+    return _windows(steering, path.angle_at(placed.bounds), centres, impulses), impulses, centres
+
+
+def _windows(steering: Steering, bounds: Array, anchors: Array, impulses: Array) -> Windows:
     pieces = np.maximum(
         (bounds[:, 1] - bounds[:, 0]) / _LONGEST_PIECE,
-        sizes(impulses) / (_LARGEST_PIECE * path.rows[:, SPEED].min()),
+        sizes(impulses) / (_LARGEST_PIECE * steering.path.rows[:, SPEED].min()),
     )
-    windows = Windows(bounds, anchors, pieces.astype(np.intp) + 1)
-    return Schedule.along(path, windows, impulses, middles, pricing, steering.shadow_margin)
+    return Windows(bounds, anchors, pieces.astype(np.intp) + 1, np.zeros(len(bounds), bool))
 
 
 def _first_cells(
@@ -126,15 +185,26 @@ def _first_cells(
         steering.controls[cells],
         np.clip(gathered.primer[cells], 1.0, _HIGHEST_WEIGHT),
     )
-    size, cap = sizes(impulses), np.maximum(steering.caps()[cells], 1e-300)
-    idle = np.diff(steering.edges)[cells] * np.maximum(1.0 - size / cap, 0.0)
+    rules, radian_s = steering.path.departure.rules, steering.seconds_per_radian()[cells]
+    size = sizes(impulses)
+    busy = size / (steering.accelerations()[cells] * radian_s)
+    idle = np.maximum(
+        np.diff(intervals.measure_until(steering.allowed(), steering.edges))[cells] - busy, 0.0
+    )
+    idle /= np.maximum(
+        rules.min_coast / radian_s, _LONGEST_RULED_IDLE if rules.duty[0] < 1.0 else _LONGEST_IDLE
+    )
     is_apart = (np.diff(cells, prepend=-2) > 1) | (np.diff(stretch, prepend=-1) != 0)
     # A burn may go on while these sums of its cells stay within their limits.
-    terms = np.column_stack([weights[:, None] * impulses, (weights - loss) * size, idle])
-    firsts, sums = [], [0.0] * 5
+    terms = np.column_stack(
+        [weights[:, None] * impulses, (weights - loss) * size, idle, busy * radian_s]
+    )
+    firsts, sums = [], [0.0] * 6
     for index, (apart, term) in enumerate(zip(is_apart.tolist(), terms.tolist(), strict=True)):
         sums = [total + part for total, part in zip(sums, term, strict=True)]
-        if apart or math.hypot(*sums[:3]) < sums[3] or sums[4] > _LONGEST_IDLE:
+        is_long = sums[5] - term[5] >= 1.2 * rules.min_burn
+        turns = math.hypot(*sums[:3]) < sums[3] * (1.0 if is_long else 0.9)
+        if apart or turns or (sums[4] > 1.0 and (is_long or sums[4] > 3.0)):
             firsts.append(index)
             sums = term
     starts = np.array(firsts, np.intp)
@@ -166,9 +236,9 @@ def _spare_windows(taken: Array, allowed: Array) -> Array:
     free = intervals.gaps(np.concatenate([taken, intervals.gaps(allowed, 0.0, end)]), 0.0, end)
     free = free[free[:, 1] - free[:, 0] > 0.1 * _SPARE_WIDTH]
     counts = np.ceil((free[:, 1] - free[:, 0]) / _SPARE_WIDTH).astype(np.intp)
-    owner = np.repeat(np.arange(len(free)), counts)
+    owner, rank = intervals.parts_of(counts)
     width = ((free[:, 1] - free[:, 0]) / counts)[owner]
-    starts = free[owner, 0] + width * (np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner])
+    starts = free[owner, 0] + width * rank
     candidates, total = np.column_stack([starts, starts + width]), len(owner)
     chosen = np.add.outer([0, total // 2, total - _SPARES], np.arange(_SPARES)).ravel()
     return np.asarray(candidates[np.unique(chosen[(chosen >= 0) & (chosen < total)])])
