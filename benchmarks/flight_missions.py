@@ -58,6 +58,58 @@ def mission(seed: int, index: int) -> dict[str, Any]:
     return request | {"time_of_flight_days": days}
 
 
+def limited_mission(seed: int, index: int, most_days: float = 12.0) -> dict[str, Any]:
+    """A small move of a few days, under a random combination of an operator's limits."""
+    rng = np.random.default_rng([seed, index, 1])
+    is_low, is_chemical = index % 3 > 0, rng.random() < 0.25
+    acceleration = _log_uniform(rng, 3e-3, 0.03) if is_chemical else _log_uniform(rng, 1e-4, 5e-4)
+    days, period_s = (
+        rng.uniform(2, most_days / 2) if is_low else rng.uniform(6, 30),
+        5800.0 if is_low else 86164.0,
+    )
+    epoch = _date(datetime(2025, 1, 1) + timedelta(days=rng.uniform(0, 365)))
+    axes = str(rng.choice(["any", "any", "in_plane", "along_track"]))
+    if is_low:
+        orbit = {
+            "epoch": epoch,
+            "altitude_km": rng.uniform(500, 900),
+            "inclination_deg": rng.uniform(20, 100),
+        }
+        start: dict[str, Any] = {"orbit": orbit}
+        free = ["node", "inclination"] if axes != "any" else ["node"][: rng.integers(2)]
+        target = {"offset_deg": _signed(rng, 0.1, 0.8) * days**2, "free": free}
+    else:
+        start = {"longitude_deg": rng.uniform(-140, 140), "epoch": epoch}
+        target = {"longitude_deg": start["longitude_deg"] + _signed(rng, 0.1, 1) * days}
+
+    typical_s = 0.5 / acceleration if is_chemical else 0.25 * period_s
+    limits = {
+        "min_burn_s": typical_s * rng.uniform(0.05, 0.4),
+        "max_burn_s": typical_s * rng.uniform(0.5, 2),
+        "min_coast_s": period_s * _log_uniform(rng, 0.03, 1.5),
+        "max_duty": {
+            "burn_s": (burn_s := typical_s * rng.uniform(1, 3)),
+            "in_any_s": max(period_s * rng.uniform(0.8, 2), 1.2 * burn_s),
+        },
+        "thrust_margin": rng.uniform(0.02, 0.3),
+        "thrust_in_eclipse": False,
+    }
+    constraints = {name: limit for name, limit in limits.items() if rng.random() < 0.55}
+    return {
+        "start": start,
+        "target": target,
+        "spacecraft": {
+            "mass_kg": 500,
+            "thrust_n": 500 * acceleration,
+            "isp_s": 250 if is_chemical else 1600,
+            "drag_area_m2": 4,
+            "solar_area_m2": 4,
+        },
+        "constraints": constraints | {"thrust_axes": axes},
+        "time_of_flight_days": days,
+    }
+
+
 def _low(rng: np.random.Generator, kind: str, days: float) -> tuple[dict[str, Any], dict[str, Any]]:
     """Low orbits, and for a tenth of the slot changes and spares, medium ones."""
     is_medium = kind in ("slot", "spare") and rng.random() < 0.1

@@ -1,11 +1,12 @@
 """How often `plan_flight` gives a plan, over seeded missions of every kind.
 
-    python -m benchmarks.flight_sweep [--count 1000] [--seed 1] [--workers 2]
+    python -m benchmarks.flight_sweep [--count 1000] [--seed 1] [--workers 2] [--limits]
 
 A mission is possible if the steered optimum exists, whatever happens afterwards. A refusal of such
 a mission counts as a failure. A refusal of any other must name a time that then gives a plan.
 """
 
+from collections.abc import Callable
 import argparse
 import statistics
 import time
@@ -14,7 +15,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from typing import Any, NamedTuple
 
-from benchmarks.flight_missions import KINDS, mission
+from benchmarks.flight_missions import limited_mission, mission
 from rephase import FlightRequest, InfeasibleError, RephaseError, plan_flight
 from rephase.planning.flight.mission import Mission
 from rephase.solvers.budget import SolverBudget
@@ -30,8 +31,8 @@ class Result(NamedTuple):
     burns: int = 0
 
 
-def attempt(seed: int, index: int) -> Result:
-    body, started = mission(seed, index), time.process_time()
+def attempt(make: Callable[[int, int], dict[str, Any]], seed: int, index: int) -> Result:
+    body, started = make(seed, index), time.process_time()
     try:
         plan = plan_flight(FlightRequest.model_validate(body))
     except InfeasibleError as error:
@@ -70,16 +71,17 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--workers", type=int, default=1)
     parser.add_argument("--verbose", action="store_true", help="Print every mission's result.")
+    parser.add_argument("--limits", action="store_true", help="Small moves under limits on burns.")
     options = parser.parse_args()
-    results = []
+    results, make = [], limited_mission if options.limits else mission
     with ProcessPoolExecutor(options.workers) as pool:
         indices = range(options.first, options.first + options.count)
-        for result in pool.map(partial(attempt, options.seed), indices):
+        for result in pool.map(partial(attempt, make, options.seed), indices):
             results.append(result)
             if options.verbose or result.verdict not in ("planned", "impossible"):
                 index, verdict, seconds, miss_m, excess, burns = result
                 figures = f"{seconds:.1f} s, {miss_m:.0f} m, {excess:.2%}, {burns} burns"
-                print(f"{index} {KINDS[index % len(KINDS)]}: {verdict} ({figures})", flush=True)
+                print(f"{index}: {verdict} ({figures})", flush=True)
 
     plans = [result for result in results if result.verdict == "planned"]
     impossible = Counter(result.verdict for result in results)["impossible"]

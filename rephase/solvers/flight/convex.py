@@ -126,7 +126,7 @@ def _maximise(
         if not size > tolerance:
             break
         # Where no cell responds the curvature is zero, and the damping sets the step's length.
-        damping = size / max(radius, math.sqrt(point @ point))
+        damping = size / max(radius, math.sqrt(point @ point)) + 1e-13 * np.trace(curvature)
         step = np.asarray(
             np.linalg.solve(curvature + damping * np.eye(len(point)), gradient), np.float64
         )

@@ -11,14 +11,18 @@ from rephase.solvers.flight.iteration import Outcome, Stopping, optimise
 _MOST_DROPPED = 0.35
 """The share of the burns that one round drops, so that the rest can take up their work."""
 
-_ROUNDS, _ROUNDS_WITH_SPARES = 24, 10
+_ROUNDS, _STALLS_WITH_SPARES = 24, 2
+
+_FEW, _WORTH_A_BURN = 12, 2e-3
+"""With up to this many burns, lengthening is tried too if dropping costs over this share."""
 
 
 def without_short_burns(
     outcome: Outcome[Schedule], stopping: Stopping, solver_budget: SolverBudget
 ) -> Outcome[Schedule]:
     """`outcome` solved again until no burn is short. The result may be infeasible."""
-    for number in range(_ROUNDS):
+    stalls, fewest = 0, np.inf
+    for _ in range(_ROUNDS):
         schedule = outcome.iterate
         duration, shortest = schedule.burns[:, 1], schedule.shortest
         is_short = (duration > 0.0) & (duration < shortest)
@@ -29,13 +33,16 @@ def without_short_burns(
         dropped[np.flatnonzero(dropped)[np.argsort(duration[dropped])][most:]] = False
         lengthened = dropped if dropped.any() else is_short
         # Spare windows can keep opening for one short burn after another.
-        closed = (duration == 0.0) & (number >= _ROUNDS_WITH_SPARES)
+        stalls, fewest = stalls + (is_short.sum() >= fewest), min(fewest, float(is_short.sum()))
+        closed = (duration == 0.0) & (stalls >= _STALLS_WITH_SPARES)
 
         trial = None
         if dropped.any() and not (dropped | closed).all():
             fewer = schedule.without(dropped | closed)
             trial = optimise(fewer, outcome.arrival, stopping, solver_budget, outcome)
         added = schedule.path.departure.acceleration * np.sum(shortest - duration[lengthened])
+        if np.count_nonzero(duration) <= _FEW and schedule.pricing is not None:
+            added = min(added, _WORTH_A_BURN * outcome.delta_v)
         if trial is None or not trial.delta_v < outcome.delta_v + added + 1e-6:
             longer = schedule.holding(lengthened).without(closed)
             other = optimise(longer, outcome.arrival, stopping, solver_budget, outcome)

@@ -26,7 +26,7 @@ _LONGEST_SHIFT = math.radians(35.0)
 _LEAST_PART = 0.5
 """A burn that is offered less of its length than this goes to another revolution too."""
 
-_GROWTH = (0.08, 0.15, 0.3, 1.0)
+_GROWTH = (0.08, 0.15, 0.3, 1.0, 1.0)
 """The shares by which the windows grow in turn, so that neighbours divide the room fairly."""
 
 _LEAST_GROWTH = math.radians(30.0)
