@@ -30,6 +30,8 @@ _FLOOR_ROUNDING_KM = 0.01
 
 _EARTH_RADIUS_KM = BODIES["earth"].radius_km
 
+_FREE_THE_PLANE = ", or add inclination and node to target.free"
+
 BINDING_RULES = {
     "thrust_axes": "the limit on the thrust's direction",
     "max_duty": "the limit on duty",
@@ -154,6 +156,7 @@ def too_soon(
     """`rule` is the constraint without which the deadline could be met, if there is one."""
     cause = "the thrust" if rule is None else f"{BINDING_RULES[rule]} (constraints.{rule})"
     relax = "give more thrust" if rule is None else "relax that constraint"
+    relax += _FREE_THE_PLANE * (rule == "thrust_axes")
     date = utc.label(epoch + round(shortest_s * utc.SECOND))
     return InfeasibleError(
         f"{request.limit_field} is too short, and what binds is {cause}. The shortest time that "
@@ -168,8 +171,7 @@ def never(request: FlightRequest, rule: str | None, *, drag_binds: bool) -> Infe
     thrust = "acceleration_m_s2" if request.spacecraft.thrust_n is None else "thrust_n"
     if rule is not None:
         field, cause, remedy = f"constraints.{rule}", BINDING_RULES[rule], "Relax that constraint"
-        if rule == "thrust_axes":
-            remedy += ", or add inclination and node to target.free"
+        remedy += _FREE_THE_PLANE * (rule == "thrust_axes")
     elif drag_binds:
         field, cause = "spacecraft.drag_area_m2", "drag, which the thrust cannot overcome"
         remedy = f"Raise spacecraft.{thrust}, or lower the drag area"

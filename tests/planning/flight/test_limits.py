@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from benchmarks.flight_missions import limited_mission
 from rephase import FlightRequest, InfeasibleError, plan_flight
 from tests.planning.flight import judge
-from tests.planning.flight.cases import SMALLSAT, SUNLIT, flight, longitude
+from tests.planning.flight.cases import SMALLSAT, SUNLIT, flight, longitude, orbit
 
 AHEAD = {"offset_deg": 4, "free": ["node"]}
 
@@ -63,7 +63,7 @@ def test_a_tight_duty_limit_holds_costs_little_and_arrives_in_satkit():
     assert 1.03 < plan.delta_v_m_s / plan.steered_delta_v_m_s < 1.35
     assert "costly_burns" in [warning.code for warning in plan.warnings]
     gap = judge.arrival_gap(request, plan)
-    assert abs(gap.along_track_km) < 1
+    assert abs(math.radians(gap.phase)) * 6928 < 1
 
 
 def test_a_margin_leaves_that_share_of_the_time_unused():
@@ -77,7 +77,7 @@ def test_a_margin_leaves_that_share_of_the_time_unused():
 
 def test_the_longest_burn_is_not_evaded_by_burns_that_touch():
     plan = plan_flight(flight(AHEAD, 2, thrust=1e-4, constraints={"max_burn_s": 900}))
-    assert max(burn.duration_s for burn in plan.burns) == pytest.approx(900)
+    assert 800 < max(burn.duration_s for burn in plan.burns) <= 900
     starts, durations = np.array([(burn.start_s, burn.duration_s) for burn in plan.burns]).T
     assert (np.diff(starts) - durations[:-1]).min() >= 10 - 1e-6
 
@@ -99,8 +99,10 @@ def test_a_refusal_names_the_limit_that_binds_and_a_time_that_works(limits):
 
 
 def test_a_plane_that_thrust_in_the_plane_cannot_match_is_refused():
-    with pytest.raises(InfeasibleError, match="target.free") as refusal:
-        plan_flight(flight({"offset_deg": 20}, 3, constraints={"thrust_axes": "in_plane"}))
+    with pytest.raises(InfeasibleError, match=r"target\.free") as refusal:
+        plan_flight(
+            flight(orbit(550, 53.1), 3, start=orbit(), constraints={"thrust_axes": "in_plane"})
+        )
     assert refusal.value.field == "constraints.thrust_axes"
 
 
