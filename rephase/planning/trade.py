@@ -11,6 +11,7 @@ from rephase.atlas import MAX_DELTA_L, Atlas, default_atlas
 from rephase.errors import InfeasibleError, OutOfRangeError
 from rephase.planning.common.base import AtlasChecksum, Model, PlanWarning
 from rephase.planning.common.inputs import Orbit, Spacecraft
+from rephase.planning.common.rounding import rounded_up
 from rephase.planning.common.units import SECONDS_PER_DAY, ScaledSpacecraft, Units
 from rephase.planning.rephasing import equivalent
 from rephase.planning.rephasing.estimate import estimate
@@ -178,7 +179,8 @@ def _end_s(request: TradeRequest, units: Units, start_s: float) -> float:
     if given * unit_s < start_s:
         raise InfeasibleError(
             f"{field} ends the curve before it starts: the fastest move that can be flown takes "
-            f"about {start_s:.7g} s ({start_s / SECONDS_PER_DAY:.6g} days). Allow more.",
+            f"about {rounded_up(start_s)} s ({rounded_up(start_s / SECONDS_PER_DAY, 6)} days). "
+            "Allow more.",
             field=field,
             min_time_of_flight_s=start_s,
         )

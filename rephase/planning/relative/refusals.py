@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from rephase.errors import ImpactError, InfeasibleError, OutOfRangeError
+from rephase.planning.common.rounding import rounded_up
 from rephase.planning.common.units import SECONDS_PER_DAY
 from rephase.planning.relative.models import TransferRequest
 from rephase.solvers.elementwise import Array
@@ -44,8 +45,8 @@ def checked_duration(request: TransferRequest, unit_s: float) -> float | None:
 
 def too_soon(request: TransferRequest, first_s: float) -> InfeasibleError:
     return InfeasibleError(
-        f"{request.deadline_field} is too short: the fastest transfer takes about {first_s:.7g} s. "
-        "Ask for min_time_of_flight_s, or leave the time out.",
+        f"{request.deadline_field} is too short: the fastest transfer takes about "
+        f"{rounded_up(first_s)} s. Ask for min_time_of_flight_s, or leave the time out.",
         field=request.deadline_field,
         min_time_of_flight_s=first_s,
     )
@@ -55,8 +56,8 @@ def between_windows(request: TransferRequest, first_s: float, next_s: float) -> 
     later = {"next_time_of_flight_s": next_s} if next_s < math.inf else {}
     return InfeasibleError(
         f"No transfer arrives at exactly this {request.deadline_field}: the two states drift, so "
-        f"the possible times come in windows. The first opens at {first_s:.7g} s"
-        + (f", and the next after yours at {next_s:.7g} s" if later else "")
+        f"the possible times come in windows. The first opens at {rounded_up(first_s)} s"
+        + (f", and the next after yours at {rounded_up(next_s)} s" if later else "")
         + ". Ask for such a time, or give more thrust.",
         field=request.deadline_field,
         min_time_of_flight_s=first_s,

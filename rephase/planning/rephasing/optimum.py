@@ -47,6 +47,15 @@ class Optimiser:
         engine = self.engine._replace(smoothing=0.0)
         return solve_min_time(engine, self.delta_t_f, self.time_seed(), self.solver_budget)
 
+    @functools.cached_property
+    def _can_solve_fastest(self) -> bool:
+        """The fastest move may burn nearly all of the mass, though a slower one does not."""
+        try:
+            return self.fastest is not None
+        except NotConvergedError:
+            self.solver_budget.check()
+            return False
+
     def time_seed(self) -> TimeSeed:
         """The linear optimum that sweeps the estimated least ΔL."""
         move = equivalent.fastest(
@@ -57,7 +66,7 @@ class Optimiser:
     def cheapest(self, delta_l: float) -> Extremal | None:
         """The minimum-propellant move that sweeps `delta_l`, or None if that is too little."""
         chi_ratio, fastest = self.chi_ratio(delta_l), None
-        if chi_ratio > _HIGH_CHI_RATIO:
+        if chi_ratio >= 1.0 or (chi_ratio > _HIGH_CHI_RATIO and self._can_solve_fastest):
             least = self.fastest.delta_l
             if delta_l <= least * (1.0 + _SAME_TIME):
                 return self.fastest if delta_l >= least * (1.0 - _SAME_TIME) else None
@@ -70,7 +79,8 @@ class Optimiser:
 
     def is_too_short(self, delta_l: float) -> bool:
         """Whether `delta_l` is under the sweep of the fastest move."""
-        return self.chi_ratio(delta_l) > _HIGH_CHI_RATIO and delta_l < self.fastest.delta_l
+        is_close = self.chi_ratio(delta_l) > _HIGH_CHI_RATIO and self._can_solve_fastest
+        return is_close and delta_l < self.fastest.delta_l
 
     def chi_ratio(self, delta_l: float) -> float:
         """χ/χ_max of the linear problem that is equivalent to sweeping `delta_l`."""

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from rephase.atlas import MAX_DELTA_L, MIN_DELTA_L, Atlas
 from rephase.errors import InfeasibleError, OutOfRangeError
+from rephase.planning.common.rounding import rounded_up
 from rephase.planning.common.units import SECONDS_PER_DAY, ScaledSpacecraft, Units
 from rephase.planning.rephasing import equivalent
 from rephase.planning.rephasing.equivalent import MoveStatus, ScaledMove
@@ -141,8 +142,9 @@ def too_soon(
                 refused_s = middle_s
     which = "fastest move" if obstacle is None else "fastest move that can be flown"
     return InfeasibleError(
-        f"{request.limit_field} is too short: the {which} takes about {shortest_s:.7g} s "
-        f"({shortest_s / SECONDS_PER_DAY:.6g} days). Allow at least min_time_of_flight_s.",
+        f"{request.limit_field} is too short: the {which} takes about {rounded_up(shortest_s)} s "
+        f"({rounded_up(shortest_s / SECONDS_PER_DAY, 6)} days). "
+        "Allow at least min_time_of_flight_s.",
         field=request.limit_field,
         min_time_of_flight_s=shortest_s,
     )
@@ -154,8 +156,9 @@ def too_soon_to_solve(
     """The error for a deadline under the estimate of a fastest move that refinement cannot find."""
     return InfeasibleError(
         f"{request.limit_field} is too short: the fastest move takes roughly {estimated_s:.3g} s, "
-        f"and strays too far from the orbit to refine. One of {solved_s:.7g} s "
-        f"({solved_s / SECONDS_PER_DAY:.6g} days) can be refined. Allow min_time_of_flight_s.",
+        f"and strays too far from the orbit to refine. One of {rounded_up(solved_s)} s "
+        f"({rounded_up(solved_s / SECONDS_PER_DAY, 6)} days) can be refined. "
+        "Allow min_time_of_flight_s.",
         field=request.limit_field,
         min_time_of_flight_s=solved_s,
     )

@@ -1,5 +1,7 @@
 """A time that an estimate, a trade curve or a refusal returns is accepted by `refine`."""
 
+import re
+
 import pytest
 
 import rephase
@@ -47,3 +49,14 @@ def test_the_start_of_a_trade_curve_and_a_refusals_time_are_refined(altitude_km,
         assert is_late(plan) == (plan.time_of_flight_s > time_s)
         assert plan.lowest_altitude_km >= 0
         assert (plan.propellant_kg or 0) <= 0.8 + 1e-12
+
+
+@pytest.mark.parametrize("index", range(10))
+def test_the_figures_in_a_refusals_words_are_accepted(index):
+    move = mission(3, index)
+    with pytest.raises(rephase.InfeasibleError) as refusal:
+        estimate(move.request(time_of_flight_s=1))
+    seconds, days = re.search(r"about (\S+) s \((\S+) days", refusal.value.detail).groups()
+    least_s = refusal.value.facts["min_time_of_flight_s"]
+    for deadline in ({"time_of_flight_s": float(seconds)}, {"time_of_flight_days": float(days)}):
+        assert estimate(move.request(**deadline)).time_of_flight_s == pytest.approx(least_s, 2e-5)

@@ -63,3 +63,8 @@ def test_a_deadline_far_too_short_is_infeasible_though_the_fastest_move_is_unsol
         refine(request(GEO, 0.022, -360, 220, time_of_flight_days=1))
     time_s = refusal.value.facts["min_time_of_flight_s"]
     assert refine(request(GEO, 0.022, -360, 220, time_of_flight_s=time_s)).residual <= 1e-9
+
+
+def test_a_deadline_is_met_though_the_fastest_move_would_burn_the_whole_spacecraft():
+    move = chemical_request(1, 3938)
+    assert refine(move).delta_v_m_s == pytest.approx(rephase.estimate(move).delta_v_m_s, rel=0.2)
