@@ -274,10 +274,8 @@ class Schedule:
         longest *= longest >= self.shortest
         spent = np.cumsum(np.append(0.0, sizes(self.impulses)))
         wanted = impulse_for(spent, departure.model.inverse_exhaust_speed) / departure.acceleration
-        duration = np.maximum(
-            np.diff(wanted) * (sizes(self.impulses) > 0.0), self.shortest * self.windows.is_held
-        )
-        duration = np.minimum(duration, longest)
+        duration = np.maximum(np.diff(wanted), self.shortest * self.windows.is_held)
+        duration = np.minimum(duration, longest) * (sizes(self.impulses) > 0.0)
         start = earliest + (0.5 + self.places) * (room - duration)
         return _Timing(
             bounds, earliest, room, longest, start, duration, np.cumsum(duration) - duration

@@ -20,7 +20,7 @@ from rephase.solvers.flight.path import discrepancy, sizes
 from rephase.solvers.flight.short_burns import without_short_burns
 from rephase.solvers.flight.slots import Reached, Slot
 from rephase.solvers.flight.steering import Steering
-from rephase.solvers.flight.windows import FAIR_EXCESS, SETTLING, commandable
+from rephase.solvers.flight.windows import FAIR_EXCESS, SETTLING, commandable, no_burns
 from rephase.solvers.propagation.shadow import shadow_clearance
 
 logger = logging.getLogger(__name__)
@@ -97,14 +97,12 @@ class Correction:
 
     def run(self) -> CorrectedFlight:
         """Raises `OverloadError` if no burns will do, and `NotConvergedError` if none arrive."""
-        schedule, arrival = self._new_burns(), self.steered.arrival
+        arrival = self.steered.arrival
         if self.steered.delta_v < _NEGLIGIBLE_KM_S:
-            idle = replace(schedule, impulses=0.0 * schedule.impulses).under(
-                schedule.path.departure
-            )
-            coast, miss, *_ = self._fly(idle, arrival)
+            coast, miss, *_ = self._fly(no_burns(self.steered.iterate), arrival)
             if miss < _GOOD_MISS_KM:
                 return coast
+        schedule = self._new_burns()
         best, is_calibrated, is_first = None, False, True
         for number in range(1, _MAX_FLIGHTS + 1):
             self.solver_budget.announce(f"Correcting the burns, flight {number}")

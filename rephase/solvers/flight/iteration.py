@@ -294,7 +294,7 @@ class _LinearModel:
         checkpoints = self.cells.checkpoints
         dip = 0.0 if checkpoints is None else checkpoints.shortfall(0.0 * self.previous, load)
         is_on_time = abs(self.lateness) < accuracy_km  # A second is a few km.
-        return (
+        return bool(
             self.shortfall < shortfall
             and self.miss < accuracy_km
             and is_on_time

@@ -109,6 +109,13 @@ def commandable(
     return next((each for each in found if each.delta_v <= (1.0 + 0.2 * excess) * least), None)
 
 
+def no_burns(steering: Steering) -> Schedule:
+    """A coast, as a schedule of one empty window."""
+    centres, impulses = np.zeros(1), np.zeros((1, 3))
+    windows = _windows(steering, np.zeros((1, 2)), centres, impulses)
+    return Schedule.along(steering.path, windows, impulses, centres, Pricing(0.0, 0.0), 0.0)
+
+
 class _Wanted(NamedTuple):
     """Runs of thrusting cells, each with one direction. Places are angles."""
 
