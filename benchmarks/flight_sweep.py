@@ -6,11 +6,11 @@ A mission is possible if the steered optimum exists, whatever happens afterwards
 a mission counts as a failure. A refusal of any other must name a time that then gives a plan.
 """
 
-from collections.abc import Callable
 import argparse
 import statistics
 import time
 from collections import Counter
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from typing import Any, NamedTuple

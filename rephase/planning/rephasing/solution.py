@@ -9,6 +9,7 @@ from rephase.errors import ImpactError, InfeasibleError, NotConvergedError, Reph
 from rephase.planning.common.base import PlanWarning
 from rephase.planning.common.trajectory import Burn, empty_trajectory, unscale_samples
 from rephase.planning.common.units import ScaledSpacecraft, Units
+from rephase.planning.rephasing import equivalent
 from rephase.planning.rephasing.equivalent import MoveStatus
 from rephase.planning.rephasing.estimate import estimate, scaled_move
 from rephase.planning.rephasing.models import InitialCostates, Plan, RephasingRequest, Scaled
@@ -28,6 +29,10 @@ from rephase.solvers.nonlinear.sampling import flyable_samples
 
 _DELAYS = [0.0] + [1e-4 * 2.0**doublings for doublings in range(11)]
 """Shares of the time of flight, up to a tenth, which covers the estimate's largest errors."""
+
+_SHARP = 3e-6
+"""A deadline this near the exact minimum time, and not the estimate's, was taken from the exact
+one. That stays a sharp bound: just under it is refused."""
 
 _SLOWER = (1.1, 1.2, 1.4, 1.8, 2.6)
 """Multiples of the estimated minimum time, in the search for a move that can be solved."""
@@ -79,6 +84,13 @@ def _late_move(
     start_s = deadline_s
     if optimiser.is_too_short(deadline_s / units.time_s - optimiser.delta_t_f):
         start_s = optimiser.fastest.time_of_flight * units.time_s
+        engine = optimiser.engine
+        quickest = equivalent.fastest(
+            optimiser.atlas, engine.a_max, optimiser.delta_t_f, engine.inverse_exhaust_speed
+        )
+        over_estimate_s = deadline_s - quickest.time_of_flight * units.time_s
+        if start_s - deadline_s < _SHARP * start_s < over_estimate_s:
+            return None
     for delay in _DELAYS:
         later = request.model_copy(update=NO_DEADLINE | {"time_of_flight_s": start_s * (1 + delay)})
         with suppress(InfeasibleError):

@@ -99,9 +99,7 @@ def test_the_nonlinear_problem_decides_feasibility(phase_deg):
     assert estimated_s != pytest.approx(least_s, 1e-5)
 
     with pytest.raises(rephase.InfeasibleError) as refusal:
-        refine(
-            request(GEO, 2e-3, phase_deg, time_of_flight_s=min(least_s, estimated_s) * (1 - 1e-6))
-        )
+        refine(request(GEO, 2e-3, phase_deg, time_of_flight_s=least_s * (1 - 1e-6)))
     assert refusal.value.facts["min_time_of_flight_s"] == pytest.approx(least_s, rel=1e-12)
     costs = [
         refine(request(GEO, 2e-3, phase_deg, time_of_flight_s=least_s * (1 + spare))).delta_v_m_s
