@@ -15,6 +15,7 @@ from .planning.common.inputs import Orbit as Orbit
 from .planning.common.inputs import Spacecraft as Spacecraft
 from .planning.common.inputs import Vehicle as Vehicle
 from .planning.exports.export import export as export
+from .planning.exports.flight_export import export_flight as export_flight
 from .planning.exports.request import ExportedFile as ExportedFile
 from .planning.exports.request import ExportRequest as ExportRequest
 from .planning.exports.request import FileArrival as FileArrival

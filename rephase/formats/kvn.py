@@ -34,7 +34,7 @@ class Subject(NamedTuple):
 
 
 def header(kind: str, notes: Iterable[str], version: str = "3.0") -> list[str]:
-    """The opening lines of an OEM or an OPM."""
+    """The opening lines of a message."""
     return [
         entry(f"CCSDS_{kind}_VERS", version),
         *comments(notes),
@@ -61,6 +61,11 @@ def entry(keyword: str, text: str) -> str:
 def quantity(keyword: str, value: float, unit: str | None = None) -> str:
     line = f"{keyword:{_KEYWORD_WIDTH}} = {NUMBER % (value + 0.0)}"
     return line if unit is None else f"{line} [{unit}]"
+
+
+def units(keyword: str, names: Iterable[str]) -> str:
+    """A line that gives the units of the columns of data."""
+    return f"{keyword:{_KEYWORD_WIDTH}} = [{', '.join(names)}]"
 
 
 def comments(paragraphs: Iterable[str]) -> list[str]:

@@ -40,6 +40,10 @@ def write_oem(
         lines.append(kvn.entry("INTERPOLATION", "LAGRANGE"))
         lines.append(kvn.entry("INTERPOLATION_DEGREE", str(segment.lagrange_degree)))
         lines += ["META_STOP", ""]
-        columns = (segment.states + 0.0).T.tolist()
-        lines += [_STATE_LINE % row for row in zip(epochs, *columns, strict=True)]
+        lines += state_lines(epochs, segment)
     return "\n".join([*lines, ""])
+
+
+def state_lines(epochs: Iterable[str], segment: Segment) -> list[str]:
+    columns = (segment.states + 0.0).T.tolist()
+    return [_STATE_LINE % row for row in zip(epochs, *columns, strict=True)]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from rephase.formats import kvn
 from rephase.formats.oem import OemVersion
 from rephase.planning.common.base import PlanWarning
-from rephase.planning.exports.request import ExportedFile, ExportFormat, ExportFrame, FileArrival
+from rephase.planning.exports.request import ExportedFile, ExportFrame, FileArrival
 
 _MAX_STEM = 60
 """Of a file's name: well within what any file system takes."""
@@ -24,11 +24,11 @@ class FileText(NamedTuple):
     arrival: FileArrival | None = None
 
 
-def named(contents: FileText, format: ExportFormat, object_name: str | None) -> ExportedFile:
+def named(contents: FileText, suffix: str, object_name: str | None) -> ExportedFile:
     stem = "-".join(re.findall(r"[A-Za-z0-9]+", object_name or ""))[:_MAX_STEM]
     return ExportedFile(
-        name=f"{stem or 'rephasing'}.{format}",
-        media_type="text/csv" if format == "csv" else "text/plain",
+        name=f"{stem or 'rephasing'}.{suffix}",
+        media_type="text/csv" if suffix == "csv" else "text/plain",
         **contents._asdict(),
     )
 

@@ -1,17 +1,19 @@
-"""A flight plan as a file: its burns as an OPM, or its path as an OEM or CSV. Needs Numba."""
+"""A flight plan as a file: its burns, its path or both, in CCSDS or CSV. Needs Numba."""
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from rephase.formats import utc
 from rephase.formats.kvn import Subject
+from rephase.formats.ocm import Perturbations, Physical, write_ocm
 from rephase.formats.oem import OemVersion, write_oem
 from rephase.formats.opm import Manoeuvre, Start, Surface, write_opm
 from rephase.formats.table import write_csv
 from rephase.planning.common.base import PlanWarning
+from rephase.planning.common.units import full_acceleration_m_s2
 from rephase.planning.exports import files, manoeuvres
+from rephase.planning.exports.burn_table import dated_burns, write_burn_table
 from rephase.planning.exports.flown import FlownPath
 from rephase.planning.exports.frames import in_frame
 from rephase.planning.exports.request import (
@@ -21,13 +23,14 @@ from rephase.planning.exports.request import (
     ExportFrame,
     FileArrival,
 )
-from rephase.planning.flight import FlightPlan, FlightRequest, FlightSpacecraft, FlightTarget
-from rephase.solvers.rocket import mass_fraction
+from rephase.planning.flight import FlightForces, FlightPlan, FlightSpacecraft, FlightTarget
+from rephase.solvers.propagation import gravity
 
 _HOW_TO_FLY = (
     "Fly each manoeuvre at constant thrust for MAN_DURATION, in a direction fixed in the rotating "
     "RTN frame, not as an impulse."
 )
+_DIRECTIONS = "Each burn is at full thrust, in a direction fixed in the rotating RTN frame."
 
 
 class FileOptions(NamedTuple):
@@ -43,77 +46,98 @@ class FileOptions(NamedTuple):
 
 
 def write(
-    request: FlightRequest,
-    plan: FlightPlan,
-    format: ExportFormat,
-    options: FileOptions,
-    check: Callable[[], object] = lambda: None,
+    path: FlownPath, format: ExportFormat | Literal["ocm", "burns"], options: FileOptions
 ) -> ExportedFile:
-    """The `plan` that answered `request`, as a file. `check` is called while it is flown."""
-    path, frame = FlownPath(request, plan, check), options.frame
+    """The plan of `path` as a file. `csv` is a table of the path, and `burns` one of the burns."""
+    plan, craft, frame = path.plan, path.plan.spacecraft, options.frame
     arrival = path.arrival(options.target_name)
     subject = Subject(options.object_name or "", options.object_id or "", "EARTH", frame)
-    notes, warnings = [*_notes(request, plan, arrival), *options.notes], list(plan.warnings)
+    warnings = list(plan.warnings)
+    if format == "oem":
+        warnings += files.frame_warnings(frame, options.oem_version)
+    elif format == "opm":
+        warnings += [*files.frame_warnings(frame), *_placeholder_warnings(craft, plan)]
+    advice = {"csv": [f"States are in {frame}."], "opm": [_HOW_TO_FLY], "burns": [_DIRECTIONS]}
+    notes = [*_notes(plan, arrival), *options.notes, *advice.get(format, [])]
+    notes += files.warning_notes(warnings)
     if format == "csv":
         columns = path.table(frame, options.csv_rows)
-        notes += [f"States are in {frame}.", *files.warning_notes(warnings)]
         text = write_csv(columns | {"notes": files.notes_column(notes, len(columns["time_s"]))})
+    elif format == "burns":
+        text = write_burn_table(plan, subject, notes)
     elif format == "oem":
-        warnings += files.frame_warnings(frame, options.oem_version)
-        notes += files.warning_notes(warnings)
         text = write_oem(subject, notes, path.segments(frame), options.oem_version)
+    elif format == "ocm":
+        segments, burns = path.segments(frame), list(dated_burns(plan))
+        text = write_ocm(subject, notes, segments, _physical(craft), burns, _forces(plan.forces))
     else:
-        warnings += files.frame_warnings(frame)
-        warnings += _placeholder_warnings(request.spacecraft, plan)
-        notes += [_HOW_TO_FLY, *files.warning_notes(warnings)]
-        start = _start(request.spacecraft, plan, path.epoch, frame)
-        text = write_opm(subject, notes, start, _manoeuvres(request.spacecraft, plan))
-    return files.named(files.FileText(text, warnings, arrival), format, options.object_name)
+        text = write_opm(subject, notes, _start(craft, plan, path.epoch, frame), _manoeuvres(plan))
+    suffix = "csv" if format == "burns" else format
+    return files.named(files.FileText(text, warnings, arrival), suffix, options.object_name)
 
 
 def _placeholder_warnings(spacecraft: FlightSpacecraft, plan: FlightPlan) -> list[PlanWarning]:
     return list(manoeuvres.placeholder_warnings(spacecraft)) if plan.burns else []
 
 
+def _physical(craft: FlightSpacecraft) -> Physical:
+    mass_kg, solar_m2, drag_m2 = craft.mass_kg, craft.solar_area_m2, craft.drag_area_m2
+    return Physical(
+        mass_kg,
+        drag=None if drag_m2 is None else Surface(drag_m2, craft.drag_coefficient),
+        solar=None if solar_m2 is None else Surface(solar_m2, craft.reflectivity_coefficient),
+        thrust_n=None if mass_kg is None else mass_kg * full_acceleration_m_s2(craft),
+        isp_s=craft.isp_s,
+    )
+
+
+def _forces(forces: FlightForces) -> Perturbations:
+    return Perturbations(
+        gravity_model="EGM-2008",
+        radius_km=gravity.RADIUS_KM,
+        mu_km3_s2=gravity.MU_KM3_S2,
+        atmosphere="NRLMSISE00",
+        gravity_degree=forces.gravity_degree,
+        gravity_order=forces.gravity_order,
+        sun_and_moon=forces.sun_and_moon,
+        f107_sfu=forces.f107_sfu,
+        ap=forces.ap,
+    )
+
+
 def _start(craft: FlightSpacecraft, plan: FlightPlan, epoch: int, frame: ExportFrame) -> Start:
     in_gcrf = np.array([plan.initial_state.position_km + plan.initial_state.velocity_km_s])
-    solar_m2, drag_m2 = craft.solar_area_m2, craft.drag_area_m2
+    physical = _physical(craft)
     return Start(
         epoch,
         in_frame(frame, np.array([epoch]), in_gcrf)[0].tolist(),
         manoeuvres.initial_mass_kg(craft) if plan.burns else craft.mass_kg,
-        solar=None if solar_m2 is None else Surface(solar_m2, craft.reflectivity_coefficient),
-        drag=None if drag_m2 is None else Surface(drag_m2, craft.drag_coefficient),
+        solar=physical.solar,
+        drag=physical.drag,
     )
 
 
-def _manoeuvres(spacecraft: FlightSpacecraft, plan: FlightPlan) -> Iterator[Manoeuvre]:
-    mass_kg = manoeuvres.initial_mass_kg(spacecraft)
-    exhaust_m_s = manoeuvres.exhaust_speed_m_s(spacecraft)
-    ignitions = [utc.parse(burn.start_utc) for burn in plan.burns] + [utc.parse(plan.arrival_utc)]
-    for index, burn in enumerate(plan.burns):
-        propellant_kg = mass_kg * mass_fraction(burn.delta_v_m_s, 1.0 / exhaust_m_s)
-        mass_kg -= propellant_kg
-        # Rounding the dates must not make one manoeuvre overlap the next.
-        room_s = (ignitions[index + 1] - ignitions[index]) / utc.SECOND
+def _manoeuvres(plan: FlightPlan) -> Iterator[Manoeuvre]:
+    for number, burn in enumerate(dated_burns(plan, nominal_mass=True), start=1):
+        assert burn.propellant_kg is not None
         radial, transverse, normal = (1e-3 * burn.delta_v_m_s * each for each in burn.direction_rtn)
         yield Manoeuvre(
-            note=f"Burn {index + 1} of {len(plan.burns)}",
-            ignition=ignitions[index],
-            duration_s=min(burn.duration_s, room_s),
-            delta_mass_kg=-propellant_kg,
+            note=f"Burn {number} of {len(plan.burns)}",
+            ignition=burn.ignition,
+            duration_s=burn.duration_s,
+            delta_mass_kg=-burn.propellant_kg,
             delta_v_rtn_km_s=(radial, transverse, normal),
         )
 
 
-def _notes(request: FlightRequest, plan: FlightPlan, arrival: FileArrival) -> Iterator[str]:
+def _notes(plan: FlightPlan, arrival: FileArrival) -> Iterator[str]:
     yield (
         f"Flight plan ({plan.objective}): ΔV {plan.delta_v_m_s:.9g} m/s in "
         f"{plan.time_of_flight_s:.12g} s, with {len(plan.burns)} burns."
     )
     yield arrival.summary
     yield f"{_matched(plan.target)} The burns miss that by {1e3 * plan.miss.position_km:.2g} m."
-    forces, craft = request.forces, request.spacecraft
+    forces, craft = plan.forces, plan.spacecraft
     acting = {
         "the Sun and the Moon": forces.sun_and_moon,
         "drag": craft.drag_area_m2,

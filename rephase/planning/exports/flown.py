@@ -13,7 +13,7 @@ from rephase.formats.oem import Segment
 from rephase.planning.exports import ephemeris
 from rephase.planning.exports.frames import in_frame
 from rephase.planning.exports.request import ExportFrame, FileArrival
-from rephase.planning.flight import FlightPlan, FlightRequest, StateVector
+from rephase.planning.flight import FlightPlan, Propagator, StateVector
 from rephase.planning.flight.forces import ForceModel, passive_craft, powered_craft
 from rephase.solvers.elementwise import Array
 from rephase.solvers.flight.elements import Equinoctial, wrapped
@@ -38,12 +38,12 @@ class FlownPath:
     """Times are ticks: whole microseconds from the start. `check` is called during each flight."""
 
     def __init__(
-        self, request: FlightRequest, plan: FlightPlan, check: Callable[[], object]
+        self, plan: FlightPlan, check: Callable[[], object], propagator: Propagator | None = None
     ) -> None:
         assert plan.initial_state.epoch is not None
-        self.epoch, self._plan = utc.parse(plan.initial_state.epoch), plan
-        forces = ForceModel(self.epoch, request.forces, None, check)
-        self._numerical = forces.numerical(powered_craft(request.spacecraft))
+        self.epoch, self.plan = utc.parse(plan.initial_state.epoch), plan
+        forces = ForceModel(self.epoch, plan.forces, propagator, check)
+        self._numerical = forces.numerical(powered_craft(plan.spacecraft))
         self._start = _vector(plan.initial_state)
         self._burns = np.reshape(
             [[burn.start_s, burn.duration_s, *burn.direction_rtn] for burn in plan.burns], (-1, 5)
@@ -104,7 +104,7 @@ class FlownPath:
 
     def arrival(self, target_name: str) -> FileArrival:
         """Measured from the plan's final state, and not copied from what was asked."""
-        plan, time = self._plan, self._plan.time_of_flight_s
+        plan, time = self.plan, self.plan.time_of_flight_s
         final = _vector(plan.final_state)
         mean = self._numerical.mean_elements(time, final)
         longitude_deg = ahead_deg = plane_deg = None
@@ -132,6 +132,14 @@ class FlownPath:
             f"for {plan.delta_v_m_s:.4g} m/s.",
         )
 
+    def gap_to_final_state_km(self) -> float:
+        """How far from the plan's final state its burns end, with speed counted over a radian."""
+        time = np.array([self.plan.time_of_flight_s])
+        gap = self._numerical.fly(0.0, self._start, time, self._burns)[0]
+        gap = gap - _vector(self.plan.final_state)
+        radian_s = self._period / utc.SECOND / math.tau
+        return float(np.maximum(np.linalg.norm(gap[:3]), radian_s * np.linalg.norm(gap[3:])))
+
     def _segment_bounds(self) -> utc.Instants:
         """The ends of the coasts and burns in turn. A sliver of coast is given no length."""
         bounds = np.concatenate([[0], self._edges, [self._end]])
@@ -157,7 +165,7 @@ class FlownPath:
         return acceleration
 
     def _mean_longitude_deg(self, final: Array) -> float:
-        time = self._plan.time_of_flight_s
+        time = self.plan.time_of_flight_s
         times = time + SIDEREAL_DAY_S * _DAY_SAMPLES
         states = self._numerical.fly(time, final, times, burnt_s=float(self._burns[:, 1].sum()))
         instants = self.epoch + np.rint(times * utc.SECOND).astype(np.int64)

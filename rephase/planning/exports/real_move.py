@@ -89,7 +89,7 @@ def write(
     )
     warnings = [*_flight_warnings(request, plan, ideal), *_earlier_warnings(real, ideal)]
     plan = plan.model_copy(update={"warnings": warnings})
-    return flight_files.write(flight, plan, format, options, budget.check)
+    return flight_files.write(FlownPath(plan, budget.check), format, options)
 
 
 def _check_epoch(request: ExportRequest, real: RealMove) -> None:
@@ -167,7 +167,7 @@ def _aimed_along_track(
     The planner counts each satellite's phase from its own node, and a move by name counts it along
     the track. They differ by ΔΩ cos i, with the nodes as they are on arrival.
     """
-    ahead_deg = FlownPath(flight, plan, budget.check).arrival("").ahead_deg
+    ahead_deg = FlownPath(plan, budget.check).arrival("").ahead_deg
     assert flight.target is not None
     assert ahead_deg is not None
     shortfall_deg = float(short_way_deg(ahead_deg, flight.target.offset_deg))

@@ -17,7 +17,7 @@ ExportFrame: TypeAlias = Literal["EME2000", "GCRF", "ICRF", "MOD", "TEME", "TOD"
 
 DEFAULT_CSV_ROWS = 2000
 
-_MAX_TEXT = 200
+MAX_TEXT = 200
 """With its keyword, a name then fits a line of a CCSDS file."""
 
 _EXAMPLES: list[Any] = [
@@ -109,15 +109,15 @@ class ExportRequest(RephasingRequest):
     )
     center_name: str | None = Field(
         default=None,
-        max_length=_MAX_TEXT,
+        max_length=MAX_TEXT,
         description="The name of a body that is given by `orbit.mu_km3_s2`.",
     )
     object_name: str | None = Field(
-        default=None, max_length=_MAX_TEXT, description="The spacecraft's name."
+        default=None, max_length=MAX_TEXT, description="The spacecraft's name."
     )
     object_id: str | None = Field(
         default=None,
-        max_length=_MAX_TEXT,
+        max_length=MAX_TEXT,
         description="Its identifier: by custom the international designator, as in 2026-001A.",
     )
     oem_version: OemVersion | None = Field(

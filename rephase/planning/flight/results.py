@@ -3,9 +3,17 @@
 from pydantic import Field
 
 from rephase.planning.common.base import Model, PlanWarning
+from rephase.planning.common.fields import UtcDate
 from rephase.planning.common.limits import Objective
 from rephase.planning.common.trajectory import Burn
-from rephase.planning.flight.models import FlightTarget, StateVector, Vector
+from rephase.planning.flight.models import (
+    FlightConstraints,
+    FlightForces,
+    FlightSpacecraft,
+    FlightTarget,
+    StateVector,
+    Vector,
+)
 
 
 class FlightBurn(Burn):
@@ -37,7 +45,7 @@ class FlightPlan(Model):
 
     objective: Objective = Field(description="What the request asked to minimise.")
     time_of_flight_s: float = Field(description="Duration of the flight.")
-    arrival_utc: str = Field(description="The date of arrival, in ISO 8601.")
+    arrival_utc: UtcDate = Field(description="The date of arrival, in ISO 8601.")
     delta_v_m_s: float = Field(description="Total ΔV of the burns.")
     steered_delta_v_m_s: float = Field(
         description="The optimum with free steering and no limits on the length of a burn."
@@ -68,6 +76,9 @@ class FlightPlan(Model):
         description="The resolved target. Sent back with a later state and the same arrival time, "
         "it replans to the same slot."
     )
+    spacecraft: FlightSpacecraft = Field(description="The spacecraft, as it is at the start.")
+    forces: FlightForces = Field(description="The force model that the burns arrive in.")
+    constraints: FlightConstraints = Field(description="The limits that were asked for.")
     warnings: list[PlanWarning] = Field(description="Where the model's assumptions are stretched.")
     trajectory: FlightTrajectory | None = Field(
         default=None, description="Null unless the request has `samples`."

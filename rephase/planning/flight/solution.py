@@ -39,7 +39,7 @@ def solve(mission: Mission, solver_budget: SolverBudget) -> FlightPlan:
         raise
     except (NotConvergedError, ImpactError) as error:
         raise refusals.unconverged(request) from error
-    return _plan(mission, planner, flight)
+    return plan_of(mission, planner, flight)
 
 
 def _optimal_flight(mission: Mission, planner: Planner) -> CorrectedFlight:
@@ -72,7 +72,7 @@ def _too_soon(mission: Mission, planner: Planner, duration: float) -> Infeasible
     return refusals.too_soon(mission.request, rule, mission.epoch, float(shortest))
 
 
-def _plan(mission: Mission, planner: Planner, flight: CorrectedFlight) -> FlightPlan:
+def plan_of(mission: Mission, planner: Planner, flight: CorrectedFlight) -> FlightPlan:
     request, epoch, numerical = mission.request, mission.epoch, mission.numerical
     burns = report.flight_burns(epoch, flight.burns, numerical.craft)
     delta_v_m_s = math.fsum(burn.delta_v_m_s for burn in burns)
@@ -106,6 +106,9 @@ def _plan(mission: Mission, planner: Planner, flight: CorrectedFlight) -> Flight
         initial_state=report.state_vector(epoch, mission.state),
         final_state=report.state_vector(arrival, flight.final_state),
         target=report.resolved_target(request, mission.slot, epoch, flight.duration),
+        spacecraft=request.spacecraft,
+        forces=request.forces,
+        constraints=request.constraints,
         warnings=[
             *mission.warnings,
             *report.plan_warnings(request, flight, steered_m_s, node_free_m_s),

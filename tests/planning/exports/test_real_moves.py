@@ -15,7 +15,6 @@ from scipy.integrate import trapezoid
 import rephase
 from rephase import ExportRequest, SatelliteMove, export, read_elements, resolve_move
 from rephase.planning.common.trajectory import Trajectory
-from rephase.planning.exports import flight_files
 from tests.planning.exports.reading import COMSAT, SMALLSAT, delta_v_km_s, open_oem, state_of
 from tests.planning.satellites.samples import GEO, as_json, demo
 from tests.satkit_flight import STANDARD_GRAVITY_M_S2, fly, satkit_time
@@ -218,6 +217,6 @@ def test_a_flight_plan_s_opm_holds_the_surfaces_that_it_was_planned_with():
         time_of_flight_days=5,
     )
     plan = rephase.plan_flight(request)
-    file = flight_files.write(request, plan, "opm", flight_files.FileOptions(frame="GCRF"))
+    file = rephase.export_flight(plan, "opm", frame="GCRF")
     final = fly_opm(file.text, [plan.time_of_flight_s])[0]
     assert np.linalg.norm(final[:3] - plan.final_state.position_km) < 0.1
