@@ -19,6 +19,7 @@ from atlas_service.routes import (
     export,
     fleet,
     flight,
+    flight_export,
     health,
     out_of_plane,
     radius_change,
@@ -34,6 +35,7 @@ from atlas_service.state import Status
 _ROUTE_MODULES = (
     rephasing,
     flight,
+    flight_export,
     export,
     trade,
     batch,

@@ -65,7 +65,7 @@ async def in_pool_without_atlas(
 
 
 async def flight_in_pool(
-    http: Request, solve: Callable[[RequestT], BaseModel], request: RequestT
+    http: Request, solve: Callable[[RequestT], BaseModel | Response], request: RequestT
 ) -> Response:
     """The same for work that runs the kernels of flight plans."""
     job = partial(_respond_without_atlas, solve, request)
@@ -85,9 +85,10 @@ def _respond(
 
 
 def _respond_without_atlas(
-    solve: Callable[[RequestT], BaseModel], request: RequestT, _: Atlas
+    solve: Callable[[RequestT], BaseModel | Response], request: RequestT, _: Atlas
 ) -> Response:
-    return _as_json(solve(request))
+    result = solve(request)
+    return result if isinstance(result, Response) else _as_json(result)
 
 
 def _as_json(result: BaseModel) -> Response:

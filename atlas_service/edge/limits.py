@@ -21,6 +21,7 @@ MAX_VALUES = 100_000
 _WHOLE_FILES = {"/v1/rephasing/batch": 20 * MAX_ROWS, "/v1/elements/parse": 40 * MAX_SETS}
 _FILE_ROUTES = _WHOLE_FILES | {
     "/v1/elements/move": MAX_VALUES,
+    "/v1/flight/export": 10 * MAX_VALUES,
     "/v1/fleet/assign": MAX_VALUES,
     "/v1/fleet/cost-matrix": MAX_VALUES,
     "/v1/flight/plan": MAX_VALUES,

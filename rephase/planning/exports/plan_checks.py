@@ -1,5 +1,6 @@
 """Whether a plan that comes from outside is bounded, and agrees with itself. Needs Numba."""
 
+import json
 import math
 from collections.abc import Callable
 
@@ -20,8 +21,8 @@ _MAX_BURNS = 100_000
 _MAX_DELTA_V_M_S = 30_000.0
 """Beyond any transfer between orbits that can be planned."""
 
-_MAX_WARNINGS = 100
-_MAX_WARNING_TEXT = 5000
+_MAX_WARNING_BYTES = 8000
+"""Several times those of any plan, and few enough for the header of a response."""
 
 _TIME_TOLERANCE_S = 1e-3
 _RELATIVE_TOLERANCE = 1e-6
@@ -66,12 +67,8 @@ def _check_sizes(plan: FlightPlan) -> None:
         raise _refusal("burns", f"has over {_MAX_BURNS:,} burns")
     if not 0.0 <= plan.delta_v_m_s <= _MAX_DELTA_V_M_S:
         raise _refusal("delta_v_m_s", f"is not from 0 to {_MAX_DELTA_V_M_S:g} m/s")
-    if len(plan.warnings) > _MAX_WARNINGS or any(
-        len(each.code) + len(each.message) > _MAX_WARNING_TEXT for each in plan.warnings
-    ):
-        raise _refusal(
-            "warnings", f"is over {_MAX_WARNINGS} warnings, or {_MAX_WARNING_TEXT} characters each"
-        )
+    if len(json.dumps([each.model_dump() for each in plan.warnings])) > _MAX_WARNING_BYTES:
+        raise _refusal("warnings", f"is over {_MAX_WARNING_BYTES} bytes of JSON")
 
 
 def _checked_epoch(plan: FlightPlan) -> int:

@@ -203,7 +203,7 @@ def test_a_plan_is_not_planned_again(plan, monkeypatch):
         ("burns.0.direction_rtn", [0, 0, 1], "final_state"),
         ("spacecraft.thrust_n", 0.03, "burns.0.delta_v_m_s"),
         ("spacecraft.drag_area_m2", 8, "final_state"),
-        ("warnings", 101 * [{"code": "a", "message": "b"}], None),
+        ("warnings", 300 * [{"code": "a", "message": "b"}], None),
     ],
 )
 def test_a_plan_that_contradicts_itself_is_refused(plan, place, value, field):
