@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import rephase
-from rephase.cli import files, places, reports
+from rephase.cli import files, flight_files, places, reports
 from rephase.cli import quantities as q
 from rephase.cli.faults import Wording
 from rephase.cli.options import (
@@ -47,7 +47,7 @@ _FLAGS = places.FLAGS | {
     "no_burn.end": "--no-burn",
 }
 
-_WITH_A_FILE = {"--json", "--all-burns", "--time-limit"}
+_WITH_A_FILE = {"--json", "--all-burns", "--time-limit", *flight_files.FLAGS}
 """The flags that are no part of a request."""
 
 
@@ -120,6 +120,7 @@ def plan(
     limit: LimitOptions,
     forces: ForceOptions,
     constraints: ConstraintOptions,
+    outputs: flight_files.FileOptions,
     file: Annotated[
         Path | None,
         typer.Argument(help="A whole request as JSON, in place of the flags.", metavar="[FILE]"),
@@ -133,6 +134,7 @@ def plan(
     """Plan the burns from a real state into a slot, under the real forces."""
     wording: Wording = context.obj
     seconds = time_limit_of(time_limit)
+    plan_files = flight_files.PlanFiles(outputs, [file, start.elements, target.to_elements])
     if file is None:
         wording.add_flags(_FLAGS)
         body = given(
@@ -150,9 +152,11 @@ def plan(
     with solving() as show_stage:
         result = rephase.plan_flight(request, progress=show_stage, **seconds)
     if as_json:
+        warn(plan_files.write(result, **seconds), wording)
         return print_json(result)
     reports.flight(result, all_burns=all_burns)
     warn(result.warnings, wording)
+    warn(plan_files.write(result, **seconds), wording)
 
 
 def _read_request(path: Path, wording: Wording) -> "rephase.FlightRequest":
