@@ -190,7 +190,7 @@ def _angles_ahead_deg(states: Array, others: Array) -> Array:
     normal = np.cross(other, others[:, 3:])
     forward = np.cross(normal / np.linalg.norm(normal, axis=1, keepdims=True), other)
     angles = np.arctan2((position * forward).sum(axis=1), (position * other).sum(axis=1))
-    return np.degrees(np.unwrap(angles))
+    return np.asarray(np.degrees(np.unwrap(angles)))
 
 
 def _separation_deg(own: Equinoctial, other: Equinoctial) -> tuple[float, float]:

@@ -220,3 +220,12 @@ def test_a_plan_that_contradicts_itself_is_refused(plan, place, value, field):
 def test_an_unknown_option_is_refused(plan, option):
     with pytest.raises(InvalidRequestError, match=f"{option} 'ITRF' is unknown"):
         export_flight(plan, **{option: "ITRF"})
+
+
+def test_a_users_propagator_flies_the_plan(plan):
+    def in_a_vacuum(leg):
+        state = leg.state.position_km + leg.state.velocity_km_s
+        return satkit_flight.fly(leg.state.epoch, state, leg.times_s, leg.burns)
+
+    with pytest.raises(InvalidRequestError, match=r"final_state is 1\d\.?\d* km from"):
+        export_flight(plan, propagator=in_a_vacuum)
