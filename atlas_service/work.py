@@ -72,6 +72,14 @@ async def flight_in_pool(
     return await pool_of(http).run_flight(job, atlas_of(http), receive=http.receive)
 
 
+async def flight_with_atlas_in_pool(
+    http: Request, solve: Callable[[RequestT, Atlas], BaseModel], request: RequestT
+) -> Response:
+    """The same for such work that also reads the atlas."""
+    job = partial(_respond, solve, request)
+    return await pool_of(http).run_flight(job, atlas_of(http), receive=http.receive)
+
+
 def untimed(solve: Callable[..., ResultT]) -> Callable[..., ResultT]:
     """`solve` without the library's own time limit, so that the pool's is the only one."""
     return partial(solve, time_limit_s=math.inf)

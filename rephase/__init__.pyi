@@ -39,9 +39,14 @@ from .planning.flight import FlightTarget as FlightTarget
 from .planning.flight import Leg as Leg
 from .planning.flight import MeanOrbit as MeanOrbit
 from .planning.flight import NoBurnWindow as NoBurnWindow
+from .planning.flight import ReplanRequest as ReplanRequest
 from .planning.flight import StateVector as StateVector
 from .planning.flight import Tolerances as Tolerances
 from .planning.flight import plan_flight as plan_flight
+from .planning.flight import replan_flight as replan_flight
+from .planning.flight_trade import FlightTrade as FlightTrade
+from .planning.flight_trade import FlightTradeRequest as FlightTradeRequest
+from .planning.flight_trade import trade_flight as trade_flight
 from .planning.out_of_plane import OutOfPlanePlan as OutOfPlanePlan
 from .planning.out_of_plane import OutOfPlaneRequest as OutOfPlaneRequest
 from .planning.out_of_plane import OutOfPlaneState as OutOfPlaneState

@@ -25,6 +25,8 @@ _FILE_ROUTES = _WHOLE_FILES | {
     "/v1/fleet/assign": MAX_VALUES,
     "/v1/fleet/cost-matrix": MAX_VALUES,
     "/v1/flight/plan": MAX_VALUES,
+    "/v1/flight/trade": MAX_VALUES,
+    "/v1/flight/replan": 10 * MAX_VALUES,
 }
 """The routes whose body is or holds a file, with the most JSON values that each takes."""
 

@@ -7,7 +7,16 @@ from collections.abc import Sequence
 
 import typer
 
-from rephase.cli import batch, companions, elements, fleet, flight, quantities, rephasing
+from rephase.cli import (
+    batch,
+    companions,
+    elements,
+    fleet,
+    flight,
+    flight_trade,
+    quantities,
+    rephasing,
+)
 from rephase.cli.faults import Wording
 from rephase.cli.options import with_groups
 from rephase.cli.terminal import note
@@ -26,6 +35,7 @@ for _command in (
     rephasing.refine,
     flight.plan,
     rephasing.trade,
+    flight_trade.trade_flight,
     rephasing.export,
     elements.elements,
     batch.batch,

@@ -2,8 +2,9 @@
 
 import json
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Literal, TypeVar
 
 import typer
 
@@ -23,15 +24,21 @@ from rephase.cli.options import (
     given,
     measure,
     option,
+    refuse_flags,
     time_limit_of,
 )
 from rephase.cli.places import StartOptions, TargetOptions
 from rephase.cli.terminal import print_json, solving, warn
 from rephase.errors import InvalidRequestError
 
+if TYPE_CHECKING:
+    from pydantic import BaseModel
+
+_Model = TypeVar("_Model", bound="BaseModel")
+
 _FORCES, _CONSTRAINTS = "Forces", "Constraints"
 
-_FLAGS = places.FLAGS | {
+FLAGS = places.FLAGS | {
     "arrive_by": "--arrive-by",
     "drag_area_m2": "--drag-area",
     "drag_coefficient": "--drag-coefficient",
@@ -45,6 +52,14 @@ _FLAGS = places.FLAGS | {
     "no_burn": "--no-burn",
     "no_burn.start": "--no-burn",
     "no_burn.end": "--no-burn",
+    "min_burn_s": "--min-burn",
+    "max_burn_s": "--max-burn",
+    "min_coast_s": "--min-coast",
+    "max_duty": "--max-duty",
+    "max_duty.burn_s": "--max-duty",
+    "max_duty.in_any_s": "--max-duty",
+    "thrust_axes": "--thrust-axes",
+    "thrust_margin": "--thrust-margin",
 }
 
 _WITH_A_FILE = {"--json", "--all-burns", "--time-limit", *flight_files.FLAGS}
@@ -85,7 +100,7 @@ class ForceOptions:
         return given(
             gravity_degree=self.gravity_degree,
             gravity_order=self.gravity_order,
-            sun_and_moon=not self.no_sun_and_moon,
+            sun_and_moon=False if self.no_sun_and_moon else None,
             f107_sfu=self.f107,
             ap=self.ap,
         )
@@ -103,12 +118,35 @@ class ConstraintOptions:
     altitude_floor: Annotated[
         float | None, measure(q.LENGTH_KM, "Keep the mean perigee above it.", _CONSTRAINTS)
     ] = None
+    min_burn: Annotated[float | None, measure(q.CLOCK_TIME_S, "Shortest burn.", _CONSTRAINTS)] = (
+        None
+    )
+    max_burn: Annotated[float | None, measure(q.CLOCK_TIME_S, "Longest burn.", _CONSTRAINTS)] = None
+    min_coast: Annotated[
+        float | None, measure(q.CLOCK_TIME_S, "Shortest time between burns.", _CONSTRAINTS)
+    ] = None
+    max_duty: Annotated[
+        str | None, option("Most thrust in any such span.", _CONSTRAINTS, metavar="40min/98min")
+    ] = None
+    thrust_axes: Annotated[
+        Literal["any", "in-plane", "in_plane", "along-track", "along_track"] | None,
+        option("Default: any.", _CONSTRAINTS, metavar="any|in-plane|along-track"),
+    ] = None
+    thrust_margin: Annotated[
+        float | None, measure(q.SHARE, "Allowed time left unused, for replans.", _CONSTRAINTS)
+    ] = None
 
     def request(self) -> Body:
         return given(
-            thrust_in_eclipse=not self.no_thrust_in_eclipse,
-            no_burn=[_window(text) for text in self.no_burn or ()],
+            thrust_in_eclipse=False if self.no_thrust_in_eclipse else None,
+            no_burn=[_window(text) for text in self.no_burn or ()] or None,
             altitude_floor_km=self.altitude_floor,
+            min_burn_s=self.min_burn,
+            max_burn_s=self.max_burn,
+            min_coast_s=self.min_coast,
+            max_duty=None if self.max_duty is None else _duty(self.max_duty),
+            thrust_axes=self.thrust_axes and self.thrust_axes.replace("-", "_"),
+            thrust_margin=self.thrust_margin,
         )
 
 
@@ -125,6 +163,10 @@ def plan(
         Path | None,
         typer.Argument(help="A whole request as JSON, in place of the flags.", metavar="[FILE]"),
     ] = None,
+    replan: Annotated[
+        Path | None,
+        option("A plan saved from --json, to plan again from this start.", metavar="FILE"),
+    ] = None,
     arrive_by: Annotated[str | None, option("Or the deadline as a date.", metavar="TIME")] = None,
     samples: Samples = None,
     all_burns: Annotated[bool, option("List every burn.", OUTPUT, "--all-burns")] = False,
@@ -134,9 +176,27 @@ def plan(
     """Plan the burns from a real state into a slot, under the real forces."""
     wording: Wording = context.obj
     seconds = time_limit_of(time_limit)
-    plan_files = flight_files.PlanFiles(outputs, [file, start.elements, target.to_elements])
-    if file is None:
-        wording.add_flags(_FLAGS)
+    plan_files = flight_files.PlanFiles(outputs, [file, replan, start.elements, target.to_elements])
+    if file is not None:
+        solve = partial(rephase.plan_flight, _read_request(file, wording))
+    elif replan is not None:
+        saved = _parsed(rephase.FlightPlan, _read_json(replan, "--replan", "plan"), "--replan")
+        wording.add_flags(FLAGS)
+        refuse_flags(
+            "does not go with --replan, which keeps a time of arrival", budget=limit.budget
+        )
+        body = given(start=start.request(), arrive_by=arrive_by, samples=samples)
+        body |= _amended(
+            saved,
+            target.request(start),
+            spacecraft.request(),
+            forces.request(),
+            constraints.request(),
+        )
+        again = rephase.ReplanRequest.model_validate(body | limit.request())
+        solve = partial(rephase.replan_flight, again)
+    else:
+        wording.add_flags(FLAGS)
         body = given(
             start=start.request(),
             target=target.request(start),
@@ -147,10 +207,9 @@ def plan(
             samples=samples,
         )
         request = rephase.FlightRequest.model_validate(body | limit.request())
-    else:
-        request = _read_request(file, wording)
+        solve = partial(rephase.plan_flight, request)
     with solving() as show_stage:
-        result = rephase.plan_flight(request, progress=show_stage, **seconds)
+        result = solve(progress=show_stage, **seconds)
     if as_json:
         warn(plan_files.write(result, **seconds), wording)
         return print_json(result)
@@ -159,31 +218,79 @@ def plan(
     warn(plan_files.write(result, **seconds), wording)
 
 
+def _amended(
+    saved: "rephase.FlightPlan", target: Body, spacecraft: Body, forces: Body, constraints: Body
+) -> Body:
+    """The members of a replan: the saved plan, and its parts with what the flags change in them."""
+    old = saved.model_dump(include={"target", "spacecraft", "forces", "constraints"})
+    if target.keys() & {"state", "elements", "satellite", "orbit", "longitude_deg"}:
+        old["target"] |= dict.fromkeys(["state", "longitude_deg", "eccentricity_vector"])
+    if spacecraft.keys() & {"thrust_n", "acceleration_m_s2"}:
+        old["spacecraft"] |= dict.fromkeys(["thrust_n", "acceleration_m_s2"])
+    if "gravity_degree" in forces:
+        del old["forces"]["gravity_order"]
+    windows = old["constraints"]["no_burn"] + constraints.get("no_burn", [])
+    craft = old["spacecraft"] | spacecraft
+    return given(
+        plan=saved,
+        mass_kg=spacecraft.get("mass_kg"),
+        target=old["target"] | target,
+        spacecraft=craft | given(mass_kg=saved.spacecraft.mass_kg),
+        forces=old["forces"] | forces,
+        constraints=old["constraints"] | constraints | {"no_burn": windows},
+    )
+
+
 def _read_request(path: Path, wording: Wording) -> "rephase.FlightRequest":
+    for flag in sorted(wording.typed_flags - _WITH_A_FILE):
+        raise InvalidRequestError(
+            f"{flag} does not go with FILE {str(path)!r}, which is the whole request: give one or "
+            "the other. A file of orbits follows --elements, and a saved plan --replan.",
+            field=flag,
+        )
+    wording.leave_fields()
+    return _parsed(rephase.FlightRequest, _read_json(path, "FILE", "request"))
+
+
+def _read_json(path: Path, flag: str, kind: str) -> object:
+    data = files.read(path, flag)
+    try:
+        return json.loads(data)
+    except (ValueError, RecursionError) as cause:
+        raise InvalidRequestError(
+            f"{flag} {str(path)!r} is not a {kind} in JSON: {cause}.", field=flag
+        ) from None
+
+
+def _parsed(model: type[_Model], body: object, plan_flag: str | None = None) -> _Model:
+    """The model in a file. `plan_flag` is the flag that named the file, if it is a saved plan."""
     from pydantic import ValidationError
 
     from rephase.planning.common.validation import describe, summary
 
-    for flag in sorted(wording.typed_flags - _WITH_A_FILE):
-        raise InvalidRequestError(
-            f"{flag} does not go with FILE {str(path)!r}, which is the whole request: give one or "
-            "the other. A file of orbits follows --elements.",
-            field=flag,
-        )
-    wording.leave_fields()
     try:
-        body = json.loads(files.read(path, "FILE"))
-    except InvalidRequestError:
-        raise
-    except (ValueError, RecursionError) as cause:
-        raise InvalidRequestError(
-            f"FILE {str(path)!r} is not a request in JSON: {cause}.", field="FILE"
-        ) from None
-    try:
-        return rephase.FlightRequest.model_validate(body)
+        return model.model_validate(body)
     except ValidationError as invalid:
-        faults = describe(invalid.errors(), rephase.FlightRequest)
-        raise InvalidRequestError(summary(faults), field=faults[0].field or None) from None
+        faults = describe(invalid.errors(), model)
+    if plan_flag is None:
+        raise InvalidRequestError(summary(faults), field=faults[0].field or None)
+    raise InvalidRequestError(
+        f"{plan_flag} takes what `rephase plan --json` prints, and this file is not that: "
+        f"{summary(faults[:1])}",
+        field=plan_flag,
+    )
+
+
+def _duty(text: str) -> Body:
+    try:
+        burn_s, span_s = map(q.CLOCK_TIME_S.read, text.split("/"))
+    except (ValueError, typer.BadParameter):
+        raise InvalidRequestError(
+            f"--max-duty {text!r} is not two durations with a slash between them. For 40 minutes "
+            "in any 98, write 40min/98min.",
+            field="--max-duty",
+        ) from None
+    return {"burn_s": burn_s, "in_any_s": span_s}
 
 
 def _window(text: str) -> Body:

@@ -95,6 +95,24 @@ def trade(
         _title(figure, marked.delta_v_m_s, marked.time_of_flight_s)
 
 
+def flight_trade(figure: "Figure", curves: "rephase.FlightTrade") -> None:
+    """A flight's real ΔV against its time, beside the ideal curve."""
+    figure.set_figheight(5)
+    axes = figure.subplots()
+    series = [
+        (curves.points, "o-", "node matched" if curves.node_free else "real forces"),
+        (curves.node_free, "s-", "node free"),
+        (curves.ideal, "k--", "ideal"),
+    ]
+    unit, unit_s = time_unit(max(points[-1].time_of_flight_s for points, *_ in series if points))
+    for points, style, label in series:
+        if points:
+            time = [point.time_of_flight_s / unit_s for point in points]
+            axes.plot(time, [point.delta_v_m_s for point in points], style, label=label, ms=4)
+    axes.set(xlabel=f"Time of flight ({unit})", ylabel="ΔV (m/s)", xlim=(0, None), ylim=(0, None))
+    axes.legend()
+
+
 def batch(figure: "Figure", rows: "rephase.Batch") -> None:
     """The ΔV and time of flight of each row that has a result."""
     results = [row.result for row in rows if row.result]

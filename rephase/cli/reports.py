@@ -10,6 +10,7 @@ from rephase.cli.terminal import print_facts, print_table
 if TYPE_CHECKING:
     from rephase.cli.moves import MoveFields
     from rephase.planning.common.trajectory import Burn
+    from rephase.planning.flight import Miss
 
 TRADE_ROWS = 15
 """Few enough to take in at a glance."""
@@ -84,14 +85,18 @@ def move(result: "rephase.Estimate", chosen: "MoveFields") -> None:
 
 
 def flight(plan: "rephase.FlightPlan", *, all_burns: bool) -> None:
+    has_drag = plan.spacecraft.drag_area_m2 or plan.target.drag_area_m2
     facts = {
         "Start": _to_milliseconds(str(plan.initial_state.epoch)),
         "Arrival": _to_milliseconds(plan.arrival_utc),
         **costs(plan.time_of_flight_s, plan.delta_v_m_s, plan.propellant_kg),
         "ΔV with free steering": number(plan.steered_delta_v_m_s, "m/s"),
         "And with the node free": number(plan.node_free_delta_v_m_s, "m/s"),
+        "Cost over free steering": _excess(plan.delta_v_m_s, plan.steered_delta_v_m_s),
         "Altitude": f"{plan.lowest_altitude_km:.1f} to {plan.highest_altitude_km:.1f} km",
         "Miss": f"{1e3 * plan.miss.position_km:.0f} m, {plan.miss.velocity_m_s:.3f} m/s",
+        "Miss with 10% more drag": _miss(plan.miss_with_more_drag) if has_drag else None,
+        "Miss with 1% less thrust": _miss(plan.miss_with_less_thrust),
         "Burns": str(len(plan.burns)),
     }
     print_facts(_TITLES[plan.objective], facts)
@@ -112,6 +117,18 @@ def flight(plan: "rephase.FlightPlan", *, all_burns: bool) -> None:
     print_table({heading: [row[at] for row in rows] for at, heading in enumerate(headings)})
     if hidden:
         print(f"\n  {hidden} burns are not shown: add --all-burns, or --json.")
+
+
+def _excess(delta_v_m_s: float, steered_m_s: float) -> str | None:
+    if steered_m_s <= 0.0:
+        return None
+    return f"{delta_v_m_s - steered_m_s:.3f} m/s ({delta_v_m_s / steered_m_s - 1.0:.1%})"
+
+
+def _miss(miss: "Miss | None") -> str:
+    if miss is None:
+        return "re-entry"
+    return f"{miss.position_km:.2f} km, {miss.velocity_m_s:.3f} m/s"
 
 
 def _to_milliseconds(date: str) -> str:

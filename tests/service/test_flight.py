@@ -9,7 +9,14 @@ import pytest
 from atlas_service.app import create_app
 from atlas_service.pool.process import Worker
 from atlas_service.settings import Settings
-from rephase import FlightRequest, plan_flight
+from rephase import (
+    FlightRequest,
+    FlightTradeRequest,
+    ReplanRequest,
+    plan_flight,
+    replan_flight,
+    trade_flight,
+)
 from tests.service.running import (
     GEO_MOVE,
     PATIENCE_S,
@@ -71,3 +78,20 @@ def test_only_flights_wait_for_their_kernels_and_then_obey_their_own_limit(monke
         refusal = problem(flight.result(), 422, "time_limit")
         assert refusal["time_limit_s"] == 0.001
         assert "REPHASE_FLIGHT_TIME_LIMIT_S" in refusal["detail"]
+
+
+def test_an_answer_sent_back_with_a_new_state_is_replanned(service):
+    plan = service.post(ROUTE, json=GEO).json()
+    start = {"longitude_deg": -104, "epoch": "2025-03-14T00:00:00Z"}
+    body = {"plan": plan, "start": start}
+    expected = replan_flight(ReplanRequest.model_validate(body)).model_dump(mode="json")
+    assert service.post("/v1/flight/replan", json=body).json() == expected
+    late = body | {"start": start | {"epoch": "2025-03-25T00:00:00Z"}}
+    refusal = problem(service.post("/v1/flight/replan", json=late), 422, "infeasible")
+    assert "earliest arrival" in refusal["detail"]
+
+
+def test_the_trade_is_the_librarys(service):
+    (body,) = FlightTradeRequest.model_json_schema()["examples"]
+    expected = trade_flight(FlightTradeRequest.model_validate(body)).model_dump(mode="json")
+    assert service.post("/v1/flight/trade", json=body).json() == expected

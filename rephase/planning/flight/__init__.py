@@ -14,6 +14,7 @@ from rephase.planning.flight.models import (
     Tolerances,
 )
 from rephase.planning.flight.propagator import Leg, Propagator
+from rephase.planning.flight.replan import ReplanRequest, replan_flight
 from rephase.planning.flight.results import FlightBurn, FlightPlan, FlightTrajectory, Miss
 from rephase.planning.flight.solve import plan_flight
 
@@ -33,7 +34,9 @@ __all__ = [
     "Miss",
     "NoBurnWindow",
     "Propagator",
+    "ReplanRequest",
     "StateVector",
     "Tolerances",
     "plan_flight",
+    "replan_flight",
 ]

@@ -167,6 +167,20 @@ def too_soon(
     )
 
 
+def no_time_left(
+    request: FlightRequest, epoch: int, left_s: float, shortest_s: float
+) -> InfeasibleError:
+    """The refusal of a replan whose arrival is past, or less than a revolution away."""
+    when = f"{-left_s:.0f} s before" if left_s < 0.0 else "less than a revolution after"
+    date = utc.label(epoch + round(shortest_s * utc.SECOND))
+    return InfeasibleError(
+        f"The time of arrival is {when} the new state. The earliest arrival is {date}Z, "
+        f"{shortest_s:.0f} s after that state: give it as arrive_by.",
+        field=request.limit_field,
+        min_time_of_flight_s=shortest_s,
+    )
+
+
 def never(request: FlightRequest, rule: str | None, *, drag_binds: bool) -> InfeasibleError:
     thrust = "acceleration_m_s2" if request.spacecraft.thrust_n is None else "thrust_n"
     if rule is not None:

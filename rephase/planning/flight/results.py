@@ -51,8 +51,9 @@ class FlightPlan(Model):
         description="The optimum with free steering and no limits on the length of a burn."
     )
     node_free_delta_v_m_s: float | None = Field(
+        default=None,
         description="The steered cost with the node left free. Null unless matching the node is "
-        "most of the cost."
+        "most of the cost.",
     )
     propellant_kg: float | None = Field(description="Null without `isp_s` and `mass_kg`.")
     lowest_altitude_km: float = Field(

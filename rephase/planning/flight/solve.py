@@ -37,8 +37,14 @@ def plan_flight(
     """
     from rephase.planning.flight import mission, solution
 
+    solver_budget = flight_budget(time_limit_s, progress)
+    return solution.solve(mission.Mission.of(request, propagator, solver_budget), solver_budget)
+
+
+def flight_budget(time_limit_s: float, progress: Callable[[str], object] | None) -> SolverBudget:
+    """The budget for work on a flight, with its first stage announced."""
     solver_budget = SolverBudget.validated(time_limit_s, work="The flight plan", remedy=_REMEDY)
     if progress is not None:
         solver_budget.announce = progress
     solver_budget.announce("Finding the start and the target")
-    return solution.solve(mission.Mission.of(request, propagator, solver_budget), solver_budget)
+    return solver_budget

@@ -77,6 +77,12 @@ class CorrectedFlight(NamedTuple):
         return float(sizes(self.schedule.impulses).sum())
 
 
+def shadow_margin_km(arrival: Arrival, numerical: NumericalModel) -> float:
+    """How far outside the penumbra the burns are first placed."""
+    has_drag = numerical.craft.drag_m2_kg > 0.0
+    return _SHADOW_MARGIN * arrival.goal.semi_major_axis + has_drag * _DRAG_SHADOW_MARGIN_KM
+
+
 @dataclass
 class Correction:
     """The burns of a `steered` optimum, for the spacecraft that has `state` at time 0."""
@@ -90,8 +96,7 @@ class Correction:
 
     def __post_init__(self) -> None:
         margin = _SHADOW_MARGIN * self.steered.arrival.goal.semi_major_axis
-        has_drag = self.numerical.craft.drag_m2_kg > 0.0
-        self._shadow_margin = margin + has_drag * _DRAG_SHADOW_MARGIN_KM
+        self._shadow_margin = shadow_margin_km(self.steered.arrival, self.numerical)
         self._least_clearance = 0.5 * margin
         self._excess_found = 0.0
 

@@ -81,7 +81,7 @@ def _routes(holding: Steering, forecast: Forecast, aim: Aim) -> Iterator[_Route]
 
     def route(by_node: bool, turns: int) -> _Route:
         origin = node_gap if by_node else 0.0
-        gap = _phase_to_gain(target.longitude - start.longitude - origin, aim)
+        gap = phase_to_gain(target.longitude - start.longitude - origin, aim)
         longitude = start.longitude + origin + gap + advance + math.tau * turns
         arrival = Arrival(
             goal._replace(longitude=longitude),
@@ -111,7 +111,7 @@ def _routes(holding: Steering, forecast: Forecast, aim: Aim) -> Iterator[_Route]
         yield route(by_node=False, turns=0)
 
 
-def _phase_to_gain(separation: float, aim: Aim) -> float:
+def phase_to_gain(separation: float, aim: Aim) -> float:
     """The least gain on the target that reaches the slot in the direction asked for."""
     gap = wrapped(separation + aim.offset)
     if aim.direction is None:

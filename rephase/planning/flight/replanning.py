@@ -1,0 +1,161 @@
+"""What a replan takes over from its plan, and its use of the margin. Needs Numba."""
+
+from dataclasses import replace
+
+from rephase.errors import ImpactError, InvalidRequestError, NotConvergedError
+from rephase.formats import utc
+from rephase.planning.common.base import PlanWarning
+from rephase.planning.flight import refusals, solution
+from rephase.planning.flight.forces import powered_craft
+from rephase.planning.flight.inputs import given_state
+from rephase.planning.flight.mission import Mission, burn_rules
+from rephase.planning.flight.models import (
+    FlightConstraints,
+    FlightRequest,
+    FlightSpacecraft,
+    FlightStart,
+    NoBurnWindow,
+)
+from rephase.planning.flight.propagator import Propagator
+from rephase.planning.flight.replan import ReplanRequest
+from rephase.planning.flight.results import FlightPlan
+from rephase.solvers.budget import SolverBudget, TimeLimitError
+from rephase.solvers.flight.correction import OverloadError
+
+
+def solve(
+    request: ReplanRequest, propagator: Propagator | None, solver_budget: SolverBudget
+) -> FlightPlan:
+    """See `replan_flight`."""
+    old = request.plan
+    start, epoch, observed = _dated_start(request)
+    constraints = request.constraints or old.constraints
+    undated = FlightRequest(
+        start=start,
+        target=request.target or old.target,
+        spacecraft=_spacecraft_at(request, epoch),
+        forces=request.forces or old.forces,
+        constraints=_with_rest(constraints, old, epoch),
+        samples=request.samples,
+    )
+    deadline: dict[str, float | str] = {"arrive_by": request.arrive_by or old.arrival_utc}
+    if request.time_of_flight_s is not None:
+        deadline = {"time_of_flight_s": request.time_of_flight_s}
+    # A copy is not validated, so a date that is past can still be answered with the earliest.
+    mission = Mission.of(undated.model_copy(update=deadline), propagator, solver_budget)
+    duration = mission.request.allowed_time_s(epoch)
+    assert duration is not None
+    if duration < mission.shortest_s:
+        fastest = solution.solve(_with_margin(replace(mission, request=undated), 0), solver_budget)
+        raise refusals.no_time_left(mission.request, epoch, duration, fastest.time_of_flight_s)
+
+    plan = _keeping_margin(mission, round(duration, 6), solver_budget)
+    warnings = list(plan.warnings)
+    if (kept := plan.constraints.thrust_margin) < constraints.thrust_margin:
+        message = (
+            f"The slot cannot be reached on time with a thrust margin of "
+            f"{constraints.thrust_margin:.3g}, so these burns keep {kept:.3g}. Less is left to "
+            "catch up with: replan sooner, or arrive later."
+        )
+        warnings.append(PlanWarning(code="margin_used", message=message))
+    if (unseen_s := sum(end - begin for begin, end in _flown(old, observed, epoch))) > 0:
+        message = (
+            f"The new orbit is dated {utc.label(observed)}Z, and is carried to the start without "
+            f"the {unseen_s / utc.SECOND:.0f} s of thrust that the old plan has in between. If "
+            "that was flown, give an orbit from after it, or start at the orbit's own date."
+        )
+        warnings.append(PlanWarning(code="burns_not_flown", message=message))
+    return plan.model_copy(update={"constraints": constraints, "warnings": warnings})
+
+
+def _keeping_margin(mission: Mission, duration: float, solver_budget: SolverBudget) -> FlightPlan:
+    """The plan with all of the thrust margin, or else with half of it, or else with none."""
+    margin = mission.request.constraints.thrust_margin
+    for kept in (margin, 0.5 * margin) if margin else ():
+        trial = _with_margin(mission, kept)
+        planner = trial.planner(solver_budget)
+        if duration > planner.longest:
+            break
+        try:
+            flight = planner.cheapest(duration)
+        except TimeLimitError:
+            raise
+        except (OverloadError, NotConvergedError, ImpactError):
+            continue
+        return solution.plan_of(trial, planner, flight)
+    return solution.solve(_with_margin(mission, 0.0), solver_budget)
+
+
+def _with_margin(mission: Mission, margin: float) -> Mission:
+    constraints = mission.request.constraints.model_copy(update={"thrust_margin": margin})
+    return replace(mission, request=mission.request.model_copy(update={"constraints": constraints}))
+
+
+def _dated_start(request: ReplanRequest) -> tuple[FlightStart, int, int]:
+    """The start, its instant, and the instant at which its orbit is known.
+
+    A file from before the old plan's start is read at that start, unless it is given an epoch.
+    """
+    start, epoch = request.start, request.start.instant
+    given = given_state(start, None, None)
+    if given is not None and given.is_sgp4 and epoch is not None:
+        given = given_state(start.model_copy(update={"epoch": None}), None, None)
+    observed = epoch if given is None else given.epoch
+    assert observed is not None
+    if epoch is None and observed < (first := _start_of(request.plan)):
+        return start.model_copy(update={"epoch": request.plan.initial_state.epoch}), first, observed
+    return start, observed if epoch is None else epoch, observed
+
+
+def _start_of(plan: FlightPlan) -> int:
+    return utc.parse(str(plan.initial_state.epoch))
+
+
+def _flown(plan: FlightPlan, since: int, until: int) -> list[tuple[float, float]]:
+    """The parts of the plan's burns between two instants, as the instants of their ends."""
+    origin = _start_of(plan)
+    parts = (
+        (
+            max(origin + burn.start_s * utc.SECOND, since),
+            min(origin + (burn.start_s + burn.duration_s) * utc.SECOND, until),
+        )
+        for burn in plan.burns
+    )
+    return [(begin, end) for begin, end in parts if begin < end]
+
+
+def _spacecraft_at(request: ReplanRequest, epoch: int) -> FlightSpacecraft:
+    """The spacecraft with the mass, and so the acceleration, that it has at `epoch`."""
+    old = request.plan
+    spacecraft = request.spacecraft or old.spacecraft
+    craft = powered_craft(spacecraft)
+    burnt_s = sum(end - begin for begin, end in _flown(old, _start_of(old), epoch)) / utc.SECOND
+    share = 1.0 - craft.acceleration_km_s2 * craft.inverse_exhaust_s_km * burnt_s
+    mass_kg = request.mass_kg
+    if spacecraft.mass_kg is not None:
+        mass_kg = mass_kg or share * spacecraft.mass_kg
+        share = mass_kg / spacecraft.mass_kg
+    if share <= 0.0 or (mass_kg or 0.0) < (spacecraft.dry_mass_kg or 0.0):
+        raise InvalidRequestError(
+            "The mass at the new state is less than the spacecraft's dry mass: give the right "
+            "mass_kg.",
+            field="mass_kg",
+        )
+    acceleration = spacecraft.acceleration_m_s2
+    changes = {"mass_kg": mass_kg, "acceleration_m_s2": acceleration and acceleration / share}
+    return spacecraft.model_copy(update=changes)
+
+
+def _with_rest(constraints: FlightConstraints, old: FlightPlan, epoch: int) -> FlightConstraints:
+    """The constraints, with no thrust for a while after the last burn that was flown.
+
+    The shortest coast then holds across the two plans. So does the duty, since every span that
+    has thrust from both of them holds the whole of that rest.
+    """
+    duty = constraints.max_duty
+    rest_s = max(burn_rules(constraints).min_coast, duty.in_any_s - duty.burn_s if duty else 0.0)
+    flown = _flown(old, _start_of(old), epoch)
+    if not flown or (until := round(flown[-1][1] + rest_s * utc.SECOND)) <= epoch:
+        return constraints
+    rest = NoBurnWindow(start=f"{utc.label(epoch)}Z", end=f"{utc.label(until)}Z")
+    return constraints.model_copy(update={"no_burn": [*constraints.no_burn, rest]})
