@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.cli.lines import CRAFT
+from tests.cli.lines import CRAFT, GEO_TLE
 
 MOVE = f"--from 101W --to 105W --epoch 2025-03-10 {CRAFT}"
 OPM = """CCSDS_OPM_VERS = 2.0
@@ -91,3 +91,13 @@ def test_the_trade_is_the_same_as_json_and_as_csv(cli):
         assert [float(row[column]) for row in rows] == [p["delta_v_m_s"] for p in trade[curve]]
     assert "<svg" in Path("trade.svg").read_text()
     assert "Ideal (m/s)" in cli(line).out
+
+
+def test_an_element_set_from_before_the_plans_start_is_read_at_that_start(cli):
+    start = f"--elements {GEO_TLE} --satellite 'demosat 1'"
+    move = f"plan {start} --offset 1 --within 6d {CRAFT} --json"
+    old = cli(f"{move} --epoch {cli(move).json()['arrival_utc']}").json()
+    Path("plan.json").write_text(json.dumps(old))
+    new = cli(f"plan --replan plan.json {start} --json").json()
+    assert new["initial_state"] == old["initial_state"]
+    assert new["delta_v_m_s"] == pytest.approx(old["delta_v_m_s"], rel=1e-3)
