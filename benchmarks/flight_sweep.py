@@ -49,9 +49,11 @@ def _judge_refusal(body: dict[str, Any], error: InfeasibleError) -> str:
     budget = SolverBudget()
     try:
         planner = Mission.of(FlightRequest.model_validate(body), None, budget).planner(budget)
-        load = planner.coarse(86400.0 * body["time_of_flight_days"], least_thrust=True).load
-        if not 1.0 < load < float("inf"):
-            return f"refused, with a load of {load:.3f}"
+        thrust_ratio = planner.coarse(
+            86400.0 * body["time_of_flight_days"], least_thrust=True
+        ).thrust_ratio
+        if not 1.0 < thrust_ratio < float("inf"):
+            return f"refused, with a thrust ratio of {thrust_ratio:.3f}"
     except InfeasibleError:
         pass  # The target decays, or lies under the floor.
     if (shortest_s := error.facts.get("min_time_of_flight_s")) is not None:

@@ -7,9 +7,9 @@ from contextlib import suppress
 from rephase.errors import ImpactError, NotConvergedError
 from rephase.planning.flight.mission import Mission
 from rephase.solvers.budget import SolverBudget, TimeLimitError
-from rephase.solvers.flight.correction import OverloadError, shadow_margin_km
+from rephase.solvers.flight.commandable import FAIR_EXCESS, commandable
+from rephase.solvers.flight.correction import ThrustShortfallError, shadow_margin_km
 from rephase.solvers.flight.search import phase_to_gain
-from rephase.solvers.flight.windows import FAIR_EXCESS, commandable
 
 _FIRST_DELAY = 1.03
 """Times the steered least time. Any sooner, the search for burns is slow and often fails."""
@@ -35,7 +35,7 @@ class CostCurve:
             flight = self._planner.fastest(_FIRST_DELAY * self._planner.least_time())
         except TimeLimitError:
             raise
-        except (OverloadError, NotConvergedError, ImpactError):
+        except (ThrustShortfallError, NotConvergedError, ImpactError):
             return
         self.first = flight.duration, 1e3 * flight.delta_v
 
@@ -47,12 +47,12 @@ class CostCurve:
         for time_s in times_s:
             if time_s > first_s:
                 self._planner.solver_budget.announce(f"Pricing {time_s / 86400.0:.4g} days")
-                with suppress(OverloadError, ImpactError):
+                with suppress(ThrustShortfallError, ImpactError):
                     costs[time_s] = 1e3 * self._cost(time_s, first_s)
         return costs
 
     def _cost(self, time_s: float, first_s: float) -> float:
-        """In km/s. Raises `OverloadError` if there is no flight of this time."""
+        """In km/s. Raises `ThrustShortfallError` if there is no flight of this time."""
         planner = self._planner
         is_easy = time_s > max(_TIGHT * first_s, _FEW_REVOLUTIONS * self._mission.start.period)
         if is_easy and not planner.departure_for(time_s).rules.limits_timing:
@@ -63,7 +63,7 @@ class CostCurve:
         margin_km = shadow_margin_km(steered.arrival, planner.numerical)
         burns = commandable(steered, margin_km, FAIR_EXCESS, planner.solver_budget)
         if burns is None:
-            raise OverloadError(1.0)
+            raise ThrustShortfallError(1.0)
         return burns.delta_v
 
 

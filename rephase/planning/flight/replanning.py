@@ -20,7 +20,7 @@ from rephase.planning.flight.propagator import Propagator
 from rephase.planning.flight.replan import ReplanRequest
 from rephase.planning.flight.results import FlightPlan
 from rephase.solvers.budget import SolverBudget, TimeLimitError
-from rephase.solvers.flight.correction import OverloadError
+from rephase.solvers.flight.correction import ThrustShortfallError
 
 
 def solve(
@@ -80,7 +80,7 @@ def _keeping_margin(mission: Mission, duration: float, solver_budget: SolverBudg
             flight = planner.cheapest(duration)
         except TimeLimitError:
             raise
-        except (OverloadError, NotConvergedError, ImpactError):
+        except (ThrustShortfallError, NotConvergedError, ImpactError):
             continue
         return solution.plan_of(trial, planner, flight)
     return solution.solve(_with_margin(mission, 0.0), solver_budget)

@@ -13,7 +13,7 @@ from rephase.planning.flight.mission import Mission
 from rephase.planning.flight.models import FlightConstraints
 from rephase.planning.flight.results import FlightPlan, FlightTrajectory
 from rephase.solvers.budget import SolverBudget, TimeLimitError
-from rephase.solvers.flight.correction import CorrectedFlight, OverloadError
+from rephase.solvers.flight.correction import CorrectedFlight, ThrustShortfallError
 from rephase.solvers.flight.objectives import OverspendError, Planner
 from rephase.solvers.flight.path import Departure
 from rephase.solvers.flight.slots import TargetDecayedError
@@ -33,7 +33,7 @@ def solve(mission: Mission, solver_budget: SolverBudget) -> FlightPlan:
         raise refusals.target_decays(request) from None
     except OverspendError as error:
         raise refusals.over_budget(1e3 * error.delta_v, error.duration) from None
-    except OverloadError:
+    except ThrustShortfallError:
         raise _never(mission, planner, request.allowed_time_s(mission.epoch)) from None
     except TimeLimitError:
         raise
@@ -57,7 +57,7 @@ def _optimal_flight(mission: Mission, planner: Planner) -> CorrectedFlight:
         raise refusals.time_out_of_range(request, planner.shortest)
     try:
         return planner.cheapest(duration)
-    except OverloadError:
+    except ThrustShortfallError:
         raise _too_soon(mission, planner, duration) from None
 
 

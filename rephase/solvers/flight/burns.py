@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from rephase.solvers.elementwise import Array
 from rephase.solvers.flight import intervals
 from rephase.solvers.flight.conic import Checkpoints
-from rephase.solvers.flight.iteration import Cells
+from rephase.solvers.flight.linear_model import Cells
 from rephase.solvers.flight.path import Departure, Path, make_steps, markers, sizes
 from rephase.solvers.flight.steering import cell_count, grid_steps, midway_price, on_axes
 from rephase.solvers.flight.sweeps import ANGLE, SPEED, TIME

@@ -20,7 +20,7 @@ from rephase.solvers.propagation.gravity import MU_KM3_S2
 _SOLVED = ("Solved", "AlmostSolved")
 
 _LEAST_DEPTH_KM = 1.0
-"""Lets a load relax a floor that lies at the very altitude of the start."""
+"""Lets a thrust ratio relax a floor that lies at the very altitude of the start."""
 
 
 class Checkpoints(NamedTuple):
@@ -36,36 +36,39 @@ class Checkpoints(NamedTuple):
     from_final: Array
     influence: Array
 
-    def shortfall(self, change: Array, load: float) -> float:
+    def shortfall(self, change: Array, thrust_ratio: float) -> float:
         """How far under the floor, in km, a `change` of the impulses would take the perigee."""
         moved = np.cumsum(np.einsum("jik,jk->ji", self.influence, change[: len(self.influence)]), 0)
         speed, f, g = (self.states + np.einsum("cik,ck->ci", self.from_final, moved[self.cells])).T
         perigee = MU_KM3_S2 / speed**2 * (1.0 - np.hypot(f, g))
-        return float(self.floor.radius - max(load - 1.0, 0.0) * self.give - perigee.min())
+        return float(self.floor.radius - max(thrust_ratio - 1.0, 0.0) * self.give - perigee.min())
 
     @property
     def give(self) -> float:
-        """How far the floor sinks for each unit of load, so that it scales as the thrust does."""
+        """How far the floor sinks for each unit of thrust ratio, to scale as the thrust does."""
         return max(self.floor.depth, _LEAST_DEPTH_KM)
 
 
 def solve_conic(
-    problem: Subproblem, checkpoints: Checkpoints | None, load: float, solver_budget: SolverBudget
+    problem: Subproblem,
+    checkpoints: Checkpoints | None,
+    thrust_ratio: float,
+    solver_budget: SolverBudget,
 ) -> ConvexStep | None:
-    """The optimum of `problem`, with its caps and its floor relaxed by `load`, if there is one."""
+    """The optimum, if there is one, with the caps and the floor relaxed by `thrust_ratio`."""
     programme = _Programme(problem, checkpoints)
-    return programme.cheapest(load, solver_budget)
+    return programme.cheapest(thrust_ratio, solver_budget)
 
 
-def least_conic_load(
+def least_conic_ratio(
     problem: Subproblem, checkpoints: Checkpoints, solver_budget: SolverBudget
 ) -> float:
-    """The least `load` for which `solve_conic` has a solution."""
-    return _Programme(problem, checkpoints).least_load(solver_budget)
+    """The least `thrust_ratio` for which `solve_conic` has a solution."""
+    return _Programme(problem, checkpoints).least_thrust_ratio(solver_budget)
 
 
 class _Programme:
-    """The constraints on the impulses, their sizes, the checkpoints' sums and the load."""
+    """The constraints on the impulses, their sizes, the checkpoints' sums and the thrust ratio."""
 
     def __init__(self, problem: Subproblem, checkpoints: Checkpoints | None) -> None:
         self._problem, self._open = problem, np.flatnonzero(problem.cap > 0.0)
@@ -82,11 +85,11 @@ class _Programme:
         self._size = 4 * count + states + 1
         impulse = sparse.eye_array(3 * count, self._size, format="csr")
         size = sparse.eye_array(count, self._size, k=3 * count, format="csr")
-        self._load = sparse.eye_array(1, self._size, k=self._size - 1, format="csr")
+        self._ratio = sparse.eye_array(1, self._size, k=self._size - 1, format="csr")
         by_cell = np.column_stack([np.arange(count), count + np.arange(3 * count).reshape(-1, 3)])
         self._rows = [
             sparse.csr_array(arrival) @ impulse,
-            size - sparse.csr_array((cap / units)[:, None]) @ self._load,
+            size - sparse.csr_array((cap / units)[:, None]) @ self._ratio,
             -sparse.vstack([size, impulse], format="csr")[by_cell.ravel()],
         ]
         self._bounds = [self._whiten @ problem.demand, np.zeros(5 * count)]
@@ -109,15 +112,15 @@ class _Programme:
         if checkpoints is not None:
             self._add_floor(checkpoints)
 
-    def cheapest(self, load: float, solver_budget: SolverBudget) -> ConvexStep | None:
+    def cheapest(self, thrust_ratio: float, solver_budget: SolverBudget) -> ConvexStep | None:
         problem, units, count = self._problem, self._units, len(self._open)
         weight = np.repeat(units / problem.scale[self._open], 3)
         quadratic, linear = np.zeros(self._size), np.zeros(self._size)
         quadratic[: 3 * count] = weight * np.repeat(units, 3)
         linear[: 3 * count] = -weight * problem.previous[self._open].ravel()
         linear[3 * count : 4 * count] = problem.price[self._open] * units
-        self._rows.append(self._load)
-        self._bounds.append(np.array([load]))
+        self._rows.append(self._ratio)
+        self._bounds.append(np.array([thrust_ratio]))
         self._cones.append(clarabel.ZeroConeT(1))
         unit = 0.01 * self._total
         solution = self._solve(quadratic / unit, linear / unit, solver_budget)
@@ -135,8 +138,8 @@ class _Programme:
         impulses[self._open] = found * (is_used * units)[:, None]
         return ConvexStep(impulses, -unit * self._whiten.T @ arrival)
 
-    def least_load(self, solver_budget: SolverBudget) -> float:
-        solution = self._solve(np.zeros(self._size), self._load.toarray()[0], solver_budget)
+    def least_thrust_ratio(self, solver_budget: SolverBudget) -> float:
+        solution = self._solve(np.zeros(self._size), self._ratio.toarray()[0], solver_budget)
         return float(solution.x[-1]) if str(solution.status) in _SOLVED else np.inf
 
     def _add_floor(self, checkpoints: Checkpoints) -> None:
@@ -169,7 +172,7 @@ class _Programme:
         )
         give = np.tile([checkpoints.give, 0.0, 0.0], points)[:, None]
         diagonal = sparse.bsr_array((slopes / to_km, np.arange(points), np.arange(points + 1)))
-        self._rows.append(-(diagonal @ sums) - sparse.csr_array(give) @ self._load)
+        self._rows.append(-(diagonal @ sums) - sparse.csr_array(give) @ self._ratio)
         self._bounds.append(
             (level - np.einsum("cik,ck->ci", slopes, past[checkpoints.cells])).ravel()
         )

@@ -24,7 +24,7 @@ _MAX_NEWTON_STEPS = 60
 _MAX_LINE_STEPS = 30
 
 _SMOOTHING = 0.01
-"""Of the primer's kink at zero, as a share of its mean size. It overstates a load by under 0.1%."""
+"""Of the primer's kink at zero, as a share of its mean size. It adds under 0.1% to a ratio."""
 
 _Slopes: TypeAlias = tuple[Array, Array]
 """The gradient of a concave function, and minus its Hessian."""
@@ -81,7 +81,7 @@ def solve_dual(problem: Subproblem, guess: Array | None, tolerance: float) -> Co
     return ConvexStep(impulses, whiten.T @ point)
 
 
-def least_load(influence: Array, demand: Array, cap: Array) -> float:
+def least_thrust_ratio(influence: Array, demand: Array, cap: Array) -> float:
     """The least factor on the caps with which the demand can be met.
 
     It is the value of S = Σ cap_j |G_jᵀy| where y·demand − S²/2 is greatest.
@@ -92,17 +92,17 @@ def least_load(influence: Array, demand: Array, cap: Array) -> float:
     if size == 0.0:
         return 0.0
     smoothing = _SMOOTHING * size / float(cap.sum())
-    loads = []
+    ratios = []
 
     def slopes(point: Array) -> _Slopes:
-        load, gradient, hessian = _reach_pass(influence, cap, whiten.T @ point, smoothing)
-        loads.append(load)
+        thrust_ratio, gradient, hessian = _reach_pass(influence, cap, whiten.T @ point, smoothing)
+        ratios.append(thrust_ratio)
         gradient = whiten @ gradient
-        curvature = np.outer(gradient, gradient) + load * (whiten @ hessian @ whiten.T)
-        return wanted - load * gradient, curvature
+        curvature = np.outer(gradient, gradient) + thrust_ratio * (whiten @ hessian @ whiten.T)
+        return wanted - thrust_ratio * gradient, curvature
 
     _maximise(slopes, wanted, size, 1e-6 * size)
-    return float(loads[-1])
+    return float(ratios[-1])
 
 
 def whitening(influence: Array, weights: Array, least: float = 1e-150) -> Array:

@@ -13,6 +13,7 @@ from rephase.solvers.elementwise import Array
 from rephase.solvers.flight.arrival import Arrival
 from rephase.solvers.flight.burns import Schedule
 from rephase.solvers.flight.calibration import calibrate
+from rephase.solvers.flight.commandable import FAIR_EXCESS, SETTLING, commandable
 from rephase.solvers.flight.elements import Equinoctial
 from rephase.solvers.flight.iteration import Outcome, Stopping, optimise
 from rephase.solvers.flight.numerical import NumericalModel
@@ -20,7 +21,7 @@ from rephase.solvers.flight.path import discrepancy, sizes
 from rephase.solvers.flight.short_burns import without_short_burns
 from rephase.solvers.flight.slots import Reached, Slot
 from rephase.solvers.flight.steering import Steering
-from rephase.solvers.flight.windows import FAIR_EXCESS, SETTLING, commandable, no_burns
+from rephase.solvers.flight.windows import no_burns
 from rephase.solvers.propagation.shadow import shadow_clearance
 
 logger = logging.getLogger(__name__)
@@ -47,16 +48,16 @@ _NEGLIGIBLE_KM_S = 2e-5
 
 RESTEERING = Stopping(first_weight=1e-3)
 _CORRECTING = Stopping(
-    tolerance=1e-3, last_weight=math.inf, iterations=30, accuracy_km=2e-3, may_overload=False
+    tolerance=1e-3, last_weight=math.inf, iterations=30, accuracy_km=2e-3, may_exceed_thrust=False
 )
 
 
-class OverloadError(InfeasibleError):
-    """The thrust falls short, by the factor `load` as far as that is known."""
+class ThrustShortfallError(InfeasibleError):
+    """The thrust falls short, by the factor `thrust_ratio` as far as that is known."""
 
-    def __init__(self, load: float) -> None:
+    def __init__(self, thrust_ratio: float) -> None:
         super().__init__("The thrust cannot reach the slot in this time.")
-        self.load = load
+        self.thrust_ratio = thrust_ratio
 
 
 class CorrectedFlight(NamedTuple):
@@ -101,7 +102,7 @@ class Correction:
         self._excess_found = 0.0
 
     def run(self) -> CorrectedFlight:
-        """Raises `OverloadError` if no burns will do, and `NotConvergedError` if none arrive."""
+        """Raises `ThrustShortfallError` if no burns will do, or else `NotConvergedError`."""
         arrival = self.steered.arrival
         if self.steered.delta_v < _NEGLIGIBLE_KM_S:
             coast, miss, *_ = self._fly(no_burns(self.steered.iterate), arrival)
@@ -146,7 +147,7 @@ class Correction:
         self.solver_budget.announce("Forming the burns")
         outcome = commandable(self.steered, self._shadow_margin, self.excess, self.solver_budget)
         if outcome is None:
-            raise OverloadError(1.0)
+            raise ThrustShortfallError(1.0)
         self._excess_found = outcome.delta_v / max(self.steered.delta_v, 1e-9) - 1.0
         return outcome.iterate
 
@@ -168,7 +169,7 @@ class Correction:
         steering = self.steered.iterate.under(departure)
         steered = optimise(steering, arrival, RESTEERING, self.solver_budget, self.steered)
         if not steered.is_feasible:
-            raise OverloadError(steered.load)
+            raise ThrustShortfallError(steered.thrust_ratio)
         self.steered = steered
         if flown.pricing is not None:
             outcome = optimise(flown, arrival, SETTLING, self.solver_budget, steered)

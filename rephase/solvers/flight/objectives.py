@@ -15,7 +15,13 @@ import numpy as np
 from rephase.errors import ImpactError, InfeasibleError, NotConvergedError
 from rephase.solvers.budget import SolverBudget, TimeLimitError
 from rephase.solvers.elementwise import Array
-from rephase.solvers.flight.correction import RESTEERING, CorrectedFlight, Correction, OverloadError
+from rephase.solvers.flight.commandable import FAIR_EXCESS, commandable
+from rephase.solvers.flight.correction import (
+    RESTEERING,
+    CorrectedFlight,
+    Correction,
+    ThrustShortfallError,
+)
 from rephase.solvers.flight.iteration import Outcome, optimise
 from rephase.solvers.flight.numerical import NumericalModel
 from rephase.solvers.flight.path import Departure
@@ -23,12 +29,11 @@ from rephase.solvers.flight.rules import BurnRules
 from rephase.solvers.flight.search import coarse_optimum, fine_optimum
 from rephase.solvers.flight.slots import Slot, TargetDecayedError
 from rephase.solvers.flight.steering import Steering
-from rephase.solvers.flight.windows import FAIR_EXCESS, commandable
 
 _AVERAGING_ERROR = 1.05
-"""A coarse grid's load up to this may still be feasible on the fine one."""
+"""A coarse grid's thrust ratio up to this may still be feasible on the fine one."""
 
-_HIGHEST_LOAD = 0.985
+_HIGHEST_RATIO = 0.985
 """The fastest flight leaves the rest of the thrust to fixed directions and to the correction."""
 
 _DELAYS = (1.0, 1.01, 1.03, 1.07, 1.15, 1.35, 1.8, 2.5, 4.0, 8.0)
@@ -68,13 +73,13 @@ class Planner:
         return coarse_optimum(departure, self.slot, self.solver_budget, least_thrust=least_thrust)
 
     def steered(self, duration: float) -> Outcome[Steering]:
-        """The steered optimum of the mean model. Raises `OverloadError` if there is none."""
+        """The steered optimum of the mean model. Raises `ThrustShortfallError` if there is none."""
         self.solver_budget.announce(f"Steering a flight of {duration / 86400.0:.4g} days")
         outcome = self.coarse(duration)
-        if outcome.load <= _AVERAGING_ERROR:
+        if outcome.thrust_ratio <= _AVERAGING_ERROR:
             outcome = fine_optimum(outcome, self.solver_budget)
         if not outcome.is_feasible:
-            raise OverloadError(outcome.load)
+            raise ThrustShortfallError(outcome.thrust_ratio)
         return outcome
 
     def cheapest(self, duration: float, excess: float = FAIR_EXCESS) -> CorrectedFlight:
@@ -92,7 +97,7 @@ class Planner:
             return (
                 commandable(self.steered(duration), 0.0, math.inf, self.solver_budget) is not None
             )
-        except (OverloadError, TargetDecayedError):
+        except (ThrustShortfallError, TargetDecayedError):
             return False
 
     def unruled(self) -> Self:
@@ -108,7 +113,7 @@ class Planner:
             return flight.steered.delta_v
         try:
             free = self.unruled().steered(flight.duration)
-        except OverloadError:
+        except ThrustShortfallError:
             return flight.steered.delta_v
         if abs(free.iterate.path.end_angle - ruled.end_angle) < math.pi:  # The same revolutions.
             departure = replace(ruled.departure, rules=BurnRules())
@@ -136,22 +141,22 @@ class Planner:
     def least_time(self, after: float = 0.0) -> float:
         """The time, later than `after`, at which free steering has a little thrust to spare.
 
-        Raises `OverloadError` if there is none.
+        Raises `ThrustShortfallError` if there is none.
         """
 
-        def load(duration: float) -> float:
-            return self.coarse(duration, least_thrust=True).load / _HIGHEST_LOAD
+        def thrust_ratio(duration: float) -> float:
+            return self.coarse(duration, least_thrust=True).thrust_ratio / _HIGHEST_RATIO
 
         self.solver_budget.announce("Searching for the shortest time")
         low = max(self.shortest, after)
-        found = _first_time(load, low, min(8.0 * low, self.longest), self.longest)
+        found = _first_time(thrust_ratio, low, min(8.0 * low, self.longest), self.longest)
         if found is None:
-            raise OverloadError(load(self.longest))
+            raise ThrustShortfallError(thrust_ratio(self.longest))
         return found
 
     def fastest(self, least_time: float) -> CorrectedFlight:
         """The first flight, from the steered `least_time` on, for which burns arrive."""
-        failure: Exception = OverloadError(1.0)
+        failure: Exception = ThrustShortfallError(1.0)
         for duration in sorted(
             {min(_whole(delay * least_time), self.longest) for delay in _DELAYS}
         ):
@@ -159,7 +164,7 @@ class Planner:
                 return self.cheapest(duration)
             except (TimeLimitError, TargetDecayedError):
                 raise
-            except (OverloadError, NotConvergedError, ImpactError) as error:
+            except (ThrustShortfallError, NotConvergedError, ImpactError) as error:
                 failure = error
         raise failure
 

@@ -160,7 +160,9 @@ def _best_revolutions(
 
 
 def _rank(outcome: Outcome[Steering], stopping: Stopping) -> tuple[float, float]:
-    return outcome.load if stopping.least_thrust else max(outcome.load, 1.0), outcome.delta_v
+    return outcome.thrust_ratio if stopping.least_thrust else max(
+        outcome.thrust_ratio, 1.0
+    ), outcome.delta_v
 
 
 def _optimise(
@@ -180,8 +182,14 @@ def _optimise(
             break
         steering = outcome.iterate.preferring(outcome.primer, step)
         outcome = optimise(steering, arrival, warm, solver_budget, outcome)
-        (load, cost), (best_load, best_cost) = _rank(outcome, stopping), _rank(best, stopping)
+        (thrust_ratio, cost), (best_ratio, best_cost) = (
+            _rank(outcome, stopping),
+            _rank(best, stopping),
+        )
         best = min(best, outcome, key=lambda each: _rank(each, stopping))
-        if abs(load / best_load - 1.0) + abs(cost / best_cost - 1.0) < 2.0 * stopping.tolerance:
+        if (
+            abs(thrust_ratio / best_ratio - 1.0) + abs(cost / best_cost - 1.0)
+            < 2.0 * stopping.tolerance
+        ):
             break
     return best

@@ -9,7 +9,7 @@ import numpy as np
 from rephase.solvers.elementwise import Array
 from rephase.solvers.flight import duty, intervals
 from rephase.solvers.flight.conic import Checkpoints
-from rephase.solvers.flight.iteration import Cells
+from rephase.solvers.flight.linear_model import Cells
 from rephase.solvers.flight.path import Departure, Path, make_steps, markers
 from rephase.solvers.flight.rules import BurnRules
 from rephase.solvers.flight.sweeps import IMPULSE, SPEED, TIME

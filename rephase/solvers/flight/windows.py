@@ -1,7 +1,6 @@
-"""From free steering to burns: gather the thrust, cut it into windows, and solve on those."""
+"""Steered thrust cut into burns of one direction, each with a window to change in."""
 
 import math
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,47 +10,15 @@ from rephase.solvers.budget import SolverBudget
 from rephase.solvers.elementwise import Array
 from rephase.solvers.flight import intervals
 from rephase.solvers.flight.burns import Pricing, Schedule, Windows
-from rephase.solvers.flight.iteration import Outcome, Stopping, optimise
+from rephase.solvers.flight.iteration import Outcome
 from rephase.solvers.flight.path import sizes
-from rephase.solvers.flight.short_burns import without_short_burns
 from rephase.solvers.flight.steering import Steering
 from rephase.solvers.flight.sweeps import SPEED
 from rephase.solvers.flight.timetable import place
 
+_MOST_BURNS = 30_000
+"""Limits that would take more are treated as impossible."""
 
-class _Compromise(NamedTuple):
-    """How much ΔV is given up for fewer burns."""
-
-    pricing: Pricing
-    turning_loss: float
-    """The share of a burn's ΔV that holding one direction may waste."""
-    reserve: float = 0.0
-    """The share of the thrust that is held back until the windows are placed."""
-
-
-_COMPROMISES = (
-    _Compromise(Pricing(0.03, 0.04), 0.01),
-    _Compromise(Pricing(0.01, 0.008), 0.004),
-    _Compromise(Pricing(0.002, 0.001), 0.001),
-)
-_RULED_COMPROMISES = tuple(
-    _Compromise(Pricing(0.01, 0.01, dearest=0.1), turning_loss, reserve)
-    for turning_loss, reserve in ((0.02, 0.06), (0.05, 0.25), (0.01, 0.0), (0.05, 0.5), (0.1, 0.75))
-)
-_MOST_COMPARED, _MOST_BURNS = 3, 30_000
-
-FAIR_EXCESS = 0.024
-"""Burns that cost more than this over free steering are made again, with more of them."""
-
-_GATHERING = Stopping(tolerance=1e-4, first_weight=1e-3, last_weight=1e-3, iterations=15)
-SETTLING = Stopping(
-    tolerance=3e-4,
-    first_weight=0.3,
-    last_weight=0.1,
-    least_weight=0.02,
-    accuracy_km=1.0,
-    may_overload=False,
-)
 
 _LONGEST_IDLE, _LONGEST_RULED_IDLE = math.radians(40.0), math.radians(95.0)
 """A window ends once its cells' unused thrust adds up to this, as one burn would displace it."""
@@ -69,46 +36,6 @@ _HIGHEST_WEIGHT = 4.0
 """A saturated cell's loss counts by its primer, up to this."""
 
 
-def commandable(
-    steered: Outcome[Steering], shadow_margin: float, excess: float, solver_budget: SolverBudget
-) -> Outcome[Schedule] | None:
-    """The first burns that cost at most `excess` more than `steered`, or else nearly the least."""
-    found: list[Outcome[Schedule]] = []
-    is_ruled = steered.iterate.path.departure.rules.limits_timing
-    for pricing, turning_loss, reserve in _RULED_COMPROMISES if is_ruled else _COMPROMISES:
-        biased = replace(
-            steered.iterate,
-            midway_premium=pricing.midway_premium,
-            shadow_margin=shadow_margin,
-            reserve=reserve,
-        )
-        gathered = optimise(biased, steered.arrival, _GATHERING, solver_budget, steered)
-        if gathered.delta_v == math.inf:
-            gathered = replace(steered, iterate=biased)
-        elif not (gathered.is_feasible or is_ruled):
-            break
-        wanted = _wanted_burns(gathered, turning_loss)
-        windows, impulses, centres = (
-            _ruled_windows(gathered.iterate, wanted, solver_budget)
-            if is_ruled
-            else _free_windows(gathered.iterate, wanted)
-        )
-        if not len(impulses):
-            continue
-        path = gathered.iterate.path
-        schedule = Schedule.along(path, windows, impulses, centres, pricing, shadow_margin)
-        outcome = optimise(schedule, steered.arrival, SETTLING, solver_budget, gathered)
-        outcome = without_short_burns(outcome, SETTLING, solver_budget)
-        if outcome.is_feasible:
-            found.append(outcome)
-            if outcome.delta_v <= (1.0 + excess) * steered.delta_v + 1e-6:
-                return outcome
-            if len(found) == _MOST_COMPARED:
-                break
-    least = min((outcome.delta_v for outcome in found), default=0.0)
-    return next((each for each in found if each.delta_v <= (1.0 + 0.2 * excess) * least), None)
-
-
 def no_burns(steering: Steering) -> Schedule:
     """A coast, as a schedule of one empty window."""
     centres, impulses = np.zeros(1), np.zeros((1, 3))
@@ -116,7 +43,7 @@ def no_burns(steering: Steering) -> Schedule:
     return Schedule.along(steering.path, windows, impulses, centres, Pricing(0.0, 0.0), 0.0)
 
 
-class _Wanted(NamedTuple):
+class WantedBurns(NamedTuple):
     """Runs of thrusting cells, each with one direction. Places are angles."""
 
     bounds: Array
@@ -124,12 +51,12 @@ class _Wanted(NamedTuple):
     centres: Array
 
 
-def _wanted_burns(gathered: Outcome[Steering], turning_loss: float) -> _Wanted:
+def wanted_burns(gathered: Outcome[Steering], turning_loss: float) -> WantedBurns:
     steering = gathered.iterate
     edges, centres, size = steering.edges, steering.path.angles[1:-1], sizes(steering.controls)
     allowed, cells = steering.allowed(), np.flatnonzero(size > 1e-7 * size.sum())
     if not len(cells):
-        return _Wanted(np.zeros((0, 2)), np.zeros((0, 3)), np.zeros(0))
+        return WantedBurns(np.zeros((0, 2)), np.zeros((0, 3)), np.zeros(0))
     stretch = intervals.nearest(allowed, centres[cells])
     firsts = _first_cells(gathered, cells, stretch, turning_loss)
     lasts = np.append(firsts[1:], len(cells)) - 1
@@ -137,14 +64,14 @@ def _wanted_burns(gathered: Outcome[Steering], turning_loss: float) -> _Wanted:
     impulses = np.add.reduceat(steering.controls[cells], firsts)
     bounds = np.column_stack([edges[cells[firsts]], edges[cells[lasts] + 1]])
     limits = allowed[stretch[firsts]]
-    return _Wanted(
+    return WantedBurns(
         np.clip(bounds, limits[:, :1], limits[:, 1:]),
         impulses * (totals / sizes(impulses))[:, None],
         np.add.reduceat((size * centres)[cells], firsts) / totals,
     )
 
 
-def _free_windows(steering: Steering, wanted: _Wanted) -> tuple[Windows, Array, Array]:
+def free_windows(steering: Steering, wanted: WantedBurns) -> tuple[Windows, Array, Array]:
     """A window around each wanted burn and some spare ones, with their impulses and centres."""
     bounds = _widened(wanted.bounds)
     spares = _spare_windows(bounds, steering.allowed())
@@ -155,8 +82,8 @@ def _free_windows(steering: Steering, wanted: _Wanted) -> tuple[Windows, Array, 
     return windows, impulses, np.append(wanted.centres, spares.mean(axis=1))[order]
 
 
-def _ruled_windows(
-    steering: Steering, wanted: _Wanted, solver_budget: SolverBudget
+def ruled_windows(
+    steering: Steering, wanted: WantedBurns, solver_budget: SolverBudget
 ) -> tuple[Windows, Array, Array]:
     """The same under limits on timing. A burn that is too long is first cut into equal parts."""
     path, rules = steering.path, steering.path.departure.rules

@@ -5,7 +5,7 @@ import pytest
 
 from rephase.solvers.budget import SolverBudget
 from rephase.solvers.flight.conic import solve_conic
-from rephase.solvers.flight.convex import Subproblem, least_load, solve_dual
+from rephase.solvers.flight.convex import Subproblem, least_thrust_ratio, solve_dual
 from rephase.solvers.flight.iteration import Stopping, optimise
 from tests.planning.flight.cases import REFERENCES, coarse_optimum, relocation
 
@@ -43,11 +43,11 @@ def test_random_subproblems_agree_with_clarabel(seed):
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_the_least_load_parts_the_feasible_from_the_infeasible(seed):
+def test_the_least_thrust_ratio_parts_the_feasible_from_the_infeasible(seed):
     problem = random_problem(seed)
-    load = least_load(problem.influence, problem.demand, problem.cap)
+    thrust_ratio = least_thrust_ratio(problem.influence, problem.demand, problem.cap)
     for factor in (0.99, 1.01):
-        scaled = problem._replace(cap=factor * load * problem.cap)
+        scaled = problem._replace(cap=factor * thrust_ratio * problem.cap)
         assert (solve_dual(scaled, None, 1e-12) is None) == (factor < 1.0)
         assert (solve_conic(scaled, None, 1.0, SolverBudget()) is None) == (factor < 1.0)
 
