@@ -1,0 +1,172 @@
+"""The request for a fleet's flight plans, and its answer."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal, Self, TypeAlias
+
+from pydantic import BeforeValidator, ConfigDict, Field
+
+from rephase.errors import RephaseError
+from rephase.planning.common.base import Model, PlanWarning
+from rephase.planning.common.fields import UtcDate, as_list
+from rephase.planning.common.rules import CheckedModel, Violation
+from rephase.planning.fleet import FleetElements
+from rephase.planning.flight import (
+    FlightConstraints,
+    FlightForces,
+    FlightPlan,
+    FlightRequest,
+    FlightSpacecraft,
+    FlightTarget,
+    Tolerances,
+)
+
+MAX_MEMBERS = 500
+"""Several times the fullest plane in orbit. The pairs to screen grow as its square."""
+
+Role: TypeAlias = Literal["member", "spare", "left_out"]
+
+_DEADLINES = ("time_of_flight_s", "time_of_flight_days", "arrive_by")
+
+_EXAMPLE_SETS = """\
+NORAD_CAT_ID,OBJECT_NAME,EPOCH,MEAN_MOTION,ECCENTRICITY,INCLINATION,RA_OF_ASC_NODE,\
+ARG_OF_PERICENTER,MEAN_ANOMALY,BSTAR
+90001,DEMO 1,2025-03-10T00:00:00,14.34,0.0002,86.4,40,90,0,0
+90002,DEMO 2,2025-03-10T00:00:00,14.34,0.0002,86.4,40,90,178,0
+"""
+_EXAMPLES: list[Any] = [
+    {
+        "elements": {"text": _EXAMPLE_SETS, "plane_of": "DEMO 1"},
+        "spacecraft": {"mass_kg": 200, "thrust_n": 0.02, "isp_s": 1500},
+        "time_of_flight_days": 1,
+    }
+]
+
+
+class FleetFlightRequest(CheckedModel):
+    """One plane of an element-set file, to be flown into its slots by one deadline."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": _EXAMPLES})
+
+    elements: FleetElements = Field(description="The file, the plane, and who is left out.")
+    spares: Annotated[list[str | int], BeforeValidator(as_list)] = Field(
+        default=[],
+        max_length=MAX_MEMBERS,
+        description="Satellites of the file, on other orbits, that may take a slot.",
+    )
+    find_spares: bool = Field(
+        default=False, description="Also offer those that are near the plane at another altitude."
+    )
+    slots: Literal["even", "present"] = Field(
+        default="even",
+        description="`even` respaces the plane. `present` keeps the members' places, and adds "
+        "those of the members left out and any other gaps.",
+    )
+    slot_count: int | None = Field(
+        default=None,
+        ge=1,
+        le=MAX_MEMBERS,
+        description="Of even slots. By default one for each member and each named spare, and "
+        "found spares make up for members left out.",
+    )
+    spacecraft: FlightSpacecraft = Field(description="For satellites with none of their own.")
+    spacecraft_of: dict[str, FlightSpacecraft] = Field(
+        default={}, max_length=MAX_MEMBERS, description="Satellites' own, by name or number."
+    )
+    time_of_flight_s: float | None = Field(
+        default=None, gt=0, le=1e11, description="The deadline, at which all arrive."
+    )
+    time_of_flight_days: float | None = Field(
+        default=None, gt=0, le=1e6, description="The same deadline, in days of 86400 s."
+    )
+    arrive_by: UtcDate | None = Field(
+        default=None, description="The same deadline, as a date in ISO 8601."
+    )
+    free: Annotated[
+        list[Literal["node", "inclination", "eccentricity"]], BeforeValidator(as_list)
+    ] = Field(default=[], max_length=3, description="What need not be matched at all.")
+    tolerances: Tolerances = Field(
+        default=Tolerances(),
+        description="The box about the reference orbit to end in. Each side that is left out "
+        "takes in the members' own scatter, and 0 asks for an exact match.",
+    )
+    forces: FlightForces = Field(default=FlightForces(), description="The force model.")
+    constraints: FlightConstraints = Field(
+        default=FlightConstraints(), description="Limits on every satellite's burns and path."
+    )
+    warning_distance_km: float = Field(
+        default=10.0, ge=0, le=1e6, description="Warn of pairs that come closer than this."
+    )
+
+    def _violations(self) -> Iterator[Violation]:
+        given = [name for name in _DEADLINES if getattr(self, name) is not None]
+        if not given:
+            yield Violation("The fleet has no deadline: give time_of_flight_days or arrive_by.")
+        if len(given) > 1:
+            yield Violation(f"{' and '.join(given)} each set the deadline: give only one.")
+        if self.slots == "present" and self.slot_count is not None:
+            yield Violation("slot_count is for even slots, not the present ones: leave it out.")
+        for field, tolerance in self.tolerances:
+            if tolerance is not None and (element := field.removesuffix("_deg")) in self.free:
+                yield Violation(
+                    f"tolerances.{field} bounds the {element}, which is listed in free: "
+                    "give only one."
+                )
+
+
+class MemberError(Model):
+    """Why one satellite has no plan."""
+
+    code: str = Field(description="The error's stable name, as for a single flight plan.")
+    detail: str = Field(description="The cause and the remedy.")
+    facts: dict[str, float] = Field(description="Figures such as `min_time_of_flight_s`.")
+
+    @classmethod
+    def of(cls, error: RephaseError) -> Self:
+        return cls(code=error.code, detail=error.detail, facts=error.facts)
+
+
+class MemberFlight(Model):
+    """One satellite's part. Without a `plan` it coasts."""
+
+    name: str = Field(description="Its name in the file.")
+    catalog_number: int | None = Field(description="Its NORAD number.")
+    object_id: str | None = Field(description="Its international designator.")
+    role: Role = Field(description="A member of the plane, a spare, or a member left out.")
+    from_phase_deg: float | None = Field(
+        description="How far ahead of the reference it starts. Null if its orbit is refused."
+    )
+    slot: int | None = Field(description="An index into `slots_deg`. Null if it was given none.")
+    request: FlightRequest | None = Field(description="What `plan` answers, to be used alone.")
+    plan: FlightPlan | None = Field(description="Null without a slot, or with an `error`.")
+    error: MemberError | None = Field(description="Null unless planning it failed.")
+
+
+class Approach(Model):
+    """The least distance between two satellites, from the start to the arrival."""
+
+    first: int = Field(ge=0, description="An index into `members`.")
+    second: int = Field(ge=0, description="A later index into `members`.")
+    distance_km: float = Field(description="The distance on the flown paths.")
+    time_s: float = Field(description="When, from the start.")
+    time_utc: str = Field(description="The same, as a date in ISO 8601.")
+    relative_speed_m_s: float = Field(description="Their relative speed then.")
+
+
+class FleetFlightPlan(Model):
+    """A flight plan for each satellite that has a slot, and how close they come."""
+
+    start_utc: str = Field(description="The date at which all flights start, in ISO 8601.")
+    arrival_utc: str = Field(description="The date at which all arrive.")
+    time_of_flight_s: float = Field(description="The time between the two.")
+    total_delta_v_m_s: float = Field(description="Of the satellites that have a plan.")
+    total_propellant_kg: float | None = Field(description="Null without `isp_s` and `mass_kg`.")
+    reference: FlightTarget = Field(
+        description="The orbit that the slots are on, with what is matched and how closely."
+    )
+    slots_deg: list[float] = Field(description="How far each slot is ahead of the reference.")
+    empty_slots: list[int] = Field(description="The slots that no plan arrives in.")
+    members: list[MemberFlight] = Field(
+        max_length=MAX_MEMBERS, description="The plane's members in order, and then the spares."
+    )
+    approaches: list[Approach] = Field(description="One for each pair, the closest first.")
+    warnings: list[PlanWarning] = Field(description="The fleet's. Each plan also has its own.")
