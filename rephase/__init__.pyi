@@ -31,6 +31,7 @@ from .planning.fleet import cost_matrix as cost_matrix
 from .planning.fleet_flight import FleetFlightPlan as FleetFlightPlan
 from .planning.fleet_flight import FleetFlightRequest as FleetFlightRequest
 from .planning.fleet_flight import MemberFlight as MemberFlight
+from .planning.fleet_flight import export_fleet as export_fleet
 from .planning.fleet_flight import plan_fleet as plan_fleet
 from .planning.flight import DutyLimit as DutyLimit
 from .planning.flight import FlightConstraints as FlightConstraints

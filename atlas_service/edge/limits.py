@@ -24,6 +24,8 @@ _FILE_ROUTES = _WHOLE_FILES | {
     "/v1/flight/export": 10 * MAX_VALUES,
     "/v1/fleet/assign": MAX_VALUES,
     "/v1/fleet/cost-matrix": MAX_VALUES,
+    "/v1/fleet/export": 50 * MAX_VALUES,
+    "/v1/fleet/plan": MAX_VALUES,
     "/v1/flight/plan": MAX_VALUES,
     "/v1/flight/trade": MAX_VALUES,
     "/v1/flight/replan": 10 * MAX_VALUES,

@@ -41,6 +41,10 @@ class Pool:
         self.warm = False
 
     @property
+    def size(self) -> int:
+        return self._settings.pool_size
+
+    @property
     def queued(self) -> int:
         return self._admitted - self.running
 
@@ -62,14 +66,17 @@ class Pool:
                 return await self._run_now(job, atlas, kernels)
 
     async def run_flight(
-        self, job: Job, atlas: Atlas, *, receive: Receive | None = None
+        self, job: Job, atlas: Atlas, *, receive: Receive | None = None, is_admitted: bool = False
     ) -> Response:
-        """The response of a `job` that plans a flight. It waits for its kernels to be cached."""
+        """The response of a `job` that plans a flight. It waits for its kernels to be cached.
+
+        A job of a request that `is_admitted` already is never refused for a full queue.
+        """
         limit_s, must_compile = (
             self._settings.longest_flight_job_s,
             not self._flight_cached.is_set(),
         )
-        with self._admit(must_compile, limit_s, "REPHASE_FLIGHT_TIME_LIMIT_S"):
+        with self._admit(must_compile, limit_s, "REPHASE_FLIGHT_TIME_LIMIT_S", is_admitted):
             await while_connected(self._flight_cached.wait, receive)
             async with self._job_slot(receive), self._working() as worker:
                 await worker.set_atlas(atlas)
@@ -93,10 +100,12 @@ class Pool:
                 self._kill(worker)
 
     @contextmanager
-    def _admit(self, must_compile: bool, limit_s: float, setting: str) -> Iterator[None]:
+    def _admit(
+        self, must_compile: bool, limit_s: float, setting: str, is_admitted: bool = False
+    ) -> Iterator[None]:
         """Hold a place for a job, and turn its overrun or the loss of its worker into a refusal."""
-        must_wait = must_compile or self._job_slots.locked()
-        if must_wait and self._admitted >= self._settings.pool_size + self._settings.pool_queue:
+        may_refuse = (must_compile or self._job_slots.locked()) and not is_admitted
+        if may_refuse and self._admitted >= self._settings.pool_size + self._settings.pool_queue:
             raise refusals.overloaded()
         self._admitted += 1
         try:

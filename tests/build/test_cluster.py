@@ -7,7 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from distributed import LocalCluster
 
-from build_atlas import cluster, tasks
+import rephase.cluster
+from build_atlas import tasks
 from rephase.atlas import Atlas
 from tests.build.running import SMALL, TINY, kept_tasks, run, started, wait_until
 
@@ -62,14 +63,14 @@ def test_workers_with_other_solvers_are_refused(two_workers, output, monkeypatch
 
 
 def test_a_cluster_without_workers_is_given_up(output, monkeypatch):
-    monkeypatch.setattr(cluster, "_WITHOUT_WORKERS_S", 0.0)
+    monkeypatch.setattr(rephase.cluster, "_WITHOUT_WORKERS_S", 0.0)
     with local_cluster(0) as empty:
         result = run(*TINY, "--scheduler", empty.scheduler_address, "-o", output)
     assert_refused(result, "no workers", output)
 
 
 def test_a_scheduler_that_stops_is_reported(output, monkeypatch):
-    monkeypatch.setattr(cluster, "_CONNECT_S", 2.0)
+    monkeypatch.setattr(rephase.cluster, "_CONNECT_S", 2.0)
     with ThreadPoolExecutor() as threads, local_cluster(0) as empty:
         build = threads.submit(run, *TINY, "--scheduler", empty.scheduler_address, "-o", output)
         wait_until(lambda: empty.scheduler.tasks)
@@ -77,7 +78,7 @@ def test_a_scheduler_that_stops_is_reported(output, monkeypatch):
 
 
 def test_a_scheduler_that_does_not_answer_is_reported(dead_address, output, monkeypatch):
-    monkeypatch.setattr(cluster, "_CONNECT_S", 0.2)
+    monkeypatch.setattr(rephase.cluster, "_CONNECT_S", 0.2)
     result = run("--scheduler", dead_address, "-o", output)
     assert_refused(result, "No Dask scheduler answers", output)
     assert list(output.parent.iterdir()) == [output]

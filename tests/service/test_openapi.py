@@ -1,7 +1,9 @@
 """The OpenAPI document is true, and its page needs no internet."""
 
+import io
 import json
 import re
+import zipfile
 
 import pytest
 from jsonschema import Draft202012Validator
@@ -45,6 +47,9 @@ def assert_documented(response, operation):
         assert response.headers["content-type"].partition(";")[0] in kinds
         return
     assert response.headers["content-type"] in content
+    if response.headers["content-type"] == "application/zip":
+        assert zipfile.ZipFile(io.BytesIO(response.content)).testzip() is None
+        return
     schema = content[response.headers["content-type"]]["schema"]
     Draft202012Validator(schema | {"components": DOCUMENT["components"]}).validate(response.json())
 

@@ -1,9 +1,14 @@
 """A flight plan for every member of a plane. The numerics are imported on first use."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
+from rephase.formats.oem import OemVersion
+from rephase.planning.exports.flight_export import FlightFormat
+from rephase.planning.exports.request import ExportFrame
 from rephase.planning.fleet_flight.models import (
+    DEFAULT_FORMATS,
     Approach,
+    FleetArchiveRequest,
     FleetFlightPlan,
     FleetFlightRequest,
     MemberError,
@@ -14,10 +19,12 @@ from rephase.solvers.budget import SolverBudget
 
 __all__ = [
     "Approach",
+    "FleetArchiveRequest",
     "FleetFlightPlan",
     "FleetFlightRequest",
     "MemberError",
     "MemberFlight",
+    "export_fleet",
     "plan_fleet",
 ]
 
@@ -45,3 +52,28 @@ def plan_fleet(
 
     SolverBudget.validated(time_limit_s)
     return runners.run(workflow.fleet_stages(request, time_limit_s), workers, scheduler, progress)
+
+
+def export_fleet(
+    plan: FleetFlightPlan,
+    formats: Sequence[FlightFormat] = DEFAULT_FORMATS,
+    *,
+    frame: ExportFrame = "EME2000",
+    oem_version: OemVersion = "3.0",
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[str, int, int], object] | None = None,
+    time_limit_s: float = FLIGHT_TIME_LIMIT_S,
+) -> bytes:
+    """A ZIP archive of the plan, its tables, and each flight in each of the `formats`.
+
+    Nothing is planned again. The other arguments are those of `export_flight` and `plan_fleet`.
+    """
+    from rephase.planning.fleet_flight import archive, runners
+
+    SolverBudget.validated(time_limit_s)
+    listed = [formats] if isinstance(formats, str) else formats
+    request = FleetArchiveRequest.model_validate(
+        {"plan": plan, "formats": listed, "frame": frame, "oem_version": oem_version}
+    )
+    return runners.run(archive.archive_stages(request, time_limit_s), workers, scheduler, progress)

@@ -1,7 +1,4 @@
-"""The pieces of a fleet's work that fly. Each runs alone, in any process, with its own time limit.
-
-Importing this module does not load Numba; running a job does.
-"""
+"""The pieces of a fleet's work that fly. Each runs alone, with its own time limit. Needs Numba."""
 
 import itertools
 import math
@@ -11,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rephase.errors import ImpactError
-from rephase.planning.fleet_flight import layout
+from rephase.planning.fleet_flight import layout, orbits
 from rephase.planning.fleet_flight.approaches import (
     SAMPLES_PER_REVOLUTION,
     Closest,
@@ -20,6 +17,8 @@ from rephase.planning.fleet_flight.approaches import (
 from rephase.planning.fleet_flight.layout import Coast
 from rephase.planning.fleet_flight.roster import Flight
 from rephase.planning.flight import FlightBurn, FlightRequest, FlightSpacecraft
+from rephase.planning.flight.forces import powered_craft
+from rephase.planning.flight.mission import Mission
 from rephase.planning.satellites import Satellite
 from rephase.solvers.budget import SolverBudget
 from rephase.solvers.elementwise import Array
@@ -35,15 +34,11 @@ class Path(NamedTuple):
 
 
 def satellite_coast(satellite: Satellite, flight: Flight, time_limit_s: float) -> Coast:
-    from rephase.planning.fleet_flight import orbits
-
     numerical = orbits.kept_model(flight, _budget(time_limit_s))
     return orbits.coast(numerical, orbits.start_state(satellite, numerical), flight.duration_s)
 
 
 def reference_coast(members: Sequence[Coast], flight: Flight, time_limit_s: float) -> Coast:
-    from rephase.planning.fleet_flight import orbits
-
     numerical = orbits.kept_model(flight, _budget(time_limit_s))
     state = numerical.state_with(0.0, layout.median_orbit([each.first for each in members]))
     return orbits.coast(numerical, state, flight.duration_s)
@@ -51,8 +46,6 @@ def reference_coast(members: Sequence[Coast], flight: Flight, time_limit_s: floa
 
 def steered_cost_m_s(request: FlightRequest, time_limit_s: float) -> float:
     """The optimum on the planner's coarse grid: infinite if the deadline cannot be met."""
-    from rephase.planning.flight.mission import Mission
-
     assert request.time_of_flight_s is not None
     solver_budget = _budget(time_limit_s)
     planner = Mission.of(request, None, solver_budget).planner(solver_budget)
@@ -67,9 +60,6 @@ def screen(
 
     A satellite that re-enters before the deadline is in no pair.
     """
-    from rephase.planning.fleet_flight import orbits
-    from rephase.planning.flight.forces import powered_craft
-
     solver_budget, paths = _budget(time_limit_s), [*some, *others]
     numerical = orbits.kept_model(flight, solver_budget)
     revolutions = flight.duration_s / min(each.coast.first.period for each in paths)

@@ -10,13 +10,16 @@ import numpy as np
 from rephase.planning.common.bodies import BODIES
 from rephase.planning.flight import StateVector, Tolerances
 from rephase.solvers.elementwise import Array
-from rephase.solvers.flight.elements import Equinoctial, wrapped
+from rephase.solvers.flight.elements import Equinoctial
 
 _EARTH = BODIES["earth"]
 
 _LEAST_TILT, _LEAST_GEO_TILT = math.radians(1.0), math.radians(20.0)
 _GEO_RADIUS_KM = 40_000.0
 """Under these inclinations, a flight plan measures phase from the equinox and not the node."""
+
+_PHASE_DECIMALS = 8
+"""Of a radian, so that the member at the reference is at 0, and not just under a whole turn."""
 
 _SCATTER_MARGIN = 1.1
 _SPARE_ANGLE = math.radians(0.005)
@@ -43,7 +46,8 @@ def node_gap(orbit: Equinoctial, reference: Equinoctial) -> float:
 
 def phase(orbit: Equinoctial, reference: Equinoctial) -> float:
     """How far `orbit` is ahead, as a flight plan's `offset_deg` counts it, from 0 to 2π."""
-    return (orbit.longitude - reference.longitude - node_gap(orbit, reference)) % math.tau
+    lead = orbit.longitude - reference.longitude - node_gap(orbit, reference)
+    return round(lead, _PHASE_DECIMALS) % math.tau
 
 
 def node_per_phase(orbit: Equinoctial) -> float:
@@ -87,7 +91,7 @@ def present_slots(phases: Sequence[float], most: int) -> Array:
 
     Satellites that are bunched together have no usual spacing: they would make over `most` slots.
     """
-    places = np.sort([wrapped(each) % math.tau for each in phases])
+    places = np.sort(phases)
     gaps = np.diff(places, append=places[0] + math.tau)
     usual = np.sort(gaps)[(len(gaps) - 1) // 2]
     if usual * most < math.tau:

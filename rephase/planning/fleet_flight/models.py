@@ -6,9 +6,12 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 from pydantic import BeforeValidator, ConfigDict, Field
 
 from rephase.errors import RephaseError
+from rephase.formats.oem import OemVersion
 from rephase.planning.common.base import Model, PlanWarning
 from rephase.planning.common.fields import UtcDate, as_list
 from rephase.planning.common.rules import CheckedModel, Violation
+from rephase.planning.exports.flight_export import FlightFormat
+from rephase.planning.exports.request import ExportFrame
 from rephase.planning.fleet import FleetElements
 from rephase.planning.flight import (
     FlightConstraints,
@@ -22,6 +25,9 @@ from rephase.planning.flight import (
 
 MAX_MEMBERS = 500
 """Several times the fullest plane in orbit. The pairs to screen grow as its square."""
+
+DEFAULT_FORMATS: tuple[FlightFormat, ...] = ("csv", "opm")
+"""The small files. An ephemeris takes megabytes for each satellite."""
 
 Role: TypeAlias = Literal["member", "spare", "left_out"]
 
@@ -128,14 +134,16 @@ class MemberError(Model):
 class MemberFlight(Model):
     """One satellite's part. Without a `plan` it coasts."""
 
-    name: str = Field(description="Its name in the file.")
+    name: str = Field(max_length=1000, description="Its name in the file.")
     catalog_number: int | None = Field(description="Its NORAD number.")
     object_id: str | None = Field(description="Its international designator.")
     role: Role = Field(description="A member of the plane, a spare, or a member left out.")
     from_phase_deg: float | None = Field(
         description="How far ahead of the reference it starts. Null if its orbit is refused."
     )
-    slot: int | None = Field(description="An index into `slots_deg`. Null if it was given none.")
+    slot: int | None = Field(
+        ge=0, description="An index into `slots_deg`. Null if it was given none."
+    )
     request: FlightRequest | None = Field(description="What `plan` answers, to be used alone.")
     plan: FlightPlan | None = Field(description="Null without a slot, or with an `error`.")
     error: MemberError | None = Field(description="Null unless planning it failed.")
@@ -152,7 +160,7 @@ class Approach(Model):
     relative_speed_m_s: float = Field(description="Their relative speed then.")
 
 
-class FleetFlightPlan(Model):
+class FleetFlightPlan(CheckedModel):
     """A flight plan for each satellite that has a slot, and how close they come."""
 
     start_utc: str = Field(description="The date at which all flights start, in ISO 8601.")
@@ -170,3 +178,35 @@ class FleetFlightPlan(Model):
     )
     approaches: list[Approach] = Field(description="One for each pair, the closest first.")
     warnings: list[PlanWarning] = Field(description="The fleet's. Each plan also has its own.")
+
+    def _violations(self) -> Iterator[Violation]:
+        if any(max(each.first, each.second) >= len(self.members) for each in self.approaches):
+            yield Violation("approaches points past members: send the plan as it was returned.")
+        if any(each.slot is not None and each.slot >= len(self.slots_deg) for each in self.members):
+            yield Violation(
+                "A member's slot is not in slots_deg: send the plan as it was returned."
+            )
+
+
+class FleetArchiveRequest(CheckedModel):
+    """A fleet's plan or request, and the files to write for each satellite that flies."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [{"request": _EXAMPLES[0]}]})
+
+    plan: FleetFlightPlan | None = Field(
+        default=None, description="A plan, as it was returned. It is not planned again."
+    )
+    request: FleetFlightRequest | None = Field(
+        default=None, description="Or a fleet to plan first."
+    )
+    formats: Annotated[list[FlightFormat], BeforeValidator(as_list)] = Field(
+        default=list(DEFAULT_FORMATS), max_length=4, description="`csv` is the table of burns."
+    )
+    frame: ExportFrame = Field(default="EME2000", description="The frame of the files' states.")
+    oem_version: OemVersion = Field(default="3.0", description="Of an OEM. GMAT reads only 1.0.")
+
+    def _violations(self) -> Iterator[Violation]:
+        if self.plan is None and self.request is None:
+            yield Violation("There is no fleet to write: give plan or request.")
+        if self.plan is not None and self.request is not None:
+            yield Violation("plan and request each set the fleet: give only one.")

@@ -8,11 +8,11 @@ import numpy as np
 from rephase.errors import ImpactError
 from rephase.formats import utc
 from rephase.planning.common.units import SECONDS_PER_DAY
+from rephase.planning.fleet_flight.layout import Coast
 from rephase.planning.fleet_flight.roster import Flight
 from rephase.planning.flight import refusals
 from rephase.planning.flight.forces import ForceModel
 from rephase.planning.flight.report import state_vector
-from rephase.planning.fleet_flight.layout import Coast
 from rephase.planning.satellites import Satellite
 from rephase.solvers.budget import SolverBudget
 from rephase.solvers.elementwise import Array

@@ -8,6 +8,7 @@ import numpy as np
 from rephase.errors import InvalidRequestError, OutOfRangeError
 from rephase.formats import utc
 from rephase.planning.common.base import PlanWarning
+from rephase.planning.common.bodies import BODIES
 from rephase.planning.common.objects import listing, tracked_number
 from rephase.planning.common.units import SECONDS_PER_DAY, in_seconds
 from rephase.planning.fleet_flight.models import MAX_MEMBERS, FleetFlightRequest, Role
@@ -21,7 +22,7 @@ _SPARE_RADIUS = 0.06
 """As a share of the plane's radius: 400 km in low orbit."""
 
 _SPARE_TILT_DEG = 1.0
-"""Thrust takes some 200 m/s to turn a low orbit this far, so a spare must drift at least as near."""
+"""Turning a low orbit this far by thrust takes 200 m/s, so a spare must drift nearer."""
 
 _MOST_FOUND_SPARES = 12
 
@@ -55,10 +56,9 @@ def roster_of(request: FleetFlightRequest) -> Roster:
     elements = request.elements
     options = elements.model_dump(include={"epoch", "plane_tolerance_deg", "radius_tolerance_km"})
     catalog = read_elements(elements.text, **options)
-    flight = Flight(
-        catalog.epoch, _duration_s(request, catalog), request.forces, request.constraints
-    )
     anchor = catalog.find(elements.plane_of, field="elements.plane_of")
+    duration_s = _duration_s(request, catalog, anchor)
+    flight = Flight(catalog.epoch, duration_s, request.forces, request.constraints)
     plane = [catalog.satellites[index] for index in catalog.planes[anchor.plane - 1].members]
     left_out = _named(catalog, elements.without, "elements.without")
     spares = _named(catalog, request.spares, "spares")
@@ -100,7 +100,7 @@ def roster_of(request: FleetFlightRequest) -> Roster:
     return Roster(flight, entries, request.slot_count or count, warnings)
 
 
-def _duration_s(request: FleetFlightRequest, catalog: Catalog) -> float:
+def _duration_s(request: FleetFlightRequest, catalog: Catalog, member: Satellite) -> float:
     try:
         start = utc.parse(catalog.epoch)
     except ValueError as reason:
@@ -110,7 +110,8 @@ def _duration_s(request: FleetFlightRequest, catalog: Catalog) -> float:
     if seconds is None:
         assert request.arrive_by is not None
         seconds, field = (utc.parse(request.arrive_by) - start) / utc.SECOND, "arrive_by"
-    if not 1.0 <= seconds <= LONGEST_DAYS * SECONDS_PER_DAY:
+    period_s = math.tau * math.sqrt(member.semi_major_axis_km**3 / BODIES["earth"].mu_km3_s2)
+    if not 0.99 * period_s <= seconds <= LONGEST_DAYS * SECONDS_PER_DAY:
         raise OutOfRangeError(
             f"{field} is {seconds / SECONDS_PER_DAY:.6g} days after the start at {catalog.epoch}: "
             f"allow from one revolution to {LONGEST_DAYS:g} days.",

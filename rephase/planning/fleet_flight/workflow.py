@@ -1,4 +1,4 @@
-"""The stages from a file of element sets to a fleet's flight plans."""
+"""The stages from a file of element sets to a fleet's flight plans. Needs Numba."""
 
 import itertools
 import math
