@@ -78,8 +78,8 @@ class DriftCosts(NamedTuple):
         speed, radius = 1e3 * reference.first.speed, 1e3 * reference.first.semi_major_axis
         drift = math.tau * (1.0 / own.first.period - 1.0 / reference.first.period)
         # Each row is one number of whole turns, from stopping the drift at once to keeping it.
-        turns = -drift * time / math.tau
-        turns = np.arange(math.floor(min(turns, 0.0)) - 1, math.ceil(max(turns, 0.0)) + 2)
+        undone = -drift * time / math.tau
+        turns = np.arange(math.floor(min(undone, 0.0)) - 1, math.ceil(max(undone, 0.0)) + 2)
         change = slots - layout.phase(own.last, reference.last) + math.tau * turns[:, None]
         gain, slope = change + drift * time, 3.0 * mover.acceleration_m_s2 / radius
         ahead, behind = (_rate_change(s * gain, s * drift, slope, time) for s in (1.0, -1.0))
