@@ -24,7 +24,8 @@ def random_problem(seed, cells=60):
     previous, reachable = rng.uniform(-0.5, 0.5, (2, cells, 3)) * cap[:, None]
     demand = np.einsum("jik,jk->i", influence, reachable)
     scale = cap * 10.0 ** rng.uniform(-1, 2)
-    return Subproblem(influence, demand, previous, cap, rng.uniform(1.0, 1.2, cells), scale)
+    price = rng.uniform(1.0, 1.2, cells)
+    return Subproblem(influence, demand, previous, cap, price, scale, np.zeros(cells))
 
 
 def check_against_clarabel(problem, step):
