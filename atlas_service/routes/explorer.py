@@ -1,9 +1,12 @@
 """The web explorer: static files that call only the public API."""
 
+import json
 from pathlib import Path
 
-from fastapi import APIRouter, HTTPException
+from fastapi import APIRouter, HTTPException, Response
 from fastapi.responses import FileResponse
+
+from rephase.formats.units import UNITS, find_unit
 
 _FOLDER = Path(__file__).parents[1] / "explorer"
 
@@ -41,6 +44,18 @@ router = APIRouter(include_in_schema=False)
 async def explorer_page() -> FileResponse:
     """The page itself."""
     return await explorer_file("index.html")
+
+
+@router.get("/explorer/unit-table.js")
+async def unit_table() -> Response:
+    """The units that the command reads, by spelling, so that the page's fields read the same."""
+    table = {
+        spelling: unit._asdict()
+        | {"size": float(unit.size), "case_matters": find_unit(unit.symbol.upper()) is None}
+        for spelling, unit in UNITS.items()
+    }
+    module = f"export const UNITS = new Map({json.dumps(list(table.items()))});\n"
+    return Response(module, media_type=_MEDIA_TYPES[".js"], headers=_HEADERS)
 
 
 @router.get("/explorer/{name:path}")

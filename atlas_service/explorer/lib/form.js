@@ -3,19 +3,24 @@
 //   path     its dotted path in the request ("orbit.radius_km"; "state.0" for a list), which is
 //            also its name in the URL
 //   label, unit?, hint?, placeholder?, value? (the default), wide? (takes a whole row)
-//   type?    "number" by default, "text", or "list" (of numbers)
+//   type?    "number" by default, "text", "longitude" or "list" (of numbers)
+//   bareUnit? the unit of a number alone, for a field that shows no `unit`
+//   sentAs?  { path, unit?, label? }, where the request has another name or unit for it
+//   required? true if it may not be empty, or a remedy for when it is: { label, changes }
 //   options? [value, label] pairs, which make it a menu
 //   when?    a function of all the values: the field is shown and sent only if it is true
 //   local?   true for a field that steers the page and is not sent
 //
-// Values are text. An empty field is not sent. Text that is no number is sent as it is, so that
-// the service, which alone judges inputs, can name the fault.
+// Values are text, and a number may have any unit of its kind. An empty field is not sent, unless it
+// is required. Text that cannot be read is sent as it is. The service refuses it, and the form
+// then says why it could not be read.
 
-import { el, fill } from "./dom.js";
+import { button, el, fill } from "./dom.js";
+import { convert, findUnit, readList, readLongitude, readQuantity } from "./quantities.js";
+import { dotted, remedies, reword, sentPath } from "./refusals.js";
 import { readInputs, writeInputs } from "./url.js";
 
 const TYPING_PAUSE_MS = 150;
-const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 
 const fieldsOf = (groups) => groups.flatMap((group) => group.fields);
 const applies = (item, values) => item.when?.(values) ?? true;
@@ -24,31 +29,36 @@ const activeFields = (groups, values) =>
 
 function storedValues(view, groups) {
   const stored = readInputs(view);
-  const value = ({ path, options, value = options?.[0]?.[0] ?? "" }) => {
+  const value = ({ path, sentAs, options, value = options?.[0]?.[0] ?? "" }) => {
+    // A link may hold the value under the request's own name, and so in the request's unit.
+    if (sentAs?.unit && stored[sentAs.path]) stored[path] ??= `${stored[sentAs.path]} ${sentAs.unit}`;
     const allowed = !options?.length || options.some(([key]) => String(key) === stored[path]);
     return (allowed ? stored[path] : null) ?? String(value);
   };
   return Object.fromEntries(fieldsOf(groups).map((field) => [field.path, value(field)]));
 }
 
-function parse(text, { type }) {
-  if (type === "list")
-    return text
-      .split(/[\s,;]+/)
-      .filter(Boolean)
-      .map((item) => parse(item, {}));
-  const plain = text.replace("−", "-");
-  return type !== "text" && DECIMAL.test(plain) && Number.isFinite(+plain) ? +plain : text;
+/** The reading of a field's text: see quantities.js. */
+function read(text, { type, options, bareUnit, unit = bareUnit, sentAs }) {
+  if (text === "") return { fault: "is empty: fill it in." };
+  if (type === "text") return { value: text };
+  if (type === "list") return readList(text, unit);
+  if (type === "longitude") return readLongitude(text);
+  const reading = readQuantity(text, unit);
+  if (reading.fault) return options ? { value: text } : reading;
+  if (!sentAs?.unit) return reading;
+  return { value: convert(reading.value, findUnit(unit), findUnit(sentAs.unit)) };
 }
 
 function toBody(groups, values) {
   const body = {};
   for (const field of activeFields(groups, values).filter(({ local }) => !local)) {
-    const keys = field.path.split(".");
+    const keys = sentPath(field).split(".");
     const text = values[field.path].trim();
-    if (text === "") continue;
+    if (text === "" && !field.required) continue;
+    const { value = field.type === "list" ? [text] : text } = read(text, field);
     const descend = (parent, key, i) => (parent[key] ??= /^\d+$/.test(keys[i + 1]) ? [] : {});
-    keys.slice(0, -1).reduce(descend, body)[keys.at(-1)] = parse(text, field);
+    keys.slice(0, -1).reduce(descend, body)[keys.at(-1)] = value;
   }
   return body;
 }
@@ -116,27 +126,56 @@ export function createForm(view, groups, onChange) {
     pause = setTimeout(() => element.isConnected && onChange(), delay_ms);
   }
 
-  /** Shows a fault beside its field, or under its group if it is about several fields. */
-  function place({ field, detail }) {
-    const path = field.replace(/\[(\d+)\]/g, ".$1");
-    const list = controls.get(path.replace(/\.\d+.*/, ""));
-    const control = controls.get(path) ?? list;
-    const within = (each) => !each.element.hidden && each.field.path.startsWith(`${path}.`);
-    if (control && !control.element.hidden) {
-      control.input.ariaInvalid = "true";
-      fill(control.error, detail);
-    } else {
-      const section = sections.find(({ own }) => own.some(within));
-      if (section) fill(section.error, detail);
-    }
+  const shownFields = () => activeFields(groups, values);
+  const offer = ({ label, changes }) => button(label, () => set(changes), { class: "remedy" });
+
+  /** The form's own words and remedies, if the text of `field` cannot be read. */
+  function unreadable(field) {
+    const text = values[field.path].trim();
+    const { fault, choices = [] } = text || field.required ? read(text, field) : {};
+    if (!fault) return null;
+    const offers = choices.map((each) => ({ label: `Use ${each}`, changes: { [field.path]: each } }));
+    if (!text && field.required.label) offers.push(field.required);
+    return [`${field.label} ${fault}`, offers.map(offer)];
   }
 
-  /** Shows the problem document that `source` was given, or takes it away if it is null. */
+  /**
+   * Shows a fault beside its field, or under its group if it is about several fields. Returns the
+   * label of that place, or undefined if there is none.
+   */
+  function place({ field: name, detail }, problem) {
+    const [path, fields] = [dotted(name), shownFields()];
+    const words = reword(detail, problem, fields);
+    const at = (wanted) => fields.find((each) => sentPath(each) === wanted);
+    const field = at(path) ?? at(path.replace(/\.\d+.*/, ""));
+    if (field) {
+      const { input, error } = controls.get(field.path);
+      input.ariaInvalid = "true";
+      fill(error, unreadable(field) ?? [words, remedies(problem, field).map(offer)]);
+      return field.label;
+    }
+    const within = ({ field }) => fields.includes(field) && field.path.startsWith(`${path}.`);
+    const section = sections.find(({ own }) => own.some(within));
+    if (section) fill(section.error, words);
+    return section?.group.legend;
+  }
+
+  /**
+   * Shows the problem document that `source` was given, or takes it away if it is null. Returns
+   * what is left to say in place of the results.
+   */
   function showProblem(problem, source) {
-    problems.set(source, problem?.errors ?? []);
+    problems.set(source, problem);
     for (const { error } of [...controls.values(), ...sections]) fill(error);
     for (const { input } of controls.values()) input.ariaInvalid = null;
-    [...problems.values()].flat().forEach(place);
+    const placeAll = (each) => (each?.errors ?? []).map((fault) => place(fault, each));
+    const places = new Map([...problems].map(([key, each]) => [key, placeAll(each)])).get(source);
+    if (!problem) return "";
+    if (places.length && places.every(Boolean))
+      return `See the note under ${[...new Set(places)].join(" and ")}.`;
+    const rest = (problem.errors ?? []).filter((_, i) => !places[i]).map(({ detail }) => detail);
+    const detail = places.some(Boolean) ? rest.join(" ") : problem.detail;
+    return reword(detail ?? "", problem, shownFields());
   }
 
   /** Fills a menu that was described with no options, and keeps its value if it can. */

@@ -11,13 +11,20 @@ export function number(value, digits = 4) {
   return Math.round(size) >= 10 ** (digits - 1) ? value.toFixed(0) : value.toPrecision(digits);
 }
 
+/** A positive `value` rounded up to `digits` significant figures, so that a least value is met. */
+export function roundedUp(value, digits = 3) {
+  const step = 10 ** (Math.floor(Math.log10(value)) - digits + 1);
+  return Number((Math.ceil(value / step) * step).toPrecision(digits));
+}
+
 export const quantity = (value, unit, digits) =>
   Number.isFinite(value) ? `${number(value, digits)}${unit === "°" ? "" : " "}${unit}` : "–";
 
 /** The unit in which times of about `seconds` read best: its `name`, and its length `seconds`. */
 export function timeUnit(seconds) {
   if (seconds >= 2 * DAY_S) return { name: "days", seconds: DAY_S };
-  return seconds >= 3600 ? { name: "h", seconds: 3600 } : { name: "s", seconds: 1 };
+  if (seconds >= 3600) return { name: "h", seconds: 3600 };
+  return seconds >= 120 ? { name: "min", seconds: 60 } : { name: "s", seconds: 1 };
 }
 
 export const duration = (seconds, unit = timeUnit(seconds)) =>

@@ -43,8 +43,7 @@ export function createOutput(form) {
       answers = await Promise.all([request].flat().map((each) => call(each, { signal, onWait })));
     } catch (problem) {
       if (!wanted()) return;
-      form?.showProblem(problem.document, element);
-      enter("failed", problem.message);
+      enter("failed", form?.showProblem(problem.document, element) || problem.message);
       return;
     }
     if (!wanted()) return;

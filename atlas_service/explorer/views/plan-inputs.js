@@ -9,6 +9,9 @@ const LIMITS = [
   ["budget", "Fastest for a ΔV"],
 ];
 
+// With no limit the service gives the fastest move, which is also the dearest.
+const ASK_FASTEST = { label: "Show the fastest move", changes: { limit: "fastest" } };
+
 const is = (path, value) => (values) => values[path] === value;
 
 export const SPACECRAFT = {
@@ -17,7 +20,7 @@ export const SPACECRAFT = {
     { path: "spacecraft.mass_kg", label: "Mass", unit: "kg", value: 2000 },
     { path: "spacecraft.thrust_n", label: "Thrust", unit: "N", value: 0.25 },
     { path: "spacecraft.isp_s", label: "Isp", unit: "s", value: 1800, placeholder: "optional" },
-    { path: "spacecraft.duty_cycle", label: "Duty cycle", placeholder: "1" },
+    { path: "spacecraft.duty_cycle", label: "Duty cycle", bareUnit: "fraction", placeholder: "1" },
   ],
 };
 
@@ -51,6 +54,7 @@ const MOVE = {
       label: "Deadline",
       unit: "days",
       value: 14,
+      required: ASK_FASTEST,
       when: is("limit", "deadline"),
     },
     {
@@ -58,6 +62,7 @@ const MOVE = {
       label: "ΔV budget",
       unit: "m/s",
       value: 20,
+      required: ASK_FASTEST,
       when: is("limit", "budget"),
     },
   ],

@@ -1,7 +1,7 @@
 // The trade curve of the Plan view. It stays up when a deadline is refused, to offer a better one.
 
 import { el, fill, warnings } from "../lib/dom.js";
-import { DAY_S, timeUnit } from "../lib/format.js";
+import { DAY_S, roundedUp, timeUnit } from "../lib/format.js";
 import { createOutput } from "../lib/output.js";
 import { createPlot } from "../lib/plot.js";
 
@@ -9,11 +9,7 @@ const POINTS = 120;
 const DEADLINE_DIGITS = 4;
 
 /** A short deadline in days. It is rounded up, or the fastest point would be too soon. */
-function deadlineDays(seconds) {
-  const days = seconds / DAY_S;
-  const step = 10 ** (Math.floor(Math.log10(days)) - DEADLINE_DIGITS + 1);
-  return Number((Math.ceil(days / step) * step).toPrecision(DEADLINE_DIGITS));
-}
+const deadlineDays = (seconds) => roundedUp(seconds / DAY_S, DEADLINE_DIGITS);
 
 /** `onPick` is given the deadline, in days, of a point that is clicked. */
 export function createTrade(onPick) {
