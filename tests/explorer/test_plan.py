@@ -101,16 +101,16 @@ def test_a_shared_link_restores_the_plan(page, service):
 
 
 @pytest.mark.parametrize(
-    ("label", "text", "field"),
-    [("Mass", "-1", "mass_kg"), ("Thrust", "1,5", "thrust_n"), ("Deadline", "2", "time_of_flight")],
+    ("label", "text"),
+    [("Mass", "-1"), ("Thrust", "1,5 kg"), ("Deadline", "2")],
 )
-def test_an_error_is_shown_beside_its_field_until_it_is_put_right(page, label, text, field):
+def test_an_error_is_shown_beside_its_field_until_it_is_put_right(page, label, text):
     page.goto("/")
     box = page.get_by_role("textbox", name=label)
     error = page.locator(f'[id="{box.get_attribute("aria-describedby")}"]')
     good = box.input_value()
     box.fill(text)
-    expect(error).to_contain_text(field)
+    expect(error).to_contain_text(label)
     expect(page.locator("#estimate")).to_be_hidden()
     box.fill(good)
     expect(error).to_be_hidden()
