@@ -2,7 +2,7 @@
 
 `estimate` answers a `RephasingRequest` from the atlas, `refine` solves it exactly, and `export`
 writes that plan as a file. The other functions plan fleets, batches and moves by name, and solve
-the companion problems. Names are loaded on first use, so that importing the package costs nothing.
+the other problems. Names are loaded on first use, so that importing the package costs nothing.
 """
 
 import importlib

@@ -52,8 +52,8 @@ def manoeuvres(
 
 def explanation(schedule: Schedule) -> str:
     return (
-        "The plan steers its thrust, and an OPM cannot. Each burn is therefore cut into slots, and "
-        "each slot's net ΔV is one manoeuvre: fly it at constant thrust for MAN_DURATION, in a "
+        "The plan steers its thrust, and an OPM cannot. Each burn is therefore cut into parts, and "
+        "each part's net ΔV is one manoeuvre: fly it at constant thrust for MAN_DURATION, in a "
         "direction fixed in the rotating RTN frame, not as an impulse. The estimated miss of "
         f"these {len(schedule.blocks)} manoeuvres is {schedule.miss:.1e} of the move."
     )

@@ -119,7 +119,7 @@ def _passing(moves: list[FleetMove]) -> list[PlanWarning]:
     if pair is None:
         return []
     message = (
-        f"The order round the ring changes, as between {moves[pair[0]].satellite} and "
+        f"The order round the orbit changes, as between {moves[pair[0]].satellite} and "
         f"{moves[pair[1]].satellite}. Close approaches are not checked: screen the moves."
     )
     return [PlanWarning(code="satellites_pass", message=message)]

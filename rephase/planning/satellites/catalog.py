@@ -58,7 +58,7 @@ class Plane(Model):
     inclination_deg: float = Field(description="Inclination of the mean plane.")
     raan_deg: float = Field(description="Node of the mean plane.")
     members: list[int] = Field(
-        description="Indices into `satellites`, in order ahead round the ring from the member "
+        description="Indices into `satellites`, in order ahead round the orbit from the member "
         "that is first in the file."
     )
     names: list[str] = Field(description="The members' names, in the same order.")

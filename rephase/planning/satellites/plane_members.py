@@ -12,14 +12,15 @@ from rephase.planning.satellites.planes import MAX_ECCENTRICITY
 
 
 class RingMember(Model):
-    """A satellite's place on the ring."""
+    """A satellite's place in its plane."""
 
     name: str = Field(description="Its name.")
     catalog_number: int | None = Field(description="Its NORAD number.")
     phase_deg: float = Field(description="How far it is ahead of the first member: 0 to 360.")
     longitude_deg: float | None = Field(description="Mean longitude east. Null unless near GEO.")
     differences: list[Difference] = Field(
-        default=[], description="How its plane, radius and eccentricity differ from the ring's."
+        default=[],
+        description="How it differs from the shared orbit in plane, radius and eccentricity.",
     )
 
 
@@ -47,7 +48,7 @@ def plane_ring(catalog: Catalog, plane: int | str) -> Ring:
     if satellites[0].eccentricity > MAX_ECCENTRICITY:
         raise InvalidRequestError(
             f"plane {number} is the orbit of {satellites[0].label}, whose eccentricity of "
-            f"{satellites[0].eccentricity:.3g} makes it no ring: choose a circular one.",
+            f"{satellites[0].eccentricity:.3g} is too great to rephase in: choose a circular one.",
             field="plane",
         )
     warnings = stale_warnings(satellites) + catalog.file_warnings()
@@ -59,7 +60,7 @@ def plane_ring(catalog: Catalog, plane: int | str) -> Ring:
     )
     for kind in kinds:
         worst, owner = max(zip(kind, satellites, strict=True), key=lambda p: p[0].delta_v_m_s)
-        between = f"the ring and its farthest member, {owner.label}"
+        between = f"the shared orbit and its farthest member, {owner.label}"
         warnings += differences.difference_warning(worst, between)
     members = [
         RingMember(
