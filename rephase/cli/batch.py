@@ -8,8 +8,10 @@ import typer
 import rephase
 from rephase.cli import files, plots
 from rephase.cli.options import OUTPUT, AsJson, PlotFile, TimeLimit, option, time_limit_of
-from rephase.cli.reports import codes, duration, number, ordinals
+from rephase.cli.reports import codes, ordinals
 from rephase.cli.terminal import note, print_facts, print_table, progress
+from rephase.display import figures
+from rephase.display.text import duration, number
 from rephase.errors import InvalidRequestError
 
 SOME_ROWS_FAILED = 3
@@ -35,7 +37,7 @@ def batch(
     with progress("Estimating") as advance:
         rows = rephase.estimate_batch(data, progress=advance, **time_limit_of(time_limit))
     if figure:
-        figure.save(plots.batch, rows)
+        figure.save(figures.batch, rows)
     if destination:
         as_json = as_json or (destination.path.suffix.lower() == ".json" and not as_csv)
         destination.write((rows.to_json() + "\n" if as_json else rows.to_csv()).encode())

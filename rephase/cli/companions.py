@@ -25,6 +25,7 @@ from rephase.cli.options import (
     vector,
 )
 from rephase.cli.terminal import print_json, solving, warn
+from rephase.display import figures
 
 
 def radius_change(
@@ -63,7 +64,7 @@ def radius_change(
         with solving():
             result = plan = rephase.refine_radius_change(request, **time_limit_of(time_limit))
         if figure:
-            figure.save(plots.flight, plan)
+            figure.save(figures.flight, plan)
     else:
         result = rephase.estimate_radius_change(request)
     if as_json:
@@ -124,7 +125,7 @@ def relative(
         with solving():
             plan = rephase.solve_ellipse_transfer(between_ellipses, **limit)
     if figure:
-        figure.save(plots.relative, plan)
+        figure.save(figures.relative, plan)
     if as_json:
         return print_json(plan)
     reports.relative(plan)
@@ -161,7 +162,7 @@ def out_of_plane(
     )
     plan = rephase.solve_out_of_plane(rephase.OutOfPlaneRequest.model_validate(request))
     if figure:
-        figure.save(plots.primer, plan)
+        figure.save(figures.primer, plan)
     if as_json:
         return print_json(plan)
     reports.out_of_plane(plan)

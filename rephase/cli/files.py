@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Annotated, TypeAlias
 
 from rephase.cli.options import OUTPUT, option
-from rephase.cli.terminal import plain
+from rephase.display.text import plain
 from rephase.errors import InvalidRequestError
 
 MAX_INPUT_BYTES = 256 * 2**20

@@ -26,8 +26,10 @@ from rephase.cli.options import (
     refuse_flags,
     time_limit_of,
 )
-from rephase.cli.reports import codes, costs, number, sufficient_duration
+from rephase.cli.reports import codes, costs
 from rephase.cli.terminal import print_facts, print_json, print_table, progress, warn
+from rephase.display import figures
+from rephase.display.text import number, sufficient_duration
 from rephase.errors import InvalidRequestError
 
 _FLEET = "Fleet"
@@ -109,7 +111,7 @@ def fleet(
     with progress("Costing moves"):
         result = solve(request, **time_limit_of(time_limit))
     if figure:
-        figure.save(plots.cost_matrix if matrix else plots.assignment, result)
+        figure.save(figures.cost_matrix if matrix else figures.assignment, result)
     if as_json:
         return print_json(result)
     (_report_matrix if matrix else _report_assignment)(result)

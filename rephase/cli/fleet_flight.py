@@ -24,8 +24,9 @@ from rephase.cli.options import (
     refuse_flags,
     time_limit_of,
 )
-from rephase.cli.reports import codes, costs, number
+from rephase.cli.reports import codes, costs
 from rephase.cli.terminal import note, print_facts, print_json, print_table, solving, warn
+from rephase.display.text import number
 from rephase.errors import InvalidRequestError, RephaseError
 
 _SLOTS, _WORK = "Slots", "Work"

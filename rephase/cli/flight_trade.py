@@ -19,8 +19,9 @@ from rephase.cli.options import (
     time_limit_of,
 )
 from rephase.cli.places import StartOptions, TargetOptions
-from rephase.cli.reports import number, time_unit
 from rephase.cli.terminal import print_facts, print_json, print_table, solving, warn
+from rephase.display import figures
+from rephase.display.text import number, time_unit
 
 
 def trade_flight(
@@ -59,7 +60,7 @@ def trade_flight(
     if table:
         table.write(write_csv(_columns(trade)).encode())
     if figure:
-        figure.save(plots.flight_trade, trade)
+        figure.save(figures.flight_trade, trade)
     if as_json:
         return print_json(trade)
     _report(trade)

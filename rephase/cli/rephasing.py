@@ -25,6 +25,7 @@ from rephase.cli.options import (
     time_limit_of,
 )
 from rephase.cli.terminal import note, print_json, solving, warn
+from rephase.display import figures
 from rephase.errors import InvalidRequestError
 
 _FILE = "Exported file"
@@ -43,7 +44,7 @@ def estimate(
     unlimited = chosen.fields | {"spacecraft": spacecraft.request()}
     result = rephase.estimate(rephase.RephasingRequest.model_validate(unlimited | limit.request()))
     if figure:
-        figure.save(plots.trade, _curve_round(result, unlimited), result)
+        figure.save(figures.trade, _curve_round(result, unlimited), result)
     _show(context, chosen, result, reports.move, as_json)
 
 
@@ -64,7 +65,7 @@ def refine(
     with solving():
         plan = rephase.refine(request, **time_limit_of(time_limit))
     if figure:
-        figure.save(plots.flight, plan)
+        figure.save(figures.flight, plan)
     _show(context, chosen, plan, reports.move, as_json)
 
 
@@ -86,7 +87,7 @@ def trade(
     rest = given(spacecraft=spacecraft.request(), max_time_of_flight_s=within, points=points)
     curve = rephase.trade(rephase.TradeRequest.model_validate(chosen.fields | rest))
     if figure:
-        figure.save(plots.trade, curve)
+        figure.save(figures.trade, curve)
     _show(context, chosen, curve, reports.trade, as_json)
 
 

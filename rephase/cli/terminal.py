@@ -2,26 +2,17 @@
 
 import json
 import sys
-import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
+
+from rephase.display.text import plain
 
 if TYPE_CHECKING:
     from pydantic import BaseModel
 
     from rephase.cli.faults import Wording
     from rephase.planning.common.base import PlanWarning
-
-_UNSAFE = frozenset({"Cc", "Cf", "Cs", "Zl", "Zp"})
-"""Unicode's control and format characters, which could move the cursor or reorder a line."""
-
-
-def plain(text: str) -> str:
-    """`text` on one line, with whatever a terminal would act on spelt out."""
-    if text.isprintable():
-        return text
-    return "".join(ascii(c)[1:-1] if unicodedata.category(c) in _UNSAFE else c for c in text)
 
 
 def note(text: str) -> None:
