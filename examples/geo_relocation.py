@@ -6,25 +6,23 @@ Usage: python examples/geo_relocation.py [FILE.opm]
 import sys
 from pathlib import Path
 
-from rephase import SatelliteMove, Spacecraft, export, read_elements, resolve_move
+from rephase import FlightRequest, export_flight, plan_flight
 
 ELEMENTS = Path(__file__).parent / "data" / "geo.tle"
 
-catalog = read_elements(ELEMENTS.read_bytes())
-move = resolve_move(
-    catalog,
-    SatelliteMove(
-        satellite="DEMOSAT 1",
-        to_longitude_deg="137 W",
-        spacecraft=Spacecraft(mass_kg=2000, thrust_n=0.25, isp_s=1800),
-        time_of_flight_days=30,
-    ),
-)
-print(f"{move.satellite.name} moves {move.phase_deg:+.2f} deg, from {move.epoch[:16]}")
-print(f"estimate: {move.estimate.delta_v_m_s:.2f} m/s, {move.estimate.propellant_kg:.2f} kg")
+request = {
+    "start": {"elements": ELEMENTS.read_text(encoding="utf-8"), "satellite": "DEMOSAT 1"},
+    "target": {"longitude_deg": "137 W"},
+    "spacecraft": {"mass_kg": 2000, "thrust_n": 0.25, "isp_s": 1800, "solar_area_m2": 40},
+    "time_of_flight_days": 30,
+}
+plan = plan_flight(FlightRequest.model_validate(request))
+for burn in plan.burns:
+    direction = "prograde" if burn.direction_rtn[1] > 0 else "retrograde"
+    print(f"{burn.start_utc[:10]}: {burn.delta_v_m_s:.1f} m/s, {direction}")
 
-file = export(move.request, "opm")
-print(f"flight: {file.arrival.delta_v_m_s:.2f} m/s, to {file.arrival.longitude_deg:.3f} deg east")
+file = export_flight(plan, "opm", object_name="DEMOSAT 1")
+print(f"in all: {plan.delta_v_m_s:.1f} m/s, to {file.arrival.longitude_deg:.3f} deg east")
 for warning in file.warnings:
     print(f"warning: {warning.code}")
 
