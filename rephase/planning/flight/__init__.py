@@ -15,7 +15,13 @@ from rephase.planning.flight.models import (
 )
 from rephase.planning.flight.propagator import Leg, Propagator
 from rephase.planning.flight.replan import ReplanRequest, replan_flight
-from rephase.planning.flight.results import FlightBurn, FlightPlan, FlightTrajectory, Miss
+from rephase.planning.flight.results import (
+    FlightBurn,
+    FlightHistory,
+    FlightPlan,
+    FlightTrajectory,
+    Miss,
+)
 from rephase.planning.flight.solve import plan_flight
 
 __all__ = [
@@ -23,6 +29,7 @@ __all__ = [
     "FlightBurn",
     "FlightConstraints",
     "FlightForces",
+    "FlightHistory",
     "FlightPlan",
     "FlightRequest",
     "FlightSpacecraft",

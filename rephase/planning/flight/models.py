@@ -472,7 +472,10 @@ class FlightRequest(LimitedRequest):
         default=FlightConstraints(), description="Limits on the burns and on the path."
     )
     samples: int | None = Field(
-        default=None, ge=2, le=MAX_SAMPLES, description="Samples in the plan's trajectory."
+        default=None,
+        ge=2,
+        le=MAX_SAMPLES,
+        description="Samples in the plan's trajectory and history.",
     )
 
     def allowed_time_s(self, start: int) -> float | None:

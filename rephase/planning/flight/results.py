@@ -40,6 +40,32 @@ class FlightTrajectory(Model):
     velocity_km_s: list[list[float]] = Field(description="x, y and z at each time.")
 
 
+class FlightHistory(Model):
+    """Mean elements along the flight, for plots. Angles are continuous, and end within ±180°."""
+
+    time_s: list[float] = Field(description="Time from the start of the flight, increasing.")
+    altitude_km: list[float] = Field(description="Semi-major axis less the equatorial radius.")
+    perigee_altitude_km: list[float] = Field(description="Height of the mean perigee, likewise.")
+    apogee_altitude_km: list[float] = Field(description="Height of the mean apogee, likewise.")
+    eccentricity: list[float] = Field(description="Mean eccentricity.")
+    inclination_deg: list[float] = Field(description="Mean inclination to the equator of date.")
+    phase_deg: list[float] = Field(description="How far ahead of the slot the spacecraft is.")
+    longitude_deg: list[float] | None = Field(
+        description="Mean geographic longitude, east. Null unless the flight ends near GEO."
+    )
+    node_offset_deg: list[float] | None = Field(
+        description="The node less the target's. Null if the target is a longitude, or if either "
+        "orbit comes within 0.1° of the equator."
+    )
+    inclination_offset_deg: list[float] | None = Field(
+        description="The inclination less the target's. Null if the target is a longitude."
+    )
+    shadows_s: list[list[float]] = Field(
+        description="The times of entry and exit of each pass through the Earth's shadow, "
+        "penumbra included."
+    )
+
+
 class FlightPlan(Model):
     """The burns that reach the target under the real forces."""
 
@@ -83,4 +109,7 @@ class FlightPlan(Model):
     warnings: list[PlanWarning] = Field(description="Where the model's assumptions are stretched.")
     trajectory: FlightTrajectory | None = Field(
         default=None, description="Null unless the request has `samples`."
+    )
+    history: FlightHistory | None = Field(
+        default=None, description="At the times of `trajectory`, and null without it."
     )

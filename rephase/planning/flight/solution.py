@@ -9,6 +9,7 @@ from rephase.errors import ImpactError, InfeasibleError, NotConvergedError
 from rephase.formats import utc
 from rephase.planning.common.propulsion import propellant_kg
 from rephase.planning.flight import refusals, report, sensitivity
+from rephase.planning.flight.history import flight_history
 from rephase.planning.flight.mission import Mission
 from rephase.planning.flight.models import FlightConstraints
 from rephase.planning.flight.results import FlightPlan, FlightTrajectory
@@ -82,10 +83,11 @@ def plan_of(mission: Mission, planner: Planner, flight: CorrectedFlight) -> Flig
     steered_m_s = min(1e3 * planner.steered_cost(flight), delta_v_m_s)
     node_free = planner.node_free_cost(flight, 1e-3 * steered_m_s)
     node_free_m_s = None if node_free is None else 1e3 * node_free
-    trajectory = None
+    trajectory = history = None
     if request.samples is not None:
         times = np.linspace(0.0, flight.duration, request.samples)
         states = numerical.fly(0.0, mission.state, times, flight.burns)
+        history = flight_history(mission, flight, times)
         trajectory = FlightTrajectory(
             time_s=times.tolist(),
             position_km=states[:, :3].tolist(),
@@ -114,6 +116,7 @@ def plan_of(mission: Mission, planner: Planner, flight: CorrectedFlight) -> Flig
             *report.plan_warnings(request, flight, steered_m_s, node_free_m_s),
         ],
         trajectory=trajectory,
+        history=history,
         miss_with_more_drag=sensitivity.with_more_drag(mission, flight),
         miss_with_less_thrust=sensitivity.with_less_thrust(mission, flight),
     )
