@@ -19,6 +19,7 @@ from rephase.cli import (
     rephasing,
 )
 from rephase.cli.faults import Wording
+from rephase.cli.help import Command, Group
 from rephase.cli.options import with_groups
 from rephase.cli.terminal import note
 from rephase.console import allow_any_encoding
@@ -29,7 +30,9 @@ REFUSED, MISUSED = 1, 2
 
 INTERRUPTED = 130
 
-app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
+app = typer.Typer(
+    cls=Group, add_completion=False, context_settings={"help_option_names": ["-h", "--help"]}
+)
 
 for _command in (
     rephasing.estimate,
@@ -46,7 +49,7 @@ for _command in (
     companions.relative,
     companions.out_of_plane,
 ):
-    app.command(epilog=quantities.HELP)(with_groups(_command))
+    app.command(cls=Command, epilog=quantities.HELP)(with_groups(_command))
 
 
 def _print_version(wanted: bool) -> None:

@@ -7,6 +7,7 @@ import typer
 import rephase
 from rephase.cli import plots, reports
 from rephase.cli import quantities as q
+from rephase.cli.limits import ArriveBy, StartDate, deadline_s, refuse_idle_epoch
 from rephase.cli.options import (
     ORBIT,
     AsJson,
@@ -39,6 +40,8 @@ def radius_change(
     within: Annotated[
         float | None, measure(q.DURATION_S, "In place of the thrust, which is then found.")
     ] = None,
+    arrive_by: ArriveBy = None,
+    epoch: StartDate = None,
     refine: Annotated[
         bool, option("Solve the full dynamics. --plot does too.", None, "--refine")
     ] = False,
@@ -48,6 +51,7 @@ def radius_change(
     plot: PlotFile = None,
 ) -> None:
     """Find the fastest transfer to another circular orbit."""
+    refuse_idle_epoch(epoch, arrive_by)
     figure = plots.FigureFile.of(plot)
     request = rephase.RadiusChangeRequest.model_validate(
         given(
@@ -55,7 +59,7 @@ def radius_change(
             spacecraft=spacecraft.request(),
             final_altitude_km=to_altitude,
             final_radius_km=to_radius,
-            time_of_flight_s=within,
+            time_of_flight_s=deadline_s(within, arrive_by, epoch),
             samples=plots.samples_for(figure, samples),
         )
     )
@@ -88,17 +92,20 @@ def relative(
         float | None, measure(q.FINAL_SIZE_M, "And join this. Default: 0.")
     ] = None,
     within: Within = None,
+    arrive_by: ArriveBy = None,
+    epoch: StartDate = None,
     samples: Samples = None,
     time_limit: TimeLimit = None,
     as_json: AsJson = False,
     plot: PlotFile = None,
 ) -> None:
     """Plan a finite-thrust transfer near a target in a circular orbit."""
+    refuse_idle_epoch(epoch, arrive_by)
     figure, limit = plots.FigureFile.of(plot), time_limit_of(time_limit)
     body = given(
         orbit=orbit.request(),
         spacecraft=spacecraft.request(),
-        time_of_flight_s=within,
+        time_of_flight_s=deadline_s(within, arrive_by, epoch),
         samples=plots.samples_for(figure, samples),
     )
     if ellipse is None:

@@ -1,7 +1,7 @@
 """The command that lists a file of element sets."""
 
 from pathlib import Path
-from typing import Annotated, TypeAlias
+from typing import TYPE_CHECKING, Annotated, TypeAlias
 
 import typer
 
@@ -9,8 +9,12 @@ import rephase
 from rephase.cli import files
 from rephase.cli import quantities as q
 from rephase.cli.moves import Epoch
-from rephase.cli.options import ELEMENTS, AsJson, given, measure
+from rephase.cli.options import ELEMENTS, AsJson, given, measure, option
 from rephase.cli.terminal import note, print_facts, print_json, print_table, progress, warn
+from rephase.errors import InvalidRequestError
+
+if TYPE_CHECKING:
+    from rephase.planning.common.objects import CatalogObject
 
 PlaneTolerance: TypeAlias = Annotated[
     float | None, measure(q.ANGLE_DEG, "How far a member may be off its plane.", ELEMENTS)
@@ -23,6 +27,9 @@ RadiusTolerance: TypeAlias = Annotated[
 def elements(
     context: typer.Context,
     file: Annotated[Path, typer.Argument(help="TLE, 3LE or OMM, or - for standard input.")],
+    name: Annotated[
+        str | None, option("Only names with this text, or this number.", ELEMENTS, metavar="TEXT")
+    ] = None,
     epoch: Epoch = None,
     plane_tolerance: PlaneTolerance = None,
     radius_tolerance: RadiusTolerance = None,
@@ -33,12 +40,48 @@ def elements(
     tolerances = given(plane_tolerance_deg=plane_tolerance, radius_tolerance_km=radius_tolerance)
     with progress("Reading"):
         catalog = rephase.read_elements(data, epoch=epoch, **tolerances)
+    if name is not None:
+        catalog = _filtered(catalog, name)
     if as_json:
         return print_json(catalog)
     _report(catalog)
     warn(catalog.warnings, context.obj)
     for each in catalog.set_aside:
         note(f"set_aside: {each.label}: {each.reason}")
+
+
+def _filtered(catalog: "rephase.Catalog", text: str) -> "rephase.Catalog":
+    """The satellites that match, in the planes and at the phases that the whole file gives."""
+    wanted = " ".join(text.casefold().split())
+
+    def matches(each: "CatalogObject") -> bool:
+        numbers = (str(each.catalog_number), (each.object_id or "").casefold())
+        return wanted in " ".join(each.name.casefold().split()) or wanted.lstrip("0") in filter(
+            None, numbers
+        )
+
+    kept = [index for index, each in enumerate(catalog.satellites) if matches(each)]
+    set_aside = [each for each in catalog.set_aside if matches(each)]
+    if not kept and not set_aside:
+        raise InvalidRequestError(
+            f"--name {text!r} matches no satellite in the file: give a part of a name, or a "
+            "catalogue number. Without --name they are all listed.",
+            field="--name",
+        )
+    new_index = {old: new for new, old in enumerate(kept)}
+    planes = []
+    for plane in catalog.planes:
+        if places := [at for at, index in enumerate(plane.members) if index in new_index]:
+            members = {
+                "members": [new_index[plane.members[at]] for at in places],
+                "names": [plane.names[at] for at in places],
+                "phases_deg": [plane.phases_deg[at] for at in places],
+            }
+            planes.append(plane.model_copy(update=members))
+    satellites = [catalog.satellites[index] for index in kept]
+    return catalog.model_copy(
+        update={"satellites": satellites, "planes": planes, "set_aside": set_aside}
+    )
 
 
 def _report(catalog: "rephase.Catalog") -> None:

@@ -7,9 +7,10 @@ from typing import Annotated, Any
 import typer
 
 import rephase
-from rephase.cli import files, plots
+from rephase.cli import files, plots, tables
 from rephase.cli import quantities as q
 from rephase.cli.elements import PlaneTolerance, RadiusTolerance, east_or_west
+from rephase.cli.limits import deadline_s, refuse_idle_epoch
 from rephase.cli.moves import ElementsFile, Epoch, refuse_orbit
 from rephase.cli.options import (
     ELEMENTS,
@@ -48,6 +49,7 @@ def fleet(
     context: typer.Context,
     orbit: OrbitOptions,
     spacecraft: SpacecraftOptions,
+    csv: tables.CsvOptions,
     satellites: Annotated[Path | None, _table_option(", and any mass_kg, thrust_n, isp_s")] = None,
     slots: Annotated[Path | None, _table_option("")] = None,
     slot_count: Annotated[
@@ -56,6 +58,7 @@ def fleet(
     within: Annotated[
         float | None, measure(q.DURATION_S, "A deadline. Without one, finish soonest.", _FLEET)
     ] = None,
+    arrive_by: Annotated[str | None, option("Or as a date.", _FLEET, metavar="TIME")] = None,
     elements: ElementsFile = None,
     plane_of: Annotated[
         str | None, option("Any member of the plane that is the fleet.", ELEMENTS, metavar="NAME")
@@ -75,6 +78,7 @@ def fleet(
     from rephase.cli.fleet_tables import read_satellites, read_slots
 
     figure = plots.FigureFile.of(plot, satellites, slots, elements)
+    table = tables.CsvOutput(csv, satellites, slots, elements, plot, as_json=as_json)
     if slots is not None:
         refuse_flags("does not go with --slots: give only one", slot_count=slot_count)
     if elements is not None:
@@ -83,15 +87,17 @@ def fleet(
         plane = given(text=_text(elements), plane_of=plane_of, without=without, epoch=epoch)
         plane |= given(plane_tolerance_deg=plane_tolerance, radius_tolerance_km=radius_tolerance)
         members: Body = {"elements": plane}
+        if arrive_by is not None and epoch is None:
+            epoch = rephase.read_elements(plane["text"]).epoch
     elif satellites is not None:
         refuse_flags(
             "needs element sets: add --elements FILE",
             plane_of=plane_of,
             without=without,
-            epoch=epoch,
             plane_tolerance=plane_tolerance,
             radius_tolerance=radius_tolerance,
         )
+        refuse_idle_epoch(epoch, arrive_by)
         rows = read_satellites(satellites, spacecraft.request())
         members = {"orbit": orbit.request(), "satellites": rows}
     else:
@@ -104,7 +110,7 @@ def fleet(
             spacecraft=elements and spacecraft.request(),
             slots=slots and read_slots(slots),
             slot_count=slot_count,
-            time_of_flight_s=within,
+            time_of_flight_s=deadline_s(within, arrive_by, epoch),
         )
     )
     solve: Any = rephase.cost_matrix if matrix else rephase.assign
@@ -112,9 +118,11 @@ def fleet(
         result = solve(request, **time_limit_of(time_limit))
     if figure:
         figure.save(figures.cost_matrix if matrix else figures.assignment, result)
+    table.write((tables.cost_matrix if matrix else tables.assignment)(result))
     if as_json:
         return print_json(result)
-    (_report_matrix if matrix else _report_assignment)(result)
+    if not table.is_printed:
+        (_report_matrix if matrix else _report_assignment)(result)
     warn(result.warnings, context.obj)
 
 

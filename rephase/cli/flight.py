@@ -12,12 +12,12 @@ import rephase
 from rephase.cli import files, flight_files, places, reports
 from rephase.cli import quantities as q
 from rephase.cli.faults import Wording
+from rephase.cli.limits import LimitOptions
 from rephase.cli.options import (
     OUTPUT,
     SPACECRAFT,
     AsJson,
     Body,
-    LimitOptions,
     Samples,
     ThrustOptions,
     TimeLimit,
@@ -167,7 +167,6 @@ def plan(
         Path | None,
         option("A plan saved from --json, to plan again from this start.", metavar="FILE"),
     ] = None,
-    arrive_by: Annotated[str | None, option("Or the deadline as a date.", metavar="TIME")] = None,
     samples: Samples = None,
     all_burns: Annotated[bool, option("List every burn.", OUTPUT, "--all-burns")] = False,
     time_limit: TimeLimit = None,
@@ -183,9 +182,11 @@ def plan(
         saved = _parsed(rephase.FlightPlan, _read_json(replan, "--replan", "plan"), "--replan")
         wording.add_flags(FLAGS)
         refuse_flags(
-            "does not go with --replan, which keeps a time of arrival", budget=limit.budget
+            "does not go with --replan, which keeps a time of arrival",
+            budget=limit.budget,
+            max_drift=limit.max_drift,
         )
-        body = given(start=start.request(), arrive_by=arrive_by, samples=samples)
+        body = given(start=start.request(), samples=samples)
         body |= _amended(
             saved,
             target.request(start),
@@ -193,7 +194,7 @@ def plan(
             forces.request(),
             constraints.request(),
         )
-        again = rephase.ReplanRequest.model_validate(body | limit.request())
+        again = rephase.ReplanRequest.model_validate(body | limit.flight_request({}))
         solve = partial(rephase.replan_flight, again)
     else:
         wording.add_flags(FLAGS)
@@ -203,17 +204,25 @@ def plan(
             spacecraft=spacecraft.request(),
             forces=forces.request(),
             constraints=constraints.request(),
-            arrive_by=arrive_by,
             samples=samples,
         )
-        request = rephase.FlightRequest.model_validate(body | limit.request())
+        request = rephase.FlightRequest.model_validate(
+            body | limit.flight_request(spacecraft.request())
+        )
         solve = partial(rephase.plan_flight, request)
     with solving() as show_stage:
-        result = solve(progress=show_stage, **seconds)
+        if limit.max_drift is None:
+            result, drift_deg_day = solve(progress=show_stage, **seconds), None
+        else:
+            from rephase.planning.flight.drift_limit import plan_within_drift
+
+            _, drift_deg_day, result = plan_within_drift(
+                request, limit.max_drift, progress=show_stage, **seconds
+            )
     if as_json:
         warn(plan_files.write(result, **seconds), wording)
         return print_json(result)
-    reports.flight(result, all_burns=all_burns)
+    reports.flight(result, all_burns=all_burns, drift_deg_day=drift_deg_day)
     warn(result.warnings, wording)
     warn(plan_files.write(result, **seconds), wording)
 

@@ -5,12 +5,14 @@ from typing import Annotated
 import typer
 
 import rephase
-from rephase.cli import files, plots
+from rephase.cli import plots, tables
 from rephase.cli import quantities as q
 from rephase.cli.flight import FLAGS, ConstraintOptions, CraftOptions, ForceOptions
+from rephase.cli.limits import ArriveBy, deadline_s
 from rephase.cli.options import (
     OUTPUT,
     AsJson,
+    Body,
     PlotFile,
     TimeLimit,
     given,
@@ -31,22 +33,23 @@ def trade_flight(
     spacecraft: CraftOptions,
     forces: ForceOptions,
     constraints: ConstraintOptions,
+    csv: tables.CsvOptions,
     within: Annotated[float | None, measure(q.DURATION_S, "Where the curves end.")] = None,
+    arrive_by: ArriveBy = None,
     points: Annotated[int | None, option("Times on the curves. Default: 10.", OUTPUT)] = None,
-    output: files.OutputOption = None,
     time_limit: TimeLimit = None,
     as_json: AsJson = False,
     plot: PlotFile = None,
 ) -> None:
-    """Tabulate a flight plan's ΔV against time, with the node matched and free. -o writes CSV."""
-    from rephase.formats.table import write_csv
-
+    """Tabulate a flight plan's ΔV against time, with the node matched and free."""
     context.obj.add_flags(FLAGS)
     inputs = start.elements, target.to_elements
     figure = plots.FigureFile.of(plot, *inputs)
-    table = None if output is None else files.OutputFile(output, "--output", [*inputs, plot])
+    table = tables.CsvOutput(csv, *inputs, plot, as_json=as_json)
+    origin = start.request()
+    within = deadline_s(within, arrive_by, arrive_by and _start_date(origin))
     body = given(
-        start=start.request(),
+        start=origin,
         target=target.request(start),
         spacecraft=spacecraft.request(),
         forces=forces.request(),
@@ -57,14 +60,28 @@ def trade_flight(
     request, seconds = rephase.FlightTradeRequest.model_validate(body), time_limit_of(time_limit)
     with solving() as show_stage:
         trade = rephase.trade_flight(request, progress=show_stage, **seconds)
-    if table:
-        table.write(write_csv(_columns(trade)).encode())
+    table.write(_columns(trade))
     if figure:
-        figure.save(figures.flight_trade, trade)
+        figure.save(figures.flight_trade, trade, title=start.name(origin))
     if as_json:
         return print_json(trade)
-    _report(trade)
+    if not table.is_printed:
+        _report(trade)
     warn(trade.warnings, context.obj)
+
+
+def _start_date(start: Body) -> str:
+    """The date that was given, or else that of the start's file."""
+    from rephase.formats import utc
+    from rephase.planning.flight.inputs import given_state
+    from rephase.planning.flight.models import FlightStart
+
+    place = FlightStart.model_validate(start)
+    if place.instant is not None:
+        return utc.label(place.instant)
+    state = given_state(place, None, None)
+    assert state is not None
+    return utc.label(state.epoch)
 
 
 def _columns(trade: "rephase.FlightTrade") -> dict[str, list[float | None]]:

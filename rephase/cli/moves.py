@@ -1,6 +1,7 @@
 """The options that say which move to make: by its phase, between longitudes, or by name."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, NamedTuple, TypeAlias
 
@@ -27,6 +28,10 @@ class MoveFields(NamedTuple):
 
     fields: Body
     resolved: "ResolvedMove | None" = None
+
+    @property
+    def satellite(self) -> str | None:
+        return None if self.resolved is None else self.resolved.satellite.label
 
 
 @dataclass(frozen=True)
@@ -63,6 +68,15 @@ class MoveOptions(OrbitOptions):
         float | None, option("Refuse a more eccentric orbit.", ELEMENTS)
     ] = None
 
+    @property
+    def start_date(self) -> str | None:
+        return self.epoch if self.elements is None else self._catalog.epoch
+
+    @cached_property
+    def _catalog(self) -> "rephase.Catalog":
+        assert self.elements is not None
+        return rephase.read_elements(files.read(self.elements, "--elements"), epoch=self.epoch)
+
     def resolve(self, export: Body | None = None) -> MoveFields:
         """Given the spacecraft and limit of an `export`, also say when and where it starts."""
         floor = given(altitude_floor_km=self.altitude_floor)
@@ -72,15 +86,15 @@ class MoveOptions(OrbitOptions):
                 satellite=self.satellite,
                 offset=self.offset,
                 direction=self.direction,
-                epoch=self.epoch if export is None else None,
                 max_plane_difference=self.max_plane_difference,
                 max_radius_difference=self.max_radius_difference,
                 max_eccentricity=self.max_eccentricity,
             )
+            epoch = None if export is None else self.epoch
             return MoveFields(
-                given(orbit=self.request(), phase_deg=self._phase(), epoch=self.epoch) | floor
+                given(orbit=self.request(), phase_deg=self._phase(), epoch=epoch) | floor
             )
-        resolved = self._by_name(self.elements, export or {})
+        resolved = self._by_name(export or {})
         if resolved.request is not None:
             return MoveFields(resolved.request.model_dump(exclude_none=True) | floor, resolved)
         return MoveFields(
@@ -104,7 +118,7 @@ class MoveOptions(OrbitOptions):
         start_deg, goal_deg = read_longitude(self.start, "--from"), read_longitude(self.to, "--to")
         return float(short_way_deg(start_deg, goal_deg))
 
-    def _by_name(self, path: Path, pace: Body) -> "ResolvedMove":
+    def _by_name(self, pace: Body) -> "ResolvedMove":
         refuse_orbit(self)
         refuse_flags(
             "does not go with --elements: use --to or --offset",
@@ -112,7 +126,7 @@ class MoveOptions(OrbitOptions):
         )
         if self.to is None and self.offset is None:
             raise InvalidRequestError("The move has no goal: give --to or --offset.", field="--to")
-        catalog = rephase.read_elements(files.read(path, "--elements"), epoch=self.epoch)
+        catalog = self._catalog
         move = given(
             satellite=self.satellite,
             offset_deg=self.offset,

@@ -157,17 +157,6 @@ class SpacecraftOptions(ThrustOptions):
         return super().request() | given(duty_cycle=self.duty_cycle)
 
 
-@dataclass(frozen=True)
-class LimitOptions:
-    within: Within = None
-    budget: Annotated[
-        float | None, measure(q.SPEED_M_S, "A ΔV, within which the move is fastest.")
-    ] = None
-
-    def request(self) -> Body:
-        return given(time_of_flight_s=self.within, delta_v_budget_m_s=self.budget)
-
-
 def refuse_flags(reason: str, **values: Any) -> None:
     """Refuse the first of these options that was given, rather than ignore it."""
     for name in given(**values):

@@ -90,6 +90,14 @@ class StartOptions:
             argument_of_perigee_deg=self.argument_of_perigee,
         )
 
+    def name(self, request: Body) -> str | None:
+        """What the file calls the satellite. `request` is what `request()` gave."""
+        from rephase.planning.flight.inputs import given_state
+        from rephase.planning.flight.models import FlightStart
+
+        state = given_state(FlightStart.model_validate(request), None, None)
+        return None if state is None else state.name
+
     def request(self) -> Body:
         forms = given(
             elements=self.elements,

@@ -1,6 +1,7 @@
 """Numbers with units, as people type them."""
 
 import math
+import re
 from dataclasses import dataclass
 
 from typer import BadParameter
@@ -16,6 +17,10 @@ class Change(float):
 
 class Revolutions(float):
     """A time that was typed as a number of revolutions of the starting orbit."""
+
+
+class Propellant(float):
+    """A budget that was typed as a mass, in kg."""
 
 
 @dataclass(frozen=True)
@@ -85,8 +90,39 @@ class FlightTime(Quantity):
     """A time, which may be in `Revolutions`."""
 
     def read(self, text: str) -> float:
+        if re.match(r"\s*\d{4}-\d\d", text):
+            raise BadParameter(f"{text!r} is a date: give it as --arrive-by, or write a duration.")
         number, unit = self._split(text)
         return Revolutions(number) if find_unit(unit) == UNITS["rev"] else super().read(text)
+
+
+class Budget(Quantity):
+    """A ΔV, or a mass of `Propellant`."""
+
+    def read(self, text: str) -> float:
+        unit = find_unit(self._split(text)[1])
+        if unit is not None and unit.dimension == "mass":
+            return Propellant(MASS_KG.read(text))
+        try:
+            return super().read(text)
+        except BadParameter as fault:
+            raise BadParameter(f"{fault.message} Or give the propellant, like 2kg.") from None
+
+
+class DriftRate(Quantity):
+    """An angle over a unit of time, in degrees a day."""
+
+    def read(self, text: str) -> float:
+        number, typed = self._split(text)
+        if not typed:
+            return number
+        top, _, bottom = re.sub(r"\s+(per|an?)\s+", "/", typed).partition("/")
+        angle, time = find_unit(top), find_unit(bottom)
+        if not (angle and time and (angle.dimension, time.dimension) == ("angle", "time")):
+            raise BadParameter(
+                f"{text!r} is not an angle over a time. Write it like {self.example}."
+            )
+        return angle.convert(number, UNITS["deg"]) / time.convert(1.0, UNITS["d"])
 
 
 LENGTH_KM = Quantity("LENGTH", "550km", "km")
@@ -100,6 +136,8 @@ MASS_KG = Quantity("MASS", "260kg", "kg", may_be_bare=True)
 FORCE_N = Quantity("FORCE", "15mN", "N")
 ACCELERATION_M_S2 = Quantity("ACCELERATION", "1e-4m/s2", "m/s2")
 SPEED_M_S = Quantity("SPEED", "10m/s", "m/s")
+BUDGET_M_S = Budget("SPEED|MASS", "10m/s", "m/s")
+DRIFT_DEG_DAY = DriftRate("RATE", "1deg/d", "deg/d")
 DURATION_S = FlightTime("DURATION", "30d", "s")
 CLOCK_TIME_S = Quantity("DURATION", "60s", "s")
 IMPULSE_S = Quantity("SECONDS", "1500s", "s", may_be_bare=True)

@@ -1,19 +1,21 @@
 """The commands for one move along an orbit: estimate, refine, trade and export."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import typer
 
 import rephase
-from rephase.cli import files, plots, reports
+from rephase.cli import files, plots, reports, tables
 from rephase.cli import quantities as q
+from rephase.cli.limits import ArriveBy, LimitOptions, deadline_s, refuse_idle_epoch
 from rephase.cli.moves import MoveFields, MoveOptions
 from rephase.cli.options import (
     OUTPUT,
     AsJson,
-    LimitOptions,
+    Body,
     PlotFile,
     Samples,
     SpacecraftOptions,
@@ -39,13 +41,19 @@ def estimate(
     as_json: AsJson = False,
     plot: PlotFile = None,
 ) -> None:
-    """Estimate the optimal move at once. With no --within or --budget, the fastest."""
+    """Estimate the optimal move at once. With no limit, the fastest."""
     figure, chosen = plots.FigureFile.of(plot, move.elements), move.resolve()
     unlimited = chosen.fields | {"spacecraft": spacecraft.request()}
-    result = rephase.estimate(rephase.RephasingRequest.model_validate(unlimited | limit.request()))
+    request = rephase.RephasingRequest.model_validate(unlimited | _limit(move, spacecraft, limit))
+    if limit.max_drift is None:
+        result = rephase.estimate(request)
+    else:
+        from rephase.planning.drift_limit import estimate_within_drift
+
+        result = estimate_within_drift(request, limit.max_drift)
     if figure:
-        figure.save(figures.trade, _curve_round(result, unlimited), result)
-    _show(context, chosen, result, reports.move, as_json)
+        figure.save(figures.trade, _curve_round(result, unlimited), result, title=chosen.satellite)
+    _show(context, chosen, result, _move_report(limit), as_json)
 
 
 def refine(
@@ -61,19 +69,23 @@ def refine(
     """Solve the move under the full dynamics, and list its burns."""
     figure, chosen = plots.FigureFile.of(plot, move.elements), move.resolve()
     rest = given(spacecraft=spacecraft.request(), samples=plots.samples_for(figure, samples))
-    request = rephase.RephasingRequest.model_validate(chosen.fields | limit.request() | rest)
+    request = rephase.RephasingRequest.model_validate(
+        chosen.fields | _limit(move, spacecraft, limit) | rest
+    )
     with solving():
-        plan = rephase.refine(request, **time_limit_of(time_limit))
+        plan = _refined(request, limit, time_limit, directions=not as_json)
     if figure:
-        figure.save(figures.flight, plan)
-    _show(context, chosen, plan, reports.move, as_json)
+        figure.save(figures.flight, plan, title=chosen.satellite)
+    _show(context, chosen, plan, _move_report(limit), as_json)
 
 
 def trade(
     context: typer.Context,
     move: MoveOptions,
     spacecraft: SpacecraftOptions,
+    csv: tables.CsvOptions,
     within: Annotated[float | None, measure(q.DURATION_S, "Where the curve ends.")] = None,
+    arrive_by: ArriveBy = None,
     points: Annotated[
         int | None, option("On the curve. Default: 15 in a table alone, or else 60.", OUTPUT)
     ] = None,
@@ -82,13 +94,18 @@ def trade(
 ) -> None:
     """Tabulate ΔV against time of flight, beside two-impulse phasing."""
     figure, chosen = plots.FigureFile.of(plot, move.elements), move.resolve()
-    if points is None and not (figure or as_json):
+    table = tables.CsvOutput(csv, move.elements, plot, as_json=as_json)
+    if move.elements is None:
+        refuse_idle_epoch(move.epoch, arrive_by)
+    within = deadline_s(within, arrive_by, move.start_date)
+    if points is None and not (figure or as_json or csv.as_csv or csv.output):
         points = reports.TRADE_ROWS
     rest = given(spacecraft=spacecraft.request(), max_time_of_flight_s=within, points=points)
     curve = rephase.trade(rephase.TradeRequest.model_validate(chosen.fields | rest))
     if figure:
-        figure.save(figures.trade, curve)
-    _show(context, chosen, curve, reports.trade, as_json)
+        figure.save(figures.trade, curve, title=chosen.satellite)
+    table.write(tables.trade(curve))
+    _show(context, chosen, curve, None if table.is_printed else reports.trade, as_json)
 
 
 def export(
@@ -124,13 +141,19 @@ def export(
             raan=raan,
             argument_of_latitude=argument_of_latitude,
         )
+        refuse_flags(
+            "does not go with an export from --elements: use `rephase plan` with --output",
+            max_drift=limit.max_drift,
+        )
     elif move.start is not None:
         raise InvalidRequestError(
             "--from does not place an exported orbit: use --elements, or --phase with "
             "--argument-of-latitude.",
             field="--from",
         )
-    pace = {"spacecraft": spacecraft.request()} | limit.request()
+    pace = {"spacecraft": spacecraft.request()} | limit.request(
+        spacecraft.request(), move.start_date
+    )
     chosen = move.resolve(export=pace)
     labels = given(
         raan_deg=raan,
@@ -144,6 +167,11 @@ def export(
     )
     request = rephase.ExportRequest.model_validate(chosen.fields | pace | labels)
     with solving():
+        if limit.max_drift is not None:
+            ideal = request.model_dump(include={"orbit", "spacecraft", "phase_deg"})
+            plan = _refined(rephase.RephasingRequest(**ideal), limit, time_limit)
+            if plan.objective != "min_time":
+                request = request.model_copy(update={"time_of_flight_s": plan.time_of_flight_s})
         exported = rephase.export(
             request, format or _format_of(output), **time_limit_of(time_limit)
         )
@@ -158,6 +186,32 @@ def export(
     if exported.arrival is not None:
         note(exported.arrival.summary)
     warn(exported.warnings, context.obj)
+
+
+def _limit(move: MoveOptions, spacecraft: SpacecraftOptions, limit: LimitOptions) -> Body:
+    if move.elements is None:
+        refuse_idle_epoch(move.epoch, limit.arrive_by)
+    return limit.request(spacecraft.request(), move.start_date)
+
+
+def _refined(
+    request: "rephase.RephasingRequest",
+    limit: LimitOptions,
+    time_limit_s: float | None,
+    *,
+    directions: bool = False,
+) -> "rephase.Plan":
+    from rephase.planning.drift_limit import refine_within_drift
+
+    solve: Callable[..., rephase.Plan]
+    solve = partial(rephase.refine, directions=directions, **time_limit_of(time_limit_s))
+    if limit.max_drift is None:
+        return solve(request)
+    return refine_within_drift(request, limit.max_drift, solve)
+
+
+def _move_report(limit: LimitOptions) -> Callable[..., None]:
+    return partial(reports.move, by_drift=limit.max_drift is not None)
 
 
 def _format_of(output: Path | None) -> Any:
@@ -178,7 +232,7 @@ def _show(
     context: typer.Context,
     move: MoveFields,
     result: Any,
-    report: Callable[..., None],
+    report: Callable[..., None] | None,
     as_json: bool,
 ) -> None:
     """Print a result, with the warnings of the element sets among its own."""
@@ -187,5 +241,6 @@ def _show(
         result = result.model_copy(update={"warnings": resolved.warnings + result.warnings})
     if as_json:
         return print_json(result, **given(move=resolved))
-    report(result, move)
+    if report is not None:
+        report(result, move)
     warn(result.warnings, context.obj)

@@ -25,6 +25,7 @@ _TITLES = {
     "min_time_within_budget": "Fastest move within the budget",
     "min_thrust": "Least thrust by the deadline",
 }
+_WITHIN_DRIFT = "Fastest move within the drift limit"
 
 
 def costs(time_s: float, delta_v_m_s: float, propellant_kg: float | None) -> dict[str, str | None]:
@@ -35,7 +36,7 @@ def costs(time_s: float, delta_v_m_s: float, propellant_kg: float | None) -> dic
     }
 
 
-def move(result: "rephase.Estimate", chosen: "MoveFields") -> None:
+def move(result: "rephase.Estimate", chosen: "MoveFields", *, by_drift: bool = False) -> None:
     if result.lowest_altitude_km is None:
         extent = {"Radius": f"{result.lowest_radius_km:.1f} to {result.highest_radius_km:.1f} km"}
     else:
@@ -50,12 +51,15 @@ def move(result: "rephase.Estimate", chosen: "MoveFields") -> None:
         "Node shift (J2)": number(result.node_shift_deg, "deg"),
         "Further ΔV to undo it": number(result.node_correction_delta_v_m_s, "m/s"),
     }
-    print_facts(_TITLES[result.objective], facts)
+    print_facts(_WITHIN_DRIFT if by_drift else _TITLES[result.objective], facts)
     _burns(getattr(result, "burns", []), result.time_of_flight_s)
     _differences(chosen)
 
 
-def flight(plan: "rephase.FlightPlan", *, all_burns: bool) -> None:
+def flight(
+    plan: "rephase.FlightPlan", *, all_burns: bool, drift_deg_day: float | None = None
+) -> None:
+    """`drift_deg_day` is the peak drift of a plan that was limited by it."""
     has_drag = plan.spacecraft.drag_area_m2 or plan.target.drag_area_m2
     facts = {
         "Start": _to_milliseconds(str(plan.initial_state.epoch)),
@@ -65,12 +69,13 @@ def flight(plan: "rephase.FlightPlan", *, all_burns: bool) -> None:
         "And with the node free": number(plan.node_free_delta_v_m_s, "m/s"),
         "Cost over free steering": _excess(plan.delta_v_m_s, plan.steered_delta_v_m_s),
         "Altitude": f"{plan.lowest_altitude_km:.1f} to {plan.highest_altitude_km:.1f} km",
+        "Peak drift": number(drift_deg_day, "deg/d"),
         "Miss": f"{1e3 * plan.miss.position_km:.0f} m, {plan.miss.velocity_m_s:.3f} m/s",
         "Miss with 10% more drag": _miss(plan.miss_with_more_drag) if has_drag else None,
         "Miss with 1% less thrust": _miss(plan.miss_with_less_thrust),
         "Burns": str(len(plan.burns)),
     }
-    print_facts(_TITLES[plan.objective], facts)
+    print_facts(_TITLES[plan.objective] if drift_deg_day is None else _WITHIN_DRIFT, facts)
     headings = ("Burn", "Start (UTC)", "Duration (s)", "ΔV (m/s)", "Radial", "Transverse", "Normal")
     rows = [
         [
@@ -203,5 +208,26 @@ def _burns(burns: Sequence["Burn"], time_of_flight_s: float) -> None:
             f"Start ({start})": [f"{burn.start_s / start_s:.4f}" for burn in burns],
             f"Duration ({length})": [number(burn.duration_s / length_s) for burn in burns],
             "ΔV (m/s)": [number(burn.delta_v_m_s) for burn in burns],
-        }
+            "Direction": [_direction(burn.direction_rtn) for burn in burns],
+        },
+        left=["Direction"],
     )
+    turns = [(n, each) for n, burn in enumerate(burns, 1) for each in burn.reversals]
+    print_table(
+        {
+            "Burn": [str(ordinal) for ordinal, _ in turns],
+            f"Reverses at ({start})": [number(each.time_s / start_s) for _, each in turns],
+            "Direction": [_direction(each.direction_rtn) for _, each in turns],
+        },
+        left=["Direction"],
+    )
+
+
+def _direction(direction_rtn: Sequence[float] | None) -> str | None:
+    """The way along the track, and the tilt from it."""
+    if direction_rtn is None:
+        return None
+    radial, transverse, _ = direction_rtn
+    way = "prograde" if transverse > 0.0 else "retrograde"
+    tilt_deg = round(math.degrees(math.atan2(abs(radial), abs(transverse))))
+    return f"{way}, {tilt_deg} deg {'outward' if radial > 0.0 else 'inward'}" if tilt_deg else way

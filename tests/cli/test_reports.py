@@ -43,3 +43,10 @@ def test_an_impulses_anomaly_is_shown_in_degrees(cli):
     shown = re.findall(r"(?m)^ *\d +[\d.]+ +([\d.]+) +\S+ *$", out)
     expected = [each["anomaly_rad"] * 180 / math.pi for each in impulses]
     assert list(map(float, shown)) == pytest.approx(expected, abs=1e-3)
+
+
+def test_a_fastest_move_ahead_brakes_and_reverses_halfway(cli):
+    out = cli(f"refine {GEO} --phase 30").out
+    days = float(re.search(r"Time of flight +(\S+) d", out)[1])
+    reversal = re.search(r"(?s)retrograde.*Reverses at \(d\).* (\S+) +prograde", out)
+    assert float(reversal[1]) == pytest.approx(days / 2, rel=0.01)

@@ -17,12 +17,36 @@ FLYABLE_MISS = 1e-4
 """The share of the move by which flying the samples may miss without a warning."""
 
 
-class Burn(Model):
-    """A stretch of full thrust, whose direction the trajectory gives."""
+class BurnSpan(Model):
+    """A stretch of full thrust."""
 
     start_s: float = Field(description="Time from the start of the move.")
     duration_s: float = Field(description="Length of the burn.")
     delta_v_m_s: float = Field(description="ΔV of the burn.")
+
+
+class Reversal(Model):
+    """A turn of the thrust from prograde to retrograde, or back, within a burn."""
+
+    time_s: float = Field(description="Time from the start of the move.")
+    direction_rtn: list[float] = Field(
+        description="The mean direction from then until the next reversal or the burn's end."
+    )
+
+
+class Burn(BurnSpan):
+    """A stretch of full thrust, steered as the trajectory gives."""
+
+    direction_rtn: list[float] | None = Field(
+        default=None,
+        description="The mean direction until the first reversal, as a unit vector: radial, "
+        "transverse and normal. Given for a rephasing move with `samples`, or refined with "
+        "`directions=True`, and otherwise null.",
+    )
+    reversals: list[Reversal] = Field(
+        default=[],
+        description="Given with the direction. A fastest rephasing move reverses about halfway.",
+    )
 
 
 class Trajectory(Model):

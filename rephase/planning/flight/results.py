@@ -5,7 +5,7 @@ from pydantic import Field
 from rephase.planning.common.base import Model, PlanWarning
 from rephase.planning.common.fields import UtcDate
 from rephase.planning.common.limits import Objective
-from rephase.planning.common.trajectory import Burn
+from rephase.planning.common.trajectory import BurnSpan
 from rephase.planning.flight.models import (
     FlightConstraints,
     FlightForces,
@@ -16,7 +16,7 @@ from rephase.planning.flight.models import (
 )
 
 
-class FlightBurn(Burn):
+class FlightBurn(BurnSpan):
     """A stretch of full thrust in one direction, as an operator commands it."""
 
     start_utc: str = Field(description="The date of ignition, in ISO 8601.")
