@@ -4,6 +4,13 @@ import pytest
 
 # Figures are shown to four significant digits.
 ROUNDING = 5e-4
+SECONDS = {"s": 1, "min": 60, "h": 3600, "days": 86400}
+
+
+def seconds(text):
+    """A duration, as the page writes it."""
+    number, unit = text.split()
+    return float(number) * SECONDS[unit]
 
 
 def shown(value):

@@ -87,6 +87,17 @@ def test_the_plan_is_marked_and_in_view_beyond_the_papers_range(page, days):
     expect(page.get_by_text("values are asymptotic")).to_have_count(int(days == 400))
 
 
+def test_the_maps_show_a_pattern_for_a_plan_past_the_table(page):
+    page.goto("/")
+    page.get_by_role("button", name="Low-orbit slot change").click()
+    page.get_by_role("link", name="Atlas").click()
+    heatmap, mark = coordinates(page, "Number of burns")
+    counts = np.array(heatmap["z"], dtype=float)
+    assert np.isfinite(counts).mean() > 0.5
+    assert np.nanmax(counts) > np.nanmin(counts)
+    assert heatmap["x"][0] < mark["x"][0] < heatmap["x"][-1]
+
+
 def test_the_whole_atlas_is_shown_without_a_valid_plan(page):
     page.goto("/#view=atlas&plan.phase_deg=far")
     plot(page, "Burn fraction")

@@ -1,11 +1,11 @@
 """The views of the three companion problems."""
 
+import math
+
 import pytest
 from playwright.sync_api import expect
 
-from tests.explorer.reading import shown
-
-SECONDS = {"s": 1, "h": 3600, "days": 86400}
+from tests.explorer.reading import seconds, shown
 
 CRAFT = {"mass_kg": 500, "thrust_n": 0.05, "isp_s": 1500}
 NEAR_TARGET = {"orbit": {"altitude_km": 400}, "spacecraft": CRAFT}
@@ -23,6 +23,16 @@ CASES = [
         {"goal": "thrust", "time_of_flight_days": "1.5"},
         "radius-change/refine",
         LIFT | {"spacecraft": {"mass_kg": 1000, "isp_s": 1800}, "time_of_flight_days": 1.5},
+    ),
+    (
+        "radius-change",
+        {"change": "lower", "lower_km": "0,3e6 m"},
+        "radius-change/refine",
+        LIFT
+        | {
+            "final_altitude_km": 35486,
+            "spacecraft": {"mass_kg": 1000, "thrust_n": 0.035, "isp_s": 1800},
+        },
     ),
     (
         "relative",
@@ -52,8 +62,8 @@ CASES = [
         {
             "semi_major_axis_km": 37039.887,
             "eccentricity": 0.80621,
-            "initial_anomaly_rad": 2.042,
-            "final_anomaly_rad": 9.424778,
+            "initial_anomaly_rad": math.radians(117),
+            "final_anomaly_rad": 3 * math.pi,
             "initial_state": {"position_m": -4000, "velocity_m_s": 0.5},
             "final_state": {"position_m": 20, "velocity_m_s": 0.2},
             "max_impulse_m_s": 0.5,
@@ -86,8 +96,7 @@ def test_figures_match_the_api_and_survive_a_reload(page, service, view, changes
 
     page.reload()
     expect(headline(page, "ΔV")).to_have_text(delta_v)
-    time, unit = headline(page, "Time of flight").inner_text().split()
-    assert float(time) * SECONDS[unit] == shown(plan["time_of_flight_s"])
+    assert seconds(headline(page, "Time of flight").inner_text()) == shown(plan["time_of_flight_s"])
     if view != "radius-change":
         firings = plan.get("impulses") or plan["burns"]
         costs = [float(text) for text in page.locator("tbody td:last-child").all_inner_texts()]
@@ -100,7 +109,7 @@ def test_figures_match_the_api_and_survive_a_reload(page, service, view, changes
 @pytest.mark.parametrize(
     ("view", "name", "text"),
     [
-        ("radius-change", "final_altitude_km", "-5"),
+        ("radius-change", "final_altitude_km", "-40000"),
         ("relative", "initial_state.position_m.1", "far"),
         ("relative", "time_of_flight_s", "10"),
         ("out-of-plane", "eccentricity", "1.2"),

@@ -1,5 +1,6 @@
 """The Fleet view."""
 
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,13 @@ REQUEST = {
     "spacecraft": {"mass_kg": 260, "thrust_n": 0.015, "isp_s": 1500},
     "time_of_flight_days": 14,
 }
+THREE_SETS = (
+    "NORAD_CAT_ID,OBJECT_NAME,EPOCH,MEAN_MOTION,ECCENTRICITY,INCLINATION,RA_OF_ASC_NODE,"
+    "ARG_OF_PERICENTER,MEAN_ANOMALY,BSTAR\n"
+) + "".join(
+    f"9000{number},DEMO {number},2025-03-10T00:00:00,14.34,0.0002,86.4,40,90,{anomaly},0\n"
+    for number, anomaly in enumerate([0, 179, 270], start=1)
+)
 
 
 def choose(page, contents):
@@ -24,7 +32,9 @@ def expect_assignment(page, service, fleet):
     moves = answer["moves"]
     expect(page.locator("#moves tbody th")).to_have_text([move["satellite"] for move in moves])
     assert figure(page, "Total ΔV") == shown(answer["total_delta_v_m_s"])
-    assert [[float(cell) for cell in row[3:6]] for row in rows(page, "Assignment")] == [
+    assert [
+        [float(cell) for cell in (row[5], row[3], row[1])] for row in rows(page, "Assignment")
+    ] == [
         pytest.approx([move["to_phase_deg"], move["phase_deg"], move["delta_v_m_s"]], abs=0.005)
         for move in moves
     ]
@@ -56,6 +66,31 @@ def test_a_dropped_file_gives_planes_to_pick_from(page, service):
     expect(page.get_by_text("but not the file")).to_be_visible()
     choose(page, text.encode("utf-16"))
     expect_assignment(page, service, second)
+
+
+def test_a_lost_satellite_is_left_out_and_a_row_opens_as_a_plan(page, service):
+    page.goto("/#view=fleet&fleet.satellites=0; 32,7; 65,5; 98,2")
+    page.get_by_role("checkbox", name="Sat 2").uncheck()
+    page.reload()
+    phases = {"Sat 1": 0, "Sat 3": 65.5, "Sat 4": 98.2}
+    satellites = [{"name": name, "phase_deg": phase} for name, phase in phases.items()]
+    expect_assignment(page, service, {"orbit": {"altitude_km": 780}, "satellites": satellites})
+    delta_v = float(rows(page, "Assignment")[0][1])
+    page.get_by_role("button", name="Open Sat 1").click()
+    assert figure(page, "ΔV") == shown(delta_v)
+
+
+def test_the_flight_plans_of_a_plane_are_downloaded_together(page):
+    page.goto("/#view=fleet&fleet.time_of_flight_days=1")
+    choose(page, THREE_SETS.encode())
+    page.get_by_role("checkbox", name="DEMO 3").uncheck()
+    expect(page.locator("#moves tbody th")).to_have_text(["DEMO 1", "DEMO 2"])
+    page.get_by_role("button", name="Plan the flights").click()
+    assert [row[0] for row in rows(page, "Flight plans")] == ["DEMO 1", "DEMO 2"]
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download all").click()
+    with zipfile.ZipFile(download.value.path()) as archive:
+        assert sum(name.endswith(".opm") for name in archive.namelist()) == 2
 
 
 def test_a_damaged_file_is_refused_beside_the_chooser(page, service):

@@ -3,10 +3,12 @@
 import json
 import subprocess
 
+import erfa
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from tests.explorer.reading import figure, rows, shown, sideways_scroll_px, traces
+from tests.explorer.reading import figure, rows, seconds, shown, sideways_scroll_px, traces
 
 ESTIMATE = "/v1/rephasing/estimate"
 GEO = {
@@ -68,9 +70,8 @@ def test_refining_shows_the_plan_until_an_input_changes(page, service):
     plan = service.post("/v1/rephasing/refine", json=GEO).json()
     delta_v = rows(page, "Estimate and refined plan")[0]
     assert delta_v[1:] == [f"{each['delta_v_m_s']:#.6g}" for each in (estimate, plan)]
-    assert [[float(cell) for cell in row[1:]] for row in rows(page, "Burns")] == [
-        shown([burn["start_s"] / 86400, burn["duration_s"] / 86400, burn["delta_v_m_s"]])
-        for burn in plan["burns"]
+    assert [[*map(seconds, row[1:3]), float(row[3])] for row in rows(page, "Burns")] == [
+        shown([burn["start_s"], burn["duration_s"], burn["delta_v_m_s"]]) for burn in plan["burns"]
     ]
     # To get ahead, brake into a lower orbit, and then climb back.
     angles = [angle for angle in traces(page, "Thrust angle")[0]["y"] if angle is not None]
@@ -148,12 +149,22 @@ def test_a_warming_service_is_asked_again(page, service):
 
 def test_downloads_are_the_files_of_the_api(page, service):
     page.goto("/#show.refined=yes")
+    press(page, "OEM")
+    expect(page.get_by_text("Start longitude is empty")).to_be_visible()
+    page.get_by_label("Start longitude").fill("137,5 W")
     page.get_by_label("Epoch").fill("soon")
     press(page, "OEM")
     expect(page.get_by_label("Epoch")).to_have_attribute("aria-invalid", "true")
     page.get_by_label("Epoch").fill("2027-03-01")
     page.get_by_label("Object name").fill("DEMO 1")
     body = GEO | {"epoch": "2027-03-01", "object_name": "DEMO 1"}
+    with page.expect_request("**/export?*") as sent, page.expect_download():
+        press(page, "OPM")
+    body["argument_of_latitude_deg"] = sent.value.post_data_json["argument_of_latitude_deg"]
+    angle = np.radians(body["argument_of_latitude_deg"])
+    date = erfa.cal2jd(2027, 3, 1)
+    x, y, _ = erfa.c2t06a(*date, *date, 0, 0) @ [np.cos(angle), np.sin(angle), 0]
+    assert np.degrees(np.arctan2(y, x)) == pytest.approx(-137.5, abs=1e-3)
 
     def undated(text):
         return [line for line in text.splitlines() if not line.startswith("CREATION_DATE")]

@@ -17,6 +17,12 @@ export function readInputs(view) {
   return Object.fromEntries(own.map(([key, text]) => [key.slice(view.length + 1), text]));
 }
 
+/** Opens `view` with these inputs. The Back button returns to the view on show. */
+export function openView(view, inputs) {
+  writeInputs(view, inputs);
+  location.hash = linkTo(view);
+}
+
 /** Replaces the inputs of `view`, without adding to the browser's history. */
 export function writeInputs(view, inputs) {
   const others = [...parameters()].filter(([key]) => !key.startsWith(`${view}.`));

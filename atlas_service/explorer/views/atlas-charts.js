@@ -64,10 +64,11 @@ function createMaps(events) {
   const note = el("p", { class: "status" });
 
   function draw(slice, spacing, plan) {
+    const lastTabulated = slice.source.lastIndexOf("table");
     const marks = plan ? [planMarker(plan.delta_l, plan.eta, "ΔL = %{x:.5~g} rad<br>η = %{y:.5~g}")] : [];
     note.textContent = [
-      slice.source.includes("asymptotic") && "Part or all of this window is past the table, so its values are asymptotic and burns are not counted.",
-      slice.delta_l.at(-1) - slice.delta_l.at(-2) > WIDEST_STEP_RAD && "The window is too wide to resolve each revolution: zoom in for the true pattern.",
+      slice.source.includes("asymptotic") && "The table ends within or before this window. Past its end the values are asymptotic: they hardly change with ΔL, and burns are not counted.",
+      slice.delta_l[lastTabulated] - slice.delta_l[lastTabulated - 1] > WIDEST_STEP_RAD && "The window is too wide to resolve each revolution: zoom in for the true pattern.",
       slice.burn_fraction.flat().includes(null) && "Blank areas are outside this service's atlas.",
     ].filter(Boolean).join(" ");
     QUANTITIES.forEach(({ name, rows, colours = smooth }, index) => {
@@ -99,8 +100,10 @@ function createCurves(events) {
   return { elements: [pair([sweep, steering])], draw };
 }
 
-/** A range as wide as the paper's, since a wider one would blur the bands of each revolution. */
-const aroundDeltaL = (value) => (value < 2 ? [0, 4 * value] : value < 120 ? [0.125, 125] : [value - 60, value + 60]);
+const isPastPaper = ({ delta_l }) => delta_l >= 120;
+
+/** The paper's range, stretched to hold a plan. Past it alone, the maps would show no pattern. */
+const aroundDeltaL = (delta_l) => (delta_l < 2 ? [0, 4 * delta_l] : isPastPaper({ delta_l }) ? [2, 1.5 * delta_l] : [0.125, 125]);
 
 export const MAPS = {
   view: "atlas-maps",
@@ -109,6 +112,7 @@ export const MAPS = {
   path: "v1/atlas/min-propellant/slice",
   points: { delta_l_points: 400, eta_points: 120 },
   spacings: [LINEAR, LOG],
+  needsLog: isPastPaper,
   variables: {
     delta_l: { label: "ΔL", unit: "rad", paper: [0.125, 125], around: aroundDeltaL },
     eta: { label: "η", paper: [0.3, 0.9], around: (value) => [Math.min(0.3, value - 0.05), Math.max(0.9, value + 0.05)] },

@@ -42,7 +42,8 @@ function planSummary(plan, { variables }, query) {
 function createSection(family, plan, ranges) {
   const { view, legend, variables, spacings } = family;
   const names = Object.keys(variables);
-  const spacing = { path: "spacing", label: `Scale of ${variables[names[0]].label}`, options: spacings, type: "text", wide: true };
+  const planSpacing = plan && family.needsLog?.(plan) ? "log" : spacings[0][0];
+  const spacing = { path: "spacing", label: `Scale of ${variables[names[0]].label}`, options: spacings, value: planSpacing, type: "text", wide: true };
   const form = createForm(view, [{ legend, fields: [...Object.entries(variables).flatMap(rangeFields), spacing] }], update);
   const output = createOutput(form);
   const summary = el("div", { class: "stack" });
@@ -54,7 +55,7 @@ function createSection(family, plan, ranges) {
     return [Math.max(min, ranges[name].min), Math.min(max, ranges[name].max)];
   }
   const show = (range, spacing = spacings[0][0]) => form.set({ ...eachRange(names, range), spacing });
-  const reset = () => show(() => ["", ""]);
+  const reset = () => show(() => ["", ""], planSpacing);
   const request = () => ({ path: family.path, query: { ...eachRange(names, automatic), ...form.body(), ...family.points } });
 
   function zoom(change) {

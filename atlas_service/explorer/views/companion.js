@@ -28,8 +28,8 @@ export const markers = (name, x, y, color, symbol = "circle") => ({
 
 /**
  * Mounts a problem. `request(form)` gives the request. `draw(answer)` draws the `plots`.
- * `summarise(answer)` gives a `heading` and its `figures`, and the `title`, `headings` and `rows`
- * of a table.
+ * `summarise(answer)` gives a `heading` and its `figures`, a `note` on them if need be, and the
+ * `title`, `headings` and `rows` of a table.
  */
 export function mountProblem(root, { view, purpose, groups, request, plots, draw, summarise }) {
   const form = createForm(view, groups, update);
@@ -40,8 +40,8 @@ export function mountProblem(root, { view, purpose, groups, request, plots, draw
 
   function update() {
     output.load(request(form), (answer) => {
-      const { heading, figures: pairs, title, headings, rows } = summarise(answer);
-      fill(summary, card(heading, figures(pairs), warnings(answer.warnings)));
+      const { heading, figures: pairs, note, title, headings, rows } = summarise(answer);
+      fill(summary, card(heading, figures(pairs), note && el("p", { class: "hint" }, note), warnings(answer.warnings)));
       fill(details, rows.length > 0 && card(title, table(title, headings, rows)));
       draw(answer);
     });

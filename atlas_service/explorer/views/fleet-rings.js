@@ -7,13 +7,21 @@ const MAX_LABELS = 24; // more would overlap; hovering still names each satellit
 const MAX_LABEL_LENGTH = 12;
 const ARC_STEP_DEG = 2;
 
-const AXIS = { visible: false, range: [-1.7, 1.7], fixedrange: true };
-const LAYOUT = {
-  x: AXIS,
-  y: { ...AXIS, range: [-1.3, 1.3], scaleanchor: "x" },
-  margin: { l: 0, r: 0, t: 28, b: 0 },
-  showlegend: true,
-};
+const LETTER_PX = 7.5; // of a label, in capitals
+
+const AXIS = { visible: false, range: [-1.1, 1.1], fixedrange: true };
+
+/** The margins are as wide as the longest label, so that none is clipped at any size of plot. */
+function layoutFor(labels) {
+  const side = 10 + LETTER_PX * Math.max(0, ...labels.map(({ length }) => length));
+  return {
+    x: AXIS,
+    y: { ...AXIS, scaleanchor: "x" },
+    margin: { l: side, r: side, t: 52, b: 24 },
+    legend: { orientation: "h", x: 0, xref: "container", y: 1, yref: "container", yanchor: "top" },
+    showlegend: true,
+  };
+}
 
 /** Points at these phases. A null phase breaks a line. */
 function around(phases_deg, radius = 1) {
@@ -38,8 +46,14 @@ const BACKDROP = [
   },
 ];
 
-const shortened = (name) =>
-  name.length > MAX_LABEL_LENGTH ? `${name.slice(0, MAX_LABEL_LENGTH - 1)}…` : name;
+/** The names, without a first word that all share: "IRIDIUM 106" is labelled "106". */
+function shortNames(names) {
+  const [word = ""] = /^[^\s-]+[\s-]+/.exec(names[0]) ?? [];
+  const shared = names.length > 1 && names.every((name) => name.startsWith(word));
+  return names
+    .map((name) => (shared ? name.slice(word.length) : name))
+    .map((name) => (name.length > MAX_LABEL_LENGTH ? `…${name.slice(1 - MAX_LABEL_LENGTH)}` : name));
+}
 
 /** The side of a marker that faces away from the ring. */
 function outside(phase_deg) {
@@ -48,7 +62,7 @@ function outside(phase_deg) {
   return sides[Math.round(phase_deg / 45) % sides.length];
 }
 
-function satellites(moves, key, color) {
+function satellites(moves, labels, key, color) {
   const phases = moves.map((move) => move[key]);
   const few = moves.length <= MAX_LABELS;
   return {
@@ -56,7 +70,7 @@ function satellites(moves, key, color) {
     name: "Satellite",
     mode: few ? "markers+text" : "markers",
     marker: { color, size: few ? 11 : 6 },
-    text: moves.map((move) => plain(shortened(move.satellite))),
+    text: labels.map(plain),
     textposition: phases.map(outside),
     textfont: { color: "--text", size: 11 },
     hovertext: moves.map((move) => `${plain(move.satellite)} at ${move[key].toFixed(2)}°`),
@@ -69,6 +83,8 @@ export function createRings() {
   const [before, after] = ["Before", "After"].map((title) => createPlot(title, { size: "tall" }));
 
   function draw({ moves, slots }) {
+    const labels = moves.length <= MAX_LABELS ? shortNames(moves.map((move) => move.satellite)) : [];
+    const layout = layoutFor(labels);
     const places = {
       ...around(slots.map((slot) => slot.phase_deg)),
       name: "Slot",
@@ -86,10 +102,10 @@ export function createRings() {
       line: { color: "--second", width: 3 },
     };
     before.draw(
-      [...BACKDROP, paths, places, satellites(moves, "from_phase_deg", "--accent")],
-      LAYOUT,
+      [...BACKDROP, paths, places, satellites(moves, labels, "from_phase_deg", "--accent")],
+      layout,
     );
-    after.draw([...BACKDROP, places, satellites(moves, "to_phase_deg", "--third")], LAYOUT);
+    after.draw([...BACKDROP, places, satellites(moves, labels, "to_phase_deg", "--third")], layout);
   }
 
   return { element: el("div", { class: "pair" }, before.element, after.element), draw };

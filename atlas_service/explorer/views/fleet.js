@@ -1,17 +1,20 @@
 // The Fleet view: which satellite of one plane takes which of evenly spaced slots.
 
-import { card, el, figures, fill, layout, table, warnings } from "../lib/dom.js";
+import { button, card, el, figures, fill, layout, table, warnings } from "../lib/dom.js";
 import { createForm } from "../lib/form.js";
 import { duration, number, quantity } from "../lib/format.js";
 import { createOutput } from "../lib/output.js";
 import { shareButtons } from "../lib/share.js";
+import { openView } from "../lib/url.js";
+import { createFlights } from "./fleet-flights.js";
 import { createRings } from "./fleet-rings.js";
+import { createRoster } from "./fleet-roster.js";
 import { SPACECRAFT } from "./plan-inputs.js";
 
 const PURPOSE =
   "Space the satellites of one plane evenly, for the least total ΔV or the earliest finish.";
 const NO_FILE = "Choose an element-set file. A link holds the other inputs, but not the file.";
-const PHASES = "0, 20, 55, 130, 150, 215, 280, 300";
+const PHASES = "0; 20; 55; 130; 150; 215; 280; 300";
 const SOURCES = [
   ["typed", "Typed phases"],
   ["file", "Element-set file"],
@@ -37,6 +40,7 @@ const GROUPS = [
         unit: "°",
         type: "list",
         value: PHASES,
+        required: true,
         wide: true,
         when: typed,
       },
@@ -88,6 +92,26 @@ const planeOptions = ({ planes, satellites }) =>
     return [catalog_number ?? name, `${name}${others}: ${orbit}`];
   });
 
+/** The satellites that the form's `body` names, each with the `id` by which the API knows it. */
+function membersOf({ satellites: phases, elements }) {
+  if (phases) return phases.map((phase_deg, i) => ({ id: i + 1, name: `Sat ${i + 1}`, phase_deg }));
+  const { planes = [], satellites } = loaded?.catalog ?? {};
+  const member = (index) => {
+    const { name, catalog_number } = satellites[index];
+    return { id: catalog_number ?? name, name };
+  };
+  const plane = planes.find(({ members }) => String(member(members[0]).id) === elements?.plane_of);
+  return plane?.members.map(member) ?? [];
+}
+
+/** Opens one move of typed phases in the Plan view. */
+function openPlan(values, move, { time_of_flight_s }) {
+  const shared = Object.entries(values).filter(([path]) => /^(orbit|spacecraft)\./.test(path));
+  const deadline = values.time_of_flight_days.trim() || `${Math.ceil(time_of_flight_s)} s`;
+  const own = { phase_deg: move.phase_deg.toFixed(6), time_of_flight_days: deadline };
+  openView("plan", { ...Object.fromEntries(shared), ...own });
+}
+
 function summary(answer) {
   const own = answer.moves.flatMap(({ satellite, warnings }) =>
     warnings.map(({ message }) => ({ message: `${satellite}: ${message}` })),
@@ -104,21 +128,17 @@ function summary(answer) {
   return [totals, warnings([...answer.warnings, ...own])];
 }
 
-function assignment({ moves }) {
-  const headings = [
-    "Satellite",
-    "Slot",
-    "From (°)",
-    "To (°)",
-    "Move (°)",
-    "ΔV (m/s)",
-    "Propellant (kg)",
-  ];
-  const rows = moves.map((move) => [
+/** The cost comes first, so that it shows on a phone. `onOpen` is given a move and its index. */
+function assignment({ moves }, onOpen) {
+  const angles = ["Move (°)", "From (°)", "To (°)"];
+  const headings = ["Satellite", "ΔV (m/s)", "Plan", ...angles, "Slot", "Propellant (kg)"];
+  const rows = moves.map((move, i) => [
     move.satellite,
-    move.slot === null ? "spare" : move.slot + 1,
-    ...[move.from_phase_deg, move.to_phase_deg, move.phase_deg].map((angle) => angle.toFixed(2)),
     number(move.delta_v_m_s),
+    move.slot !== null &&
+      button("Open", () => onOpen(move, i), { "aria-label": `Open ${move.satellite}` }),
+    ...[move.phase_deg, move.from_phase_deg, move.to_phase_deg].map((angle) => angle.toFixed(2)),
+    move.slot === null ? "spare" : move.slot + 1,
     number(move.propellant_kg),
   ]);
   return table("Assignment", headings, rows);
@@ -147,24 +167,30 @@ export function mount(root) {
   const form = createForm("fleet", GROUPS, update);
   const [reading, output] = [createOutput(), createOutput(form)];
   const [fileNote, totals, moves] = ["file", "totals", "moves"].map((id) =>
-    el("div", { id, class: "stack" }),
+    el("div", { id, class: "stack whole" }),
   );
   const rings = createRings();
+  const roster = createRoster(update);
+  const flights = createFlights(form);
   const drop = createDropZone(root, open);
   let newestFile;
 
   drop.append(reading.element, fileNote);
-  output.element.append(card("Fleet", totals), rings.element, card("Assignment", moves));
-  root.append(...layout(PURPOSE, [drop, form.element, shareButtons(request)], [output.element]));
+  const cards = [card("Fleet", totals), rings.element, card("Assignment", moves), flights.element];
+  const inputs = [drop, form.element, roster.element, shareButtons(request)];
+  output.element.append(...cards);
+  root.append(...layout(PURPOSE, inputs, [output.element]));
 
   function request() {
     const body = form.body();
-    if (fromFile(form.values())) body.elements = { ...body.elements, text: loaded?.text };
-    else
-      body.satellites = body.satellites?.map((phase_deg, i) => ({
-        name: `Sat ${i + 1}`,
-        phase_deg,
-      }));
+    const members = membersOf(body);
+    if (fromFile(form.values())) {
+      const without = members.filter(roster.isLost).map(({ id }) => id);
+      body.elements = { ...body.elements, without, text: loaded?.text };
+    } else {
+      const kept = members.filter((member) => !roster.isLost(member));
+      body.satellites = kept.map(({ name, phase_deg }) => ({ name, phase_deg }));
+    }
     return { path: "v1/fleet/assign", body };
   }
 
@@ -191,10 +217,13 @@ export function mount(root) {
   }
 
   function update() {
+    roster.show(membersOf(form.body()));
     if (fromFile(form.values()) && !loaded) return output.clear(NO_FILE);
-    output.load(request(), (answer) => {
+    const [asked, values] = [request(), form.values()];
+    flights.update(asked.body);
+    output.load(asked, (answer) => {
       fill(totals, summary(answer));
-      fill(moves, assignment(answer));
+      fill(moves, assignment(answer, (move) => openPlan(values, move, answer)));
       rings.draw(answer);
     });
   }

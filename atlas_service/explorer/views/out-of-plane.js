@@ -1,10 +1,34 @@
 // The impulses of an out-of-plane rendezvous, and the primer that proves them optimal.
 
-import { duration, number, quantity, timeUnit } from "../lib/format.js";
+import { duration, number, quantity } from "../lib/format.js";
 import { createPlot } from "../lib/plot.js";
 import { BODY, line, markers, mountProblem } from "./companion.js";
 
 const SAMPLES = 2000;
+const START_AND_LATER = "fires at the start, and once more on the way";
+const EARLIER_AND_END = "fires once on the way, and at the end";
+const AT_A_NODE = "fires once, where the first and last planes cross";
+const CASES = {
+  A: "fires twice, at the ends of the orbit's minor axis",
+  B1: AT_A_NODE,
+  B2: AT_A_NODE,
+  C1: START_AND_LATER,
+  C2: EARLIER_AND_END,
+  C3: START_AND_LATER,
+  C4: EARLIER_AND_END,
+  D: "fires at the start and at the end",
+  boundary: "fires once, at the start or the end",
+  coast: "needs no impulse",
+};
+
+const degrees = (angle_rad) => (angle_rad * 180) / Math.PI;
+const anomaly = (end, label, value) => ({
+  path: `${end}_anomaly_deg`,
+  label,
+  unit: "°",
+  value,
+  sentAs: { path: `${end}_anomaly_rad`, unit: "rad" },
+});
 
 const state = (legend, name, position_m, velocity_m_s) => ({
   legend,
@@ -27,8 +51,8 @@ const GROUPS = [
   {
     legend: "Window, in true anomaly",
     fields: [
-      { path: "initial_anomaly_rad", label: "From", unit: "rad", value: 2.042 },
-      { path: "final_anomaly_rad", label: "To", unit: "rad", value: 9.424778, hint: "Add 2π per revolution." },
+      anomaly("initial", "From", 117),
+      { ...anomaly("final", "To", 540), hint: "Add 360° per revolution." },
     ],
   },
   state("Initial state, along the normal", "initial_state", -5000, 0.5),
@@ -40,8 +64,7 @@ const GROUPS = [
 ];
 
 function summarise(plan) {
-  const unit = timeUnit(plan.time_of_flight_s);
-  const row = (impulse, index) => [index + 1, duration(impulse.time_s, unit), number(impulse.anomaly_rad, 5), number(impulse.delta_v_m_s)];
+  const row = (impulse, index) => [index + 1, duration(impulse.time_s), number(degrees(impulse.anomaly_rad), 5), number(impulse.delta_v_m_s)];
   return {
     heading: "The cheapest rendezvous",
     figures: [
@@ -49,10 +72,10 @@ function summarise(plan) {
       ["Firing at both ends", quantity(plan.two_impulse_delta_v_m_s, "m/s")],
       ["Time of flight", duration(plan.time_of_flight_s)],
       ["Impulses", String(plan.impulses.length)],
-      ["Case", plan.case],
     ],
+    note: `With no limit on the size of an impulse, the cheapest plan ${CASES[plan.case]}.`,
     title: "Impulses",
-    headings: ["Impulse", "Time", "Anomaly (rad)", "ΔV (m/s)"],
+    headings: ["Impulse", "Time", "Anomaly (°)", "ΔV (m/s)"],
     rows: plan.impulses.map(row),
   };
 }
@@ -64,12 +87,12 @@ export function mount(root) {
   const plot = createPlot("Primer vector", { hint, size: "tall" });
 
   function draw({ primer: { samples }, impulses }) {
-    const anomalies = impulses.map(({ anomaly_rad }) => anomaly_rad);
+    const anomalies = impulses.map(({ anomaly_rad }) => degrees(anomaly_rad));
     const signs = impulses.map(({ delta_v_m_s }) => Math.sign(delta_v_m_s));
     const text = impulses.map(({ delta_v_m_s }) => quantity(delta_v_m_s, "m/s"));
     plot.draw(
-      [line("Primer", samples.anomaly_rad, samples.value, "--accent"), { ...markers("Impulse", anomalies, signs, "--second"), text }],
-      { x: "True anomaly (rad)", y: { title: "Primer (dimensionless)", range: [-1.15, 1.15] }, shapes: [-1, 1].map(bound) },
+      [line("Primer", samples.anomaly_rad.map(degrees), samples.value, "--accent"), { ...markers("Impulse", anomalies, signs, "--second"), text }],
+      { x: "True anomaly (°)", y: { title: "Primer (dimensionless)", range: [-1.15, 1.15] }, shapes: [-1, 1].map(bound) },
     );
   }
 

@@ -3,21 +3,22 @@
 import { button, card, el, fill, save, warnings } from "../lib/dom.js";
 import { createForm } from "../lib/form.js";
 import { createOutput } from "../lib/output.js";
+import { placed, startFields } from "./plan-start.js";
 
 const FORMATS = ["csv", "oem", "opm"];
 const FRAMES = ["EME2000", "GCRF", "ICRF", "MOD", "TEME", "TOD"].map((name) => [name, name]);
 const OEM_VERSIONS = [["", "3.0"], ["2.0", "2.0"], ["1.0", "1.0 (GMAT)"]];
 const HINT =
   "CSV is the trajectory, OEM a CCSDS ephemeris, and OPM CCSDS manoeuvres. All are two-body.";
+const NO_DATE = { field: "epoch", detail: "epoch should be a date such as 2027-03-01T09:30." };
 
 const today = new Date().toISOString().slice(0, 10);
-const GROUPS = [
+const groups = (plan) => [
   {
     legend: "Start of the move",
     fields: [
       { path: "epoch", label: "Epoch", unit: "UTC", type: "text", value: `${today}T00:00` },
-      { path: "raan_deg", label: "Node", unit: "°", placeholder: "0" },
-      { path: "argument_of_latitude_deg", label: "Arg. of latitude", unit: "°", placeholder: "0" },
+      ...startFields(plan),
       { path: "frame", label: "Frame", options: [["", "Default"], ...FRAMES] },
       { path: "oem_version", label: "OEM version", type: "text", options: OEM_VERSIONS },
       { path: "object_name", label: "Object name", type: "text", placeholder: "optional" },
@@ -27,7 +28,7 @@ const GROUPS = [
 
 /** Downloads of the plan in the form `plan`. */
 export function createDownloads(plan) {
-  const form = createForm("export", GROUPS, () => output.clear());
+  const form = createForm("export", groups(plan), () => output.clear());
   const output = createOutput(form);
   const notes = el("div", { class: "stack" });
   form.element.classList.add("inline");
@@ -35,7 +36,11 @@ export function createDownloads(plan) {
 
   function download(format) {
     form.settle();
-    const body = { ...plan.body(), ...form.body() };
+    const body = placed({ ...plan.body(), ...form.body() });
+    if (!body) {
+      output.clear();
+      return form.showProblem({ errors: [NO_DATE] }, output.element);
+    }
     const request = { path: "v1/rephasing/export", query: { format }, body, download: true };
     output.load(request, ({ name, blob, headers }) => {
       const list = JSON.parse(headers.get("Rephase-Warnings"));
@@ -46,5 +51,12 @@ export function createDownloads(plan) {
 
   const buttons = FORMATS.map((format) => button(format.toUpperCase(), () => download(format)));
   const row = el("div", { class: "buttons" }, buttons, el("span", { class: "hint" }, HINT));
-  return { element: card("Download", form.element, row, output.element), clear: output.clear };
+
+  /** Drops what was said of the last file, and asks for the start that the plan's orbit needs. */
+  function clear() {
+    output.clear();
+    form.settle();
+  }
+
+  return { element: card("Download", form.element, row, output.element), clear };
 }

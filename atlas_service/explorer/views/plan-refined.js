@@ -1,7 +1,7 @@
 // The refined plan: its cost beside the estimate's, its burns, its path and its files.
 
 import { card, el, fill, table, warnings } from "../lib/dom.js";
-import { number, timeUnit } from "../lib/format.js";
+import { duration, number, timeUnit } from "../lib/format.js";
 import { createOutput } from "../lib/output.js";
 import { createPlot } from "../lib/plot.js";
 import { readInputs, writeInputs } from "../lib/url.js";
@@ -28,12 +28,12 @@ function comparison(estimate, plan, unit) {
   return table("Estimate and refined plan", ["Quantity", "Estimate", "Refined"], rows.map(cells));
 }
 
-function burnTable({ burns }, unit) {
-  const headings = ["Burn", `Start (${unit.name})`, `Duration (${unit.name})`, "ΔV (m/s)"];
+function burnTable({ burns }) {
+  const headings = ["Burn", "Start", "Duration", "ΔV (m/s)"];
   const rows = burns.map((burn, i) => [
     i + 1,
-    number(burn.start_s / unit.seconds),
-    number(burn.duration_s / unit.seconds),
+    duration(burn.start_s),
+    duration(burn.duration_s),
     number(burn.delta_v_m_s),
   ]);
   return table("Burns", headings, rows);
@@ -125,7 +125,7 @@ export function createRefinement(form) {
   function show([estimate, plan]) {
     const unit = timeUnit(plan.time_of_flight_s);
     fill(costs, comparison(estimate, plan, unit), warnings(plan.warnings));
-    fill(burns, burnTable(plan, unit));
+    fill(burns, burnTable(plan));
     timeline.element.hidden = plots.hidden = plan.burns.length === 0;
     if (plots.hidden) return;
     drawTimeline(timeline, plan, unit);

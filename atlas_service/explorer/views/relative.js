@@ -46,9 +46,8 @@ const GROUPS = [
 ];
 
 function summarise(plan) {
-  const unit = timeUnit(plan.time_of_flight_s);
   const departure = "departure_phase_deg" in plan ? [["Leave at phase", quantity(plan.departure_phase_deg, "°")]] : [];
-  const row = (burn, index) => [index + 1, duration(burn.start_s, unit), duration(burn.duration_s), number(burn.delta_v_m_s)];
+  const row = (burn, index) => [index + 1, duration(burn.start_s), duration(burn.duration_s), number(burn.delta_v_m_s)];
   return {
     heading: plan.objective === "min_time" ? "The fastest transfer" : "The cheapest transfer",
     figures: [

@@ -1,0 +1,72 @@
+// A flight plan for each satellite of a real plane, and all their files as one archive.
+
+import { button, card, el, figures, fill, save, table, warnings } from "../lib/dom.js";
+import { number, quantity } from "../lib/format.js";
+import { createOutput } from "../lib/output.js";
+
+const HINT = "Flies each satellite under the real forces, which takes seconds for each.";
+const FROM_FILE_ONLY = "Flight plans start from real orbits: drop in an element-set file.";
+const NO_DEADLINE = "Flight plans need a deadline: fill in Deadline.";
+
+function summary(plan) {
+  const flown = plan.members.filter((member) => member.plan);
+  const notes = plan.members.flatMap(({ name, error, plan }) =>
+    [error?.detail, ...(plan?.warnings ?? []).map(({ message }) => message)]
+      .filter(Boolean)
+      .map((message) => ({ message: `${name}: ${message}` })),
+  );
+  const row = ({ name, plan, error }) => [
+    name,
+    error ? "failed" : number(plan?.delta_v_m_s),
+    plan?.burns.length ?? "–",
+    number(plan?.propellant_kg),
+  ];
+  const rows = plan.members.filter(({ role }) => role !== "left_out").map(row);
+  return [
+    figures([
+      ["Flown ΔV", quantity(plan.total_delta_v_m_s, "m/s")],
+      ["Plans", `${flown.length} of ${rows.length}`],
+      ["Closest approach", quantity(plan.approaches[0]?.distance_km, "km")],
+    ]),
+    warnings([...plan.warnings, ...notes]),
+    table("Flight plans", ["Satellite", "ΔV (m/s)", "Burns", "Propellant (kg)"], rows),
+  ];
+}
+
+/** `update(body)` takes the request of the assignment on show. Refusals go to `form`. */
+export function createFlights(form) {
+  const [output, download] = [createOutput(form), createOutput()];
+  const results = el("div", { class: "stack whole", id: "flights" });
+  const hint = el("span", { class: "hint" });
+  const start = button("Plan the flights", plan, { class: "primary" });
+  let body, planned;
+
+  function plan() {
+    download.clear();
+    output.load({ path: "v1/fleet/plan", body }, (answer) => {
+      planned = answer;
+      fill(results, summary(answer));
+    });
+  }
+
+  function downloadAll() {
+    const request = { path: "v1/fleet/export", body: { plan: planned }, download: true };
+    download.load(request, ({ name, blob }) => save(name, blob));
+  }
+
+  function update(fleet) {
+    if (JSON.stringify(fleet) === JSON.stringify(body)) return;
+    body = fleet;
+    output.clear();
+    download.clear();
+    const obstacle = !body.elements ? FROM_FILE_ONLY : !body.time_of_flight_days && NO_DEADLINE;
+    start.disabled = Boolean(obstacle);
+    fill(hint, obstacle || HINT);
+  }
+
+  const files = el("span", { class: "hint" }, "A ZIP archive, with each satellite's burns and OPM.");
+  const all = el("div", { class: "buttons" }, button("Download all", downloadAll), files);
+  output.element.append(results, all, download.element);
+  const element = card("Flight plans", el("div", { class: "buttons" }, start, hint), output.element);
+  return { element, update };
+}
