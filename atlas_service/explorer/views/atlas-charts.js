@@ -64,11 +64,10 @@ function createMaps(events) {
   const note = el("p", { class: "status" });
 
   function draw(slice, spacing, plan) {
-    const lastTabulated = slice.source.lastIndexOf("table");
     const marks = plan ? [planMarker(plan.delta_l, plan.eta, "ΔL = %{x:.5~g} rad<br>η = %{y:.5~g}")] : [];
     note.textContent = [
-      slice.source.includes("asymptotic") && "The table ends within or before this window. Past its end the values are asymptotic: they hardly change with ΔL, and burns are not counted.",
-      slice.delta_l[lastTabulated] - slice.delta_l[lastTabulated - 1] > WIDEST_STEP_RAD && "The window is too wide to resolve each revolution: zoom in for the true pattern.",
+      slice.source.includes("asymptotic") && "Part or all of this window is past the table, where the values are asymptotic and burns are not counted.",
+      slice.delta_l.at(-1) - slice.delta_l.at(-2) > WIDEST_STEP_RAD && "The window is too wide to resolve each revolution: zoom in for the true pattern.",
       slice.burn_fraction.flat().includes(null) && "Blank areas are outside this service's atlas.",
     ].filter(Boolean).join(" ");
     QUANTITIES.forEach(({ name, rows, colours = smooth }, index) => {
@@ -102,7 +101,7 @@ function createCurves(events) {
 
 const isPastPaper = ({ delta_l }) => delta_l >= 120;
 
-/** The paper's range, stretched to hold a plan. Past it alone, the maps would show no pattern. */
+/** The paper's range, stretched to hold a plan. Past it alone, most maps would be flat or blank. */
 const aroundDeltaL = (delta_l) => (delta_l < 2 ? [0, 4 * delta_l] : isPastPaper({ delta_l }) ? [2, 1.5 * delta_l] : [0.125, 125]);
 
 export const MAPS = {

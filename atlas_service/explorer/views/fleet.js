@@ -32,7 +32,7 @@ const GROUPS = [
   {
     legend: "Satellites",
     fields: [
-      { path: "source", label: "Source", options: SOURCES, local: true },
+      { path: "source", label: "Source", options: SOURCES, local: true, wide: true },
       { path: "orbit.altitude_km", label: "Altitude", unit: "km", value: 780, when: typed },
       {
         path: "satellites",
@@ -136,6 +136,7 @@ function assignment({ moves }, onOpen) {
     move.satellite,
     number(move.delta_v_m_s),
     move.slot !== null &&
+      onOpen &&
       button("Open", () => onOpen(move, i), { "aria-label": `Open ${move.satellite}` }),
     ...[move.phase_deg, move.from_phase_deg, move.to_phase_deg].map((angle) => angle.toFixed(2)),
     move.slot === null ? "spare" : move.slot + 1,
@@ -223,7 +224,7 @@ export function mount(root) {
     flights.update(asked.body);
     output.load(asked, (answer) => {
       fill(totals, summary(answer));
-      fill(moves, assignment(answer, (move) => openPlan(values, move, answer)));
+      fill(moves, assignment(answer, typed(values) && ((move) => openPlan(values, move, answer))));
       rings.draw(answer);
     });
   }
