@@ -203,8 +203,9 @@ def _refined(
 ) -> "rephase.Plan":
     from rephase.planning.drift_limit import refine_within_drift
 
-    solve: Callable[..., rephase.Plan]
-    solve = partial(rephase.refine, directions=directions, **time_limit_of(time_limit_s))
+    def solve(timed: "rephase.RephasingRequest") -> "rephase.Plan":
+        return rephase.refine(timed, directions=directions, **time_limit_of(time_limit_s))
+
     if limit.max_drift is None:
         return solve(request)
     return refine_within_drift(request, limit.max_drift, solve)
