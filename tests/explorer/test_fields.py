@@ -82,3 +82,8 @@ def test_the_least_delta_v_needs_a_deadline(page):
     expect(page.locator("#estimate")).to_be_hidden()
     page.get_by_role("button", name="Show the fastest move").click()
     expect(page.locator("#estimate")).to_be_visible()
+
+
+def test_a_warning_names_a_field_by_its_label(page):
+    page.goto("/#plan.orbit.altitude_km=550")
+    expect(page.locator("#estimate")).to_contain_text("give Inclination for the figure")

@@ -200,6 +200,9 @@ export function createForm(view, groups, onChange) {
       store({});
     },
     showProblem,
+    /** Warnings, with the form's labels in place of the names of its fields. */
+    labelled: (list) =>
+      list.map((each) => ({ ...each, message: reword(each.message, {}, shownFields()) })),
     values: () => ({ ...values }),
     body: () => toBody(groups, values),
   };

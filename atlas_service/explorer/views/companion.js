@@ -41,7 +41,7 @@ export function mountProblem(root, { view, purpose, groups, request, plots, draw
   function update() {
     output.load(request(form), (answer) => {
       const { heading, figures: pairs, note, title, headings, rows } = summarise(answer);
-      fill(summary, card(heading, figures(pairs), note && el("p", { class: "hint" }, note), warnings(answer.warnings)));
+      fill(summary, card(heading, figures(pairs), note && el("p", { class: "hint" }, note), warnings(form.labelled(answer.warnings))));
       fill(details, rows.length > 0 && card(title, table(title, headings, rows)));
       draw(answer);
     });

@@ -34,6 +34,7 @@ const GROUPS = [
     fields: [
       { path: "source", label: "Source", options: SOURCES, local: true, wide: true },
       { path: "orbit.altitude_km", label: "Altitude", unit: "km", value: 780, when: typed },
+      { path: "orbit.inclination_deg", label: "Inclination", unit: "°", value: 86.4, when: typed },
       {
         path: "satellites",
         label: "Phases",
@@ -112,7 +113,7 @@ function openPlan(values, move, { time_of_flight_s }) {
   openView("plan", { ...Object.fromEntries(shared), ...own });
 }
 
-function summary(answer) {
+function summary(answer, form) {
   const own = answer.moves.flatMap(({ satellite, warnings }) =>
     warnings.map(({ message }) => ({ message: `${satellite}: ${message}` })),
   );
@@ -125,7 +126,7 @@ function summary(answer) {
       `${answer.slots.length - answer.empty_slots.length} of ${answer.slots.length}`,
     ],
   ]);
-  return [totals, warnings([...answer.warnings, ...own])];
+  return [totals, warnings(form.labelled([...answer.warnings, ...own]))];
 }
 
 /** The cost comes first, so that it shows on a phone. `onOpen` is given a move and its index. */
@@ -223,7 +224,7 @@ export function mount(root) {
     const [asked, values] = [request(), form.values()];
     flights.update(asked.body);
     output.load(asked, (answer) => {
-      fill(totals, summary(answer));
+      fill(totals, summary(answer, form));
       fill(moves, assignment(answer, typed(values) && ((move) => openPlan(values, move, answer))));
       rings.draw(answer);
     });

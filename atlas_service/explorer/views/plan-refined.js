@@ -124,7 +124,7 @@ export function createRefinement(form) {
 
   function show([estimate, plan]) {
     const unit = timeUnit(plan.time_of_flight_s);
-    fill(costs, comparison(estimate, plan, unit), warnings(plan.warnings));
+    fill(costs, comparison(estimate, plan, unit), warnings(form.labelled(plan.warnings)));
     fill(burns, burnTable(plan));
     timeline.element.hidden = plots.hidden = plan.burns.length === 0;
     if (plots.hidden) return;

@@ -12,14 +12,14 @@ import { createTrade } from "./plan-trade.js";
 const PURPOSE =
   "Move a spacecraft along its circular orbit with low thrust, and see what it costs.";
 
-const summary = (estimate) => [
+const summary = (estimate, form) => [
   figures([
     ["ΔV", quantity(estimate.delta_v_m_s, "m/s")],
     ["Time of flight", duration(estimate.time_of_flight_s)],
     ["Propellant", quantity(estimate.propellant_kg, "kg")],
     ["Peak drift", quantity(estimate.peak_drift_deg_day, "°/day")],
   ]),
-  warnings(estimate.warnings),
+  warnings(form.labelled(estimate.warnings)),
 ];
 
 export function mount(root) {
@@ -50,7 +50,7 @@ export function mount(root) {
     refinement.dropIfOutdated();
     trade.update(form.body());
     output.load(request(), (estimate) => {
-      fill(numbers, summary(estimate));
+      fill(numbers, summary(estimate, form));
       trade.mark(estimate);
     });
   }
