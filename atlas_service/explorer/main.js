@@ -30,7 +30,8 @@ const tabs = [...document.querySelectorAll("nav a")];
 const main = document.querySelector("main");
 
 async function show() {
-  const tab = tabs.find((each) => each.dataset.view === currentView()) ?? tabs[0];
+  const named = (name) => tabs.find((each) => each.dataset.view === name);
+  const tab = named(currentView()) ?? named("plan");
   for (const each of tabs) each.ariaCurrent = each === tab ? "page" : null;
   document.title = `${tab.textContent} · Rephase`;
   linkTabs();

@@ -1,0 +1,93 @@
+"""The Flight plan view, against the service's own answers."""
+
+import csv
+
+from playwright.sync_api import expect
+
+from rephase.planning.flight import FlightRequest
+from tests.explorer.reading import figure, rows, shown, sideways_scroll_px, traces
+from tests.planning.flight.cases import SMALLSAT, SUNLIT, orbit
+
+TLE = """DEMOSAT 1
+1 91001U 24911A   27060.50000000  .00000000  00000+0  00000+0 0  9996
+2 91001   0.0200 239.6002 0001200 151.4851 206.9828  1.00270000 12340
+"""
+CHOOSER = "Drop a TLE, OMM, OPM or OEM file here"
+
+
+def drop(page, name, text):
+    file = {"name": name, "mimeType": "text/plain", "buffer": text.encode()}
+    page.get_by_label(CHOOSER).set_input_files(file)
+    expect(page.get_by_text(f"{name}. Satellites: 1.")).to_be_visible()
+
+
+def planned(page, label="Plan the flight"):
+    with page.expect_response("**/v1/flight/plan") as answer:
+        page.get_by_role("button", name=label).click()
+    return answer.value.json()
+
+
+def downloaded(page, label):
+    with page.expect_download() as download:
+        page.get_by_role("button", name=label, exact=True).click()
+    return download.value.path().read_text()
+
+
+def test_a_satellite_of_a_file_is_relocated_and_its_opm_starts_the_next_plan(page):
+    page.goto("/#view=flight")
+    drop(page, "geo.tle", TLE)
+    page.get_by_label("New longitude").fill("103,5 W")
+    page.get_by_text("Limits on the burns").first.click()
+    page.get_by_label("No-burn windows").fill("2027-03-02T00:00/2027-03-02T06:00")
+    page.get_by_label("Longest burn").fill("3 h")
+    plan = planned(page)
+    assert plan["constraints"]["max_burn_s"] == 10800
+    assert figure(page, "ΔV") == shown(plan["delta_v_m_s"])
+    assert 0.7 < figure(page, "Ideal ΔV") / plan["delta_v_m_s"] < 1.3
+    assert abs(traces(page, "Longitude")[0]["y"][-1] + 103.5) < 0.02
+    window = next(each for each in traces(page, "Timeline") if "No burn" in each["y"])
+    assert window["x"][:2] == ["2027-03-02T00:00:00.000", "2027-03-02T06:00:00.000"]
+
+    table = list(csv.DictReader(downloaded(page, "CSV").splitlines()))
+    assert table[0]["object_name"] == "DEMOSAT 1"
+    starts = [each["start_utc"][:19].replace("T", " ") for each in table]
+    assert [row[1] for row in rows(page, "Burns")] == starts
+
+    drop(page, "start.opm", downloaded(page, "OPM"))
+    assert abs(planned(page)["delta_v_m_s"] / plan["delta_v_m_s"] - 1) < 0.01
+
+
+def test_a_deadline_that_is_too_short_is_mended_by_a_click(page):
+    page.goto("/#view=flight&flight.time_of_flight_days=1.5")
+    assert planned(page)["code"] == "infeasible"
+    page.get_by_role("button", name="Use ").click()
+    assert planned(page)["miss"]["position_km"] < 0.1
+
+
+def test_a_member_of_a_fleet_opens_unchanged_and_zooms_on_a_phone(page):
+    request = FlightRequest(
+        start=orbit(),
+        target={"offset_deg": 3, "free": ["node"]},
+        spacecraft=SMALLSAT | {"drag_area_m2": 4},
+        time_of_flight_days=2,
+        forces={"gravity_degree": 4},
+        constraints=SUNLIT | {"min_burn_s": 100},
+    )
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.goto("/#view=atlas")
+    with page.expect_response("**/v1/flight/plan") as answer:
+        page.evaluate(
+            "async member => (await import('./explorer/views/flight.js')).openFlight(member)",
+            {"name": "<b>A</b>", "request": request.model_dump(mode="json")},
+        )
+    sent = answer.value.request.post_data_json
+    assert FlightRequest.model_validate(sent | {"samples": None}) == request
+    expect(page.get_by_role("heading", name="Flight plan of <b>A</b>")).to_be_visible()
+    everything = rows(page, "Burns")
+    assert len(everything) == len(answer.value.json()["burns"])
+    for label in ("Zoom in", "Earlier", "Earlier"):
+        page.get_by_role("button", name=label).click()
+    early = rows(page, "Burns")
+    assert early == everything[: len(early)]
+    assert 0 < len(early) < len(everything)
+    assert sideways_scroll_px(page) <= 0
