@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Literal, TypeVar
 import typer
 
 import rephase
-from rephase.cli import files, flight_files, places, reports
+from rephase.cli import files, flight_files, places, plots, reports
 from rephase.cli import quantities as q
 from rephase.cli.faults import Wording
 from rephase.cli.limits import LimitOptions
@@ -18,6 +18,7 @@ from rephase.cli.options import (
     SPACECRAFT,
     AsJson,
     Body,
+    PlotFile,
     Samples,
     ThrustOptions,
     TimeLimit,
@@ -29,6 +30,7 @@ from rephase.cli.options import (
 )
 from rephase.cli.places import StartOptions, TargetOptions
 from rephase.cli.terminal import print_json, solving, warn
+from rephase.display import figures
 from rephase.errors import InvalidRequestError
 
 if TYPE_CHECKING:
@@ -62,7 +64,7 @@ FLAGS = places.FLAGS | {
     "thrust_margin": "--thrust-margin",
 }
 
-_WITH_A_FILE = {"--json", "--all-burns", "--time-limit", *flight_files.FLAGS}
+_WITH_A_FILE = {"--json", "--plot", "--all-burns", "--time-limit", *flight_files.FLAGS}
 """The flags that are no part of a request."""
 
 
@@ -170,14 +172,19 @@ def plan(
     samples: Samples = None,
     all_burns: Annotated[bool, option("List every burn.", OUTPUT, "--all-burns")] = False,
     time_limit: TimeLimit = None,
+    plot: PlotFile = None,
     as_json: AsJson = False,
 ) -> None:
     """Plan the burns from a real state into a slot, under the real forces."""
     wording: Wording = context.obj
     seconds = time_limit_of(time_limit)
-    plan_files = flight_files.PlanFiles(outputs, [file, replan, start.elements, target.to_elements])
+    inputs = [file, replan, start.elements, target.to_elements]
+    plan_files, figure = flight_files.PlanFiles(outputs, inputs), plots.FigureFile.of(plot, *inputs)
+    samples = plots.samples_for(figure, samples)
     if file is not None:
-        solve = partial(rephase.plan_flight, _read_request(file, wording))
+        request = _read_request(file, wording)
+        request = request.model_copy(update={"samples": request.samples or samples})
+        solve = partial(rephase.plan_flight, request)
     elif replan is not None:
         saved = _parsed(rephase.FlightPlan, _read_json(replan, "--replan", "plan"), "--replan")
         wording.add_flags(FLAGS)
@@ -219,6 +226,9 @@ def plan(
             _, drift_deg_day, result = plan_within_drift(
                 request, limit.max_drift, progress=show_stage, **seconds
             )
+    if figure:
+        name = start.name(start.request()) if file is None else None
+        figure.save(figures.flight_plan, result, title=name)
     if as_json:
         warn(plan_files.write(result, **seconds), wording)
         return print_json(result)

@@ -93,11 +93,11 @@ def flight_trade(figure: "Figure", curves: "rephase.FlightTrade") -> None:
 
 def batch(figure: "Figure", rows: "rephase.Batch") -> None:
     """The ΔV and time of flight of each row that has a result."""
-    results = [row.result for row in rows if row.result]
+    solved = rows["error_code"] == ""
+    time_s = rows["time_of_flight_s"][solved]
     axes = figure.subplots()
-    unit, unit_s = time_unit(max((each.time_of_flight_s for each in results), default=0.0))
-    time = [each.time_of_flight_s / unit_s for each in results]
-    axes.plot(time, [each.delta_v_m_s for each in results], ".", rasterized=True)
+    unit, unit_s = time_unit(time_s.max(initial=0.0))
+    axes.plot(time_s / unit_s, rows["delta_v_m_s"][solved], ".", rasterized=True)
     axes.set(xlabel=f"Time of flight ({unit})", ylabel="ΔV (m/s)", xlim=(0, None), ylim=(0, None))
 
 
@@ -133,8 +133,8 @@ def cost_matrix(figure: "Figure", matrix: "rephase.CostMatrix") -> None:
 
 def flight(figure: "Figure", plan: "rephase.Plan | rephase.RadiusChangePlan") -> None:
     """Phase, radius and thrust against time."""
-    path = plan.trajectory
-    assert path is not None
+    if (path := plan.trajectory) is None:
+        return _burns_alone(figure, plan)
     phase, radius, thrust = figure.subplots(3, sharex=True)
     time = _time_axis(thrust, path.time_s)
     phase.plot(time, path.phase_deg)
@@ -151,8 +151,8 @@ def flight(figure: "Figure", plan: "rephase.Plan | rephase.RadiusChangePlan") ->
 
 def relative(figure: "Figure", plan: "rephase.RelativePlan") -> None:
     """The path in the target's plane, the distance from that plane, and the thrust."""
-    path = plan.trajectory
-    assert path is not None
+    if (path := plan.trajectory) is None:
+        return _burns_alone(figure, plan)
     plane, across, thrust = figure.subplots(3, height_ratios=[2, 1, 1])
     radial, along, normal = zip(*path.position_m, strict=True)
     plane.plot(along, radial)
@@ -172,9 +172,9 @@ def relative(figure: "Figure", plan: "rephase.RelativePlan") -> None:
 def primer(figure: "Figure", plan: "rephase.OutOfPlanePlan") -> None:
     """The primer, which touches ±1 where the impulses fall."""
     samples = plan.primer.samples
-    assert samples is not None
     curve, impulses = figure.subplots(2, sharex=True)
-    curve.plot([math.degrees(anomaly) for anomaly in samples.anomaly_rad], samples.value)
+    if samples is not None:
+        curve.plot([math.degrees(anomaly) for anomaly in samples.anomaly_rad], samples.value)
     curve.set(ylabel="Primer", ylim=(-1.1, 1.1))
     for impulse in plan.impulses:
         anomaly_deg = math.degrees(impulse.anomaly_rad)
@@ -183,6 +183,116 @@ def primer(figure: "Figure", plan: "rephase.OutOfPlanePlan") -> None:
     impulses.axhline(0, color="black", linewidth=0.5)
     impulses.set(xlabel="True anomaly (deg)", ylabel="Impulse (m/s)")
     _title(figure, plan.delta_v_m_s, plan.time_of_flight_s)
+
+
+def estimate(figure: "Figure", move: "rephase.Estimate") -> None:
+    """The move's cost, and the heights between which it stays."""
+    figure.set_figheight(4)
+    cost, height = figure.subplots(1, 2, width_ratios=[4, 1])
+    cost.plot(_time_axis(cost, [move.time_of_flight_s]), [move.delta_v_m_s], "k*", ms=10)
+    cost.update_datalim([(0, 0)])
+    cost.set(ylabel="ΔV (m/s)", xlim=(0, None), ylim=(0, None))
+    label, span = "Altitude (km)", [move.lowest_altitude_km, move.highest_altitude_km]
+    if None in span:
+        label, span = "Radius (km)", [move.lowest_radius_km, move.highest_radius_km]
+    height.plot([0, 0], span, "_-", ms=20)
+    height.set(ylabel=label, xticks=[])
+    _title(figure, move.delta_v_m_s, move.time_of_flight_s)
+
+
+def radius_change(figure: "Figure", move: "rephase.RadiusChangeEstimate") -> None:
+    """The time of flight, beside its closed-form approximations."""
+    figure.set_figheight(4)
+    axes = figure.subplots()
+    times = {"estimate": move.time_of_flight_s, **move.approximations.model_dump(exclude_none=True)}
+    names = [name.removesuffix("_s").replace("_", " ").capitalize() for name in times]
+    axes.barh(names, _time_axis(axes, list(times.values())))
+    axes.invert_yaxis()
+    _title(figure, move.delta_v_m_s, move.time_of_flight_s)
+
+
+def catalog(figure: "Figure", found: "rephase.Catalog") -> None:
+    """Each satellite's node and its place in the orbit, coloured by plane."""
+    axes = figure.subplots()
+    places = [
+        (each.raan_deg % 360, each.argument_of_latitude_deg % 360) for each in found.satellites
+    ]
+    colours = [f"C{each.plane % 10}" for each in found.satellites]
+    axes.scatter([x for x, _ in places], [y for _, y in places], s=14, c=colours)
+    if len(places) <= _MAX_NAMED:
+        for each, place in zip(found.satellites, places, strict=True):
+            axes.annotate(plain(each.name)[:30], place, (4, 4), textcoords="offset points", size=7)
+    axes.set(xlabel="Node (deg)", ylabel="Argument of latitude (deg)", xlim=(0, 360), ylim=(0, 360))
+    figure.suptitle(found.epoch)
+
+
+def flight_plan(figure: "Figure", plan: "rephase.FlightPlan") -> None:
+    """The burns against time, under the mean orbit if the plan has its history."""
+    if (history := plan.history) is None:
+        return _burns_alone(figure, plan)
+    is_geo = history.longitude_deg is not None
+    series = {
+        "Altitude (km)": history.altitude_km,
+        "Longitude (deg east)" if is_geo else "Phase (deg)": history.longitude_deg
+        or history.phase_deg,
+        "Node offset (deg)": history.node_offset_deg,
+        "Eccentricity": history.eccentricity,
+    }
+    shown = {label: values for label, values in series.items() if values is not None}
+    figure.set_figheight(1.8 * len(shown) + 2)
+    *panels, burns = figure.subplots(len(shown) + 1, sharex=True)
+    _burns(burns, plan)
+    _, unit_s = time_unit(plan.time_of_flight_s)
+    time = [each / unit_s for each in history.time_s]
+    for axes, (label, values) in zip(panels, shown.items(), strict=True):
+        axes.plot(time, values)
+        axes.set_ylabel(label)
+    extent = history.perigee_altitude_km, history.apogee_altitude_km
+    panels[0].fill_between(time, *extent, alpha=0.2, label="perigee to apogee")
+    panels[0].legend()
+    _title(figure, plan.delta_v_m_s, plan.time_of_flight_s)
+
+
+def fleet_flight(figure: "Figure", fleet: "rephase.FleetFlightPlan") -> None:
+    """Each member's burns, and its cost."""
+    burns, cost = figure.subplots(1, 2, sharey=True, width_ratios=[3, 1])
+    unit, unit_s = time_unit(fleet.time_of_flight_s)
+    burns.set_xlabel(f"Burns, against time ({unit})")
+    for row, member in enumerate(fleet.members):
+        if member.plan:
+            spans = [
+                (each.start_s / unit_s, each.duration_s / unit_s) for each in member.plan.burns
+            ]
+            burns.broken_barh(spans, (row - 0.3, 0.6), color="C1", linewidth=0.3)
+            cost.barh(row, member.plan.delta_v_m_s, color="C0")
+        elif member.error:
+            burns.text(0, row, " no plan", color="C3", va="center")
+    if (count := len(fleet.members)) <= _MAX_NAMED:
+        burns.set_yticks(range(count), [plain(each.name)[:30] for each in fleet.members])
+    burns.set_ylim(count - 0.5, -0.5)
+    cost.set_xlabel("ΔV (m/s)")
+    _title(figure, fleet.total_delta_v_m_s, fleet.time_of_flight_s)
+
+
+def _burns_alone(figure: "Figure", plan: Any) -> None:
+    figure.set_figheight(4)
+    _burns(figure.subplots(), plan)
+    _title(figure, plan.delta_v_m_s, plan.time_of_flight_s)
+
+
+def _burns(axes: Any, plan: Any) -> None:
+    """The ΔV spent so far, with the burns shaded."""
+    time_s, spent = [0.0], [0.0]
+    for burn in plan.burns:
+        time_s += [burn.start_s, burn.start_s + burn.duration_s]
+        spent += [spent[-1], spent[-1] + burn.delta_v_m_s]
+    time = _time_axis(axes, [*time_s, plan.time_of_flight_s])
+    axes.plot(time, [*spent, spent[-1]])
+    spans = [(start, end - start) for start, end in zip(time[1:-1:2], time[2::2], strict=True)]
+    shading = {"color": "C1", "alpha": 0.3, "linewidth": 0.3, "label": "burns"}
+    axes.broken_barh(spans, (0, spent[-1]), **shading)
+    axes.set_ylabel("ΔV spent (m/s)")
+    axes.legend(loc="lower right")
 
 
 def _time_axis(axes: Any, time_s: list[float]) -> list[float]:

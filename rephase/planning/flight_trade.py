@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from pydantic import ConfigDict, Field
@@ -13,6 +13,8 @@ from rephase.errors import InfeasibleError, OutOfRangeError
 from rephase.planning.common.base import Model, PlanWarning
 from rephase.planning.common.inputs import Orbit, Spacecraft
 from rephase.planning.common.propulsion import burnt_kg, empties_tank, tank_error
+from rephase.planning.common.requests import RequestLike, as_request
+from rephase.planning.common.results import Result
 from rephase.planning.common.rules import CheckedModel, Violation
 from rephase.planning.common.units import SECONDS_PER_DAY, in_seconds
 from rephase.planning.flight import (
@@ -102,8 +104,11 @@ class FlightTradePoint(Model):
     propellant_kg: float | None = Field(description="Null without `isp_s` and `mass_kg`.")
 
 
-class FlightTrade(Model):
+class FlightTrade(Result):
     """What each time of flight costs. The curves share their times, as far as each reaches."""
+
+    _FIGURE: ClassVar[str] = "flight_trade"
+    _TABLES: ClassVar[tuple[str, ...]] = ("points", "node_free", "ideal")
 
     points: list[FlightTradePoint] = Field(description="The flight as it was asked for.")
     node_free: list[FlightTradePoint] = Field(
@@ -117,7 +122,7 @@ class FlightTrade(Model):
 
 
 def trade_flight(
-    request: FlightTradeRequest,
+    request: FlightTradeRequest | RequestLike,
     atlas: Atlas | None = None,
     *,
     progress: Callable[[str], object] | None = None,
@@ -130,6 +135,8 @@ def trade_flight(
     """
     from rephase.planning.flight import costs, solution
     from rephase.planning.flight.mission import Mission
+
+    request = as_request(FlightTradeRequest, request)
 
     solver_budget = flight_budget(time_limit_s, progress)
     mission = Mission.of(request.flight(), None, solver_budget)

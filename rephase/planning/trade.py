@@ -2,15 +2,17 @@
 
 import math
 from functools import partial
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from pydantic import ConfigDict, Field, model_validator
 
 from rephase.atlas import MAX_DELTA_L, Atlas, default_atlas
 from rephase.errors import InfeasibleError, OutOfRangeError
-from rephase.planning.common.base import AtlasChecksum, Model, PlanWarning
+from rephase.planning.common.base import AtlasChecksum, Input, Model, PlanWarning
 from rephase.planning.common.inputs import Orbit, Spacecraft
+from rephase.planning.common.requests import RequestLike, as_request
+from rephase.planning.common.results import Result
 from rephase.planning.common.rounding import rounded_up
 from rephase.planning.common.units import SECONDS_PER_DAY, ScaledSpacecraft, Units
 from rephase.planning.rephasing import equivalent
@@ -32,7 +34,7 @@ _EXAMPLES: list[Any] = [
 ]
 
 
-class TradeRequest(Model):
+class TradeRequest(Input):
     """A move along a circular orbit, with no deadline or budget."""
 
     model_config = ConfigDict(json_schema_extra={"examples": _EXAMPLES})
@@ -96,8 +98,11 @@ class ImpulsivePoint(Model):
     delta_v_m_s: float = Field(description="Sum of the two impulses.")
 
 
-class TradeCurve(Model):
+class TradeCurve(Result):
     """What each time of flight costs."""
+
+    _FIGURE: ClassVar[str] = "trade"
+    _TABLES: ClassVar[tuple[str, ...]] = ("points", "impulsive")
 
     points: list[TradePoint] = Field(description="From the fastest move that can be flown outward.")
     impulsive: list[ImpulsivePoint] = Field(
@@ -108,12 +113,18 @@ class TradeCurve(Model):
     atlas: AtlasChecksum
 
 
-def trade(request: TradeRequest, atlas: Atlas | None = None) -> TradeCurve:
+def trade(request: TradeRequest | RequestLike, atlas: Atlas | None = None) -> TradeCurve:
     """ΔV and propellant against time of flight. Each point is the `estimate` for its deadline.
+
+    It takes the request of `estimate` too, and the curve then runs at least to its deadline.
 
     Moves that would hit the body or empty the tank are left out, with a warning. If that leaves
     none, or the curve would end before the minimum time, it raises as `estimate` does.
     """
+    deadline_s = None
+    if not isinstance(request, TradeRequest):
+        deadline_s = as_request(RephasingRequest, request).deadline_s
+    request = as_request(TradeRequest, request)
     if atlas is None:
         atlas = default_atlas()
     if request.phase_deg == 0.0:
@@ -123,6 +134,10 @@ def trade(request: TradeRequest, atlas: Atlas | None = None) -> TradeCurve:
     first, obstacle = _fastest_flyable(request, units, atlas)
     start_s = first.time_of_flight_s
     end_s = _end_s(request, units, start_s)
+    has_end = request.max_time_of_flight_s or request.max_time_of_flight_days
+    if deadline_s is not None and deadline_s > end_s and not has_end:
+        request = request.model_copy(update={"max_time_of_flight_s": deadline_s})
+        end_s = _end_s(request, units, start_s)
 
     # ΔV falls as the root of the time to spare, and later as 1/t: hence squares, in log time.
     times_s = start_s * (end_s / start_s) ** (np.linspace(0.0, 1.0, request.points) ** 2)

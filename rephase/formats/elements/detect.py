@@ -3,6 +3,8 @@
 import contextlib
 import re
 from collections.abc import Iterator
+from os import PathLike
+from pathlib import Path
 from typing import NamedTuple
 
 from rephase.errors import InvalidRequestError, OutOfRangeError
@@ -46,7 +48,7 @@ class ElementFile(NamedTuple):
     cautions: list[Caution]
 
 
-def read_sets(data: bytes | str) -> ElementFile:
+def read_sets(data: bytes | str | PathLike[str]) -> ElementFile:
     """Every element set of a file. A damaged one refuses the file, naming its place."""
     if not (found := sets_in(file_text(data))).sets:
         raise InvalidRequestError(
@@ -57,13 +59,24 @@ def read_sets(data: bytes | str) -> ElementFile:
     return found
 
 
-def file_text(data: bytes | str) -> str:
+def file_text(data: bytes | str | PathLike[str]) -> str:
     """The text of a file of orbits, without what pasting adds, unless it is too large to read."""
+    if isinstance(data, PathLike):
+        data = _contents(Path(data))
     _check_size(len(data), MAX_BYTES, "bytes")
     text = data if isinstance(data, str) else _decode(data)
     text = _WRAPPING.sub("", text.replace("\ufeff", ""))
     _check_size(max(map(text.count, "\n\r<[{,=")), _MAX_VALUES, "lines or values")
     return text
+
+
+def _contents(path: Path) -> bytes:
+    try:
+        _check_size(path.stat().st_size, MAX_BYTES, "bytes")
+        return path.read_bytes()
+    except OSError as error:
+        detail = f"elements {str(path)!r} cannot be read: {error.strerror}. Check the path."
+        raise InvalidRequestError(detail, field="elements") from None
 
 
 def sets_in(text: str) -> ElementFile:

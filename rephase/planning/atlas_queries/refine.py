@@ -8,7 +8,7 @@ from pydantic import ConfigDict, Field, model_validator
 from rephase.atlas import Atlas, default_atlas
 from rephase.atlas.ranges import MAX_DELTA_L, MIN_DELTA_L, check_range
 from rephase.errors import InfeasibleError
-from rephase.planning.common.base import AtlasChecksum, Model
+from rephase.planning.common.base import AtlasChecksum, Input, Model
 from rephase.planning.rephasing.models import InitialCostates
 from rephase.solvers.budget import TIME_LIMIT_S
 
@@ -22,7 +22,7 @@ _EXAMPLES: list[Any] = [
 _SMALLEST_PHASE = 1e-30
 
 
-class ScaledRefineRequest(Model):
+class ScaledRefineRequest(Input):
     """A move with orbit radius 1 and μ = 1: the fastest, or with `delta_l` the cheapest."""
 
     model_config = ConfigDict(json_schema_extra={"examples": _EXAMPLES})

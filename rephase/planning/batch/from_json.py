@@ -19,6 +19,7 @@ from rephase.planning.batch.columns import (
     UNREADABLE,
     Columns,
 )
+from rephase.planning.common.base import native
 from rephase.planning.rephasing.models import RephasingRequest
 from rephase.solvers.elementwise import Array
 
@@ -63,7 +64,7 @@ def read_bodies(bodies: Sequence[Any]) -> Columns:
                 irregular += [at for at, each in enumerate(objects, start) if each.keys() - known]
             for name in used & known & FIELDS.keys() | known & _DEFAULTS.keys():
                 default = _DEFAULTS.get(name)
-                column = _column(name, [each.get(name, default) for each in objects])
+                column = column_of(name, [each.get(name, default) for each in objects])
                 numbers[name][start : start + _CHUNK] = column
         given = [row.get("name") for row in chunk]
         names += [None if name is None else _name(name) for name in given]
@@ -101,7 +102,7 @@ def _parse(text: str) -> Any:
         raise InvalidRequestError(f"The batch is not valid JSON: {cause}. {_FORMS}") from None
 
 
-def _column(name: str, values: list[Any]) -> Array:
+def column_of(name: str, values: list[Any]) -> Array:
     if name == "body":
         return np.array([_body_number(value) for value in values])
     kinds = (int,) if name == "samples" else (int, float)
@@ -120,6 +121,7 @@ def _column(name: str, values: list[Any]) -> Array:
 def _number(value: Any, kinds: tuple[type, ...]) -> float:
     if value is None:
         return ABSENT
+    value = native(value)
     return float(value) if type(value) in kinds and abs(value) <= sys.float_info.max else UNREADABLE
 
 

@@ -2,16 +2,21 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple, overload
+from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 import numpy as np
 import orjson
+from numpy.typing import NDArray
 
+from rephase.display import figures, tables
 from rephase.errors import RephaseError
 from rephase.formats.table import text_cell
 from rephase.planning.batch.columns import Rows
 from rephase.planning.rephasing.models import Estimate, InitialCostates, Scaled
 from rephase.solvers.elementwise import Array, Real
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _FIGURES = [
     name
@@ -77,7 +82,8 @@ class Answers:
 class Batch(Sequence[BatchRow]):
     """A row for each request, in order. Rows are built when asked for."""
 
-    def __init__(self, names: list[str | None], answers: Answers) -> None:
+    def __init__(self, names: list[str | None], answers: Answers, index: Any = None) -> None:
+        self._index = index
         self._names = names
         self._answers = answers
 
@@ -96,13 +102,55 @@ class Batch(Sequence[BatchRow]):
     def __getitem__(self, index: int) -> BatchRow: ...
     @overload
     def __getitem__(self, index: slice) -> list[BatchRow]: ...
-    def __getitem__(self, index: int | slice) -> BatchRow | list[BatchRow]:
+    @overload
+    def __getitem__(self, index: str) -> NDArray[Any]: ...
+    def __getitem__(self, index: int | slice | str) -> BatchRow | list[BatchRow] | NDArray[Any]:
+        if isinstance(index, str):
+            return self._column(index)
         row = range(len(self))[index]
         if isinstance(row, range):
             return [self[each] for each in row]
         if error := self._answers.errors.get(row):
             return BatchRow(self._names[row], None, error)
         return BatchRow(self._names[row], Estimate(**self._result(row)), None)
+
+    def to_arrays(self) -> tables.Arrays:
+        """The columns of `to_csv`, as NumPy arrays by name. A row that failed has NaN."""
+        return {name: self._column(name) for name in _CSV_HEADER}
+
+    def to_frame(self) -> Any:
+        """`to_arrays` as a pandas DataFrame, with the index of the one that was given."""
+        return tables.frame(self.to_arrays(), self._index)
+
+    def plot(self, title: str | None = None) -> "Figure":
+        """A Matplotlib figure of each row's ΔV and time of flight."""
+        return figures.render(figures.batch, self, title=title, pyplot=True)
+
+    def _repr_html_(self) -> str:
+        facts = {"rows": len(self), "failed": self.failed}
+        return tables.html("Batch", facts, self.to_arrays(), [])
+
+    def _column(self, name: str) -> NDArray[Any]:
+        answers = self._answers
+        if name not in _CSV_HEADER:
+            raise KeyError(f"{name!r} is no column of a batch: use {', '.join(_CSV_HEADER)}.")
+        if name == "name":
+            return np.array(self._names, dtype=object)
+        if name in ("error_code", "error_detail"):
+            faults = np.full(len(self), "", dtype=object)
+            for row, error in answers.errors.items():
+                faults[row] = error.code if name == "error_code" else error.detail
+            return faults
+        if name == "warnings":
+            values = np.full(len(self), "", dtype=object)
+            for row, warnings in answers.warnings.items():
+                values[row] = " ".join(warning["code"] for warning in warnings)
+        elif name == "objective":
+            values = answers.objectives.copy()
+        else:
+            values = answers.numbers[:, _FIGURES.index(name)].copy()
+        values[list(answers.errors)] = np.nan if name in _FIGURES else ""
+        return values
 
     def to_json(self) -> str:
         """`{"count", "failed", "results": [{"name", "result", "error"}, ...]}`."""

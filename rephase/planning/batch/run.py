@@ -13,9 +13,12 @@ from rephase.errors import InvalidRequestError, OutOfRangeError, RephaseError
 from rephase.formats.text import decode
 from rephase.planning.batch.arrays import Group
 from rephase.planning.batch.columns import Columns, Rows
+from rephase.planning.batch.from_arrays import is_frame, read_arrays, read_frame
 from rephase.planning.batch.from_csv import read_csv
 from rephase.planning.batch.from_json import read_bodies, read_json
 from rephase.planning.batch.results import Answers, Batch
+from rephase.planning.common.base import Model
+from rephase.planning.common.requests import RequestLike, as_request
 from rephase.planning.common.validation import describe, dotted, summary
 from rephase.planning.rephasing.estimate import estimate
 from rephase.planning.rephasing.models import RephasingRequest
@@ -26,14 +29,16 @@ _SMALLEST_GROUP = 16  # Under this, NumPy's cost per call outweighs what arrays 
 
 
 def estimate_batch(
-    requests: bytes | str | Iterable[RephasingRequest | Mapping[str, Any]],
+    requests: bytes | str | Mapping[str, Any] | Iterable[RequestLike],
     atlas: Atlas | None = None,
     *,
     progress: Callable[[int, int], object] | None = None,
     time_limit_s: float | None = None,
     explain: Callable[[ValidationError], RephaseError] | None = None,
 ) -> Batch:
-    """Estimate up to `MAX_ROWS` moves: the contents of a JSON or CSV file, or the requests.
+    """Estimate up to `MAX_ROWS` moves: the contents of a JSON or CSV file, requests, or columns.
+
+    Columns are a DataFrame, or a dictionary of arrays and scalars that are broadcast together.
 
     A bad row gets an error and spoils no other. `progress` is called with the rows done and
     their total, and `explain` words the error of a row that is not a valid request.
@@ -57,7 +62,8 @@ def estimate_batch(
             progress(done, count)
         if done < count:
             solver_budget.check(f"after {done:,} of {count:,} rows")
-    return Batch(columns.names, answers)
+    index = getattr(requests, "index", None) if is_frame(requests) else None
+    return Batch(columns.names, answers, index)
 
 
 def _read(requests: bytes | str | Iterable[Any]) -> Columns:
@@ -74,12 +80,24 @@ def _read(requests: bytes | str | Iterable[Any]) -> Columns:
                 return read_csv(text)
             except InvalidRequestError:
                 raise not_json from None
+    if is_frame(requests):
+        return read_frame(requests)
+    if isinstance(requests, Mapping):
+        return read_arrays(requests)
+    if isinstance(requests, Model):
+        requests = [requests]
     return read_bodies([_as_body(request) for request in requests])
 
 
 def _as_body(request: object) -> object:
-    if isinstance(request, RephasingRequest):
-        return request.model_dump(exclude_none=True)
+    if isinstance(request, Model):
+        try:
+            move = as_request(RephasingRequest, request)
+        except InvalidRequestError:
+            return request  # It gets its error as a row.
+        body = move.model_dump(include=set(RephasingRequest.model_fields), exclude_none=True)
+        name = getattr(move, "object_name", None)
+        return body if name is None else body | {"name": name}
     return dict(request) if isinstance(request, Mapping) else request
 
 

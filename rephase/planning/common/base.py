@@ -1,8 +1,11 @@
 """What every request and result has in common."""
 
-from typing import Annotated, TypeAlias
+from typing import Annotated, Any, TypeAlias
 
-from pydantic import BaseModel, ConfigDict, Field
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+_NATIVE = frozenset({float, int, bool, str, dict, type(None)})
 
 AtlasChecksum: TypeAlias = Annotated[
     str, Field(description="The checksum of the atlas that this result came from.")
@@ -17,6 +20,26 @@ class Model(BaseModel):
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, strict=True)
+
+
+class Input(Model):
+    """A request, or a part of one. NumPy's scalars and arrays stand for Python's own."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_numpy(cls, given: Any) -> Any:
+        if isinstance(given, dict) and not _NATIVE.issuperset(map(type, given.values())):
+            return {name: native(each) for name, each in given.items()}
+        return given
+
+
+def native(given: Any) -> Any:
+    """A NumPy scalar or array, or a list of such scalars, in Python's own types."""
+    if isinstance(given, np.generic | np.ndarray):
+        return given.tolist() if given.dtype.kind != "M" else np.datetime_as_string(given).tolist()
+    if isinstance(given, list):
+        return [native(each) if isinstance(each, np.generic) else each for each in given]
+    return given
 
 
 class PlanWarning(Model):

@@ -1,6 +1,7 @@
 """Kinds of field that several requests have: dates, vectors, longitudes and satellites' names."""
 
 from datetime import date
+from os import PathLike
 from typing import Annotated, TypeAlias
 
 import numpy as np
@@ -8,6 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 
 from rephase.formats import utc
 from rephase.formats.angles import parse_longitude
+from rephase.formats.elements.detect import file_text
 
 MAX_TEXT = 200
 
@@ -36,6 +38,11 @@ def check_satellite(name: object) -> object:
     if not (name is None or is_text or (type(name) is int and 0 <= name < 10**9)):
         raise ValueError(f"give a catalogue number, or a name of up to {MAX_TEXT} characters.")
     return name
+
+
+def read_path(given: object) -> object:
+    """The text of the file of orbits at a `Path`. A string is never taken for a file's name."""
+    return file_text(given) if isinstance(given, PathLike) else given
 
 
 def _as_text(given: object) -> object:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Self
 
 from pydantic import model_validator
 
-from rephase.planning.common.base import Model
+from rephase.planning.common.base import Input
 from rephase.solvers.elementwise import Real
 
 
@@ -19,7 +19,7 @@ class Violation(NamedTuple):
     """Whether it applies: for each row, if the fields are arrays."""
 
 
-class CheckedModel(Model):
+class CheckedModel(Input):
     """A model that is refused with the first of its violations that applies."""
 
     def _violations(self) -> Iterator[Violation]:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from pydantic import Field
 
 from rephase.planning.common.base import Model, PlanWarning
+from rephase.planning.common.results import Tabular
 from rephase.planning.common.units import Units
 
 if TYPE_CHECKING:  # Importing it would load Numba.
@@ -49,7 +50,7 @@ class Burn(BurnSpan):
     )
 
 
-class Trajectory(Model):
+class Trajectory(Tabular):
     """Samples of the flight, as arrays of equal length.
 
     They include both ends of every burn, holding its thrust, and crowd where the thrust turns.

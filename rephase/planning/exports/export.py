@@ -4,6 +4,7 @@ from typing import get_args
 
 from rephase.atlas import Atlas, default_atlas
 from rephase.errors import InvalidRequestError
+from rephase.planning.common.requests import RequestLike, as_request
 from rephase.planning.exports.request import ExportedFile, ExportFormat, ExportRequest
 from rephase.planning.flight.solve import FLIGHT_TIME_LIMIT_S
 from rephase.solvers.budget import TIME_LIMIT_S
@@ -17,7 +18,7 @@ _UNSET_LIMIT_S = _Unset(TIME_LIMIT_S)
 
 
 def export(
-    request: ExportRequest,
+    request: ExportRequest | RequestLike,
     format: ExportFormat = "oem",
     atlas: Atlas | None = None,
     *,
@@ -32,6 +33,7 @@ def export(
     Raises what those raise, `InvalidRequestError` if an OEM or an OPM has no epoch, and
     `OutOfRangeError` if the move is too long for the file.
     """
+    request = as_request(ExportRequest, request)
     if format not in (formats := get_args(ExportFormat)):
         raise InvalidRequestError(
             f"format {format!r} is unknown: use one of {', '.join(formats)}.", field="format"

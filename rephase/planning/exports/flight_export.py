@@ -3,13 +3,14 @@
 For a fleet, give each plan to `export_flight`, and the files to `archive.zip_archive`.
 """
 
+from collections.abc import Mapping
 from typing import Any, Literal, Self, TypeAlias, get_args
 
 from pydantic import ConfigDict, Field, model_validator
 
 from rephase.errors import InvalidRequestError
 from rephase.formats.oem import OemVersion
-from rephase.planning.common.base import Model
+from rephase.planning.common.base import Input
 from rephase.planning.exports.request import MAX_TEXT, ExportedFile, ExportFrame
 from rephase.planning.flight import FlightPlan, FlightRequest, Propagator, plan_flight
 from rephase.planning.flight.solve import FLIGHT_TIME_LIMIT_S
@@ -30,7 +31,7 @@ _EXAMPLES: list[Any] = [
 ]
 
 
-class FlightExportRequest(Model):
+class FlightExportRequest(Input):
     """A plan, or a request to be planned, and how its file is labelled."""
 
     model_config = ConfigDict(json_schema_extra={"examples": _EXAMPLES})
@@ -60,7 +61,7 @@ class FlightExportRequest(Model):
 
 
 def export_flight(
-    flight: FlightPlan | FlightRequest,
+    flight: FlightPlan | FlightRequest | Mapping[str, Any],
     format: FlightFormat = "opm",
     *,
     frame: ExportFrame = "EME2000",
@@ -98,6 +99,8 @@ def export_flight(
             )
     from rephase.planning.exports import flight_files, plan_checks
 
+    if isinstance(flight, Mapping):
+        flight = (FlightPlan if "burns" in flight else FlightRequest).model_validate(dict(flight))
     if isinstance(flight, FlightRequest):
         flight = plan_flight(flight, propagator=propagator, time_limit_s=time_limit_s)
     budget = SolverBudget.validated(time_limit_s, work="The file", remedy="Allow more time.")

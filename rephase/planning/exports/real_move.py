@@ -4,7 +4,7 @@ The flight matches what rephasing does, so that its cost stays near the estimate
 semi-major axis and the eccentricity. It leaves the plane free.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from rephase.atlas import Atlas
 from rephase.errors import InfeasibleError, InvalidRequestError, OutOfRangeError, RephaseError
@@ -90,6 +90,24 @@ def write(
     warnings = [*_flight_warnings(request, plan, ideal), *_earlier_warnings(real, ideal)]
     plan = plan.model_copy(update={"warnings": warnings})
     return flight_files.write(FlownPath(plan, budget.check), format, options)
+
+
+def fly(
+    request: ExportRequest, solve: Callable[[FlightRequest], FlightPlan], budget: SolverBudget
+) -> FlightPlan:
+    """The flight of `write` as a plan, except that a deadline which is too soon is refused."""
+    if (real := request.real_move) is None:
+        raise InvalidRequestError(
+            "The request has no real satellite to fly: give a FlightRequest, or a resolved move.",
+            field="real_move",
+        )
+    _check_epoch(request, real)
+    flight = _flight_request(request, real).model_copy(update={"samples": request.samples})
+    plan = solve(flight)
+    if real.to_state is not None and (aimed := _aimed_along_track(flight, plan, budget)):
+        plan = solve(aimed)
+    warnings = [*_flight_warnings(request, plan, None), *_earlier_warnings(real, None)]
+    return plan.model_copy(update={"warnings": warnings})
 
 
 def _check_epoch(request: ExportRequest, real: RealMove) -> None:

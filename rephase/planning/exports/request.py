@@ -1,5 +1,6 @@
 """The request for a plan as a file, and the file that answers it."""
 
+from collections.abc import Callable
 from typing import Any, Literal, Self, TypeAlias
 
 from pydantic import ConfigDict, Field, model_validator
@@ -9,8 +10,10 @@ from rephase.planning.common.base import Model, PlanWarning
 from rephase.planning.common.bodies import BODIES
 from rephase.planning.common.fields import UtcDate
 from rephase.planning.common.trajectory import MAX_SAMPLES
+from rephase.planning.flight import FlightPlan, FlightRequest
 from rephase.planning.flight.models import StateVector
 from rephase.planning.rephasing.models import RephasingRequest
+from rephase.solvers.budget import SolverBudget
 
 ExportFormat: TypeAlias = Literal["oem", "opm", "csv"]
 ExportFrame: TypeAlias = Literal["EME2000", "GCRF", "ICRF", "MOD", "TEME", "TOD"]
@@ -145,6 +148,13 @@ class ExportRequest(RephasingRequest):
                 f"{body.title}: leave center_name out."
             )
         return self
+
+    def _fly(
+        self, solve: Callable[[FlightRequest], FlightPlan], budget: SolverBudget
+    ) -> FlightPlan:
+        from rephase.planning.exports import real_move
+
+        return real_move.fly(self, solve, budget)
 
 
 class FileArrival(Model):

@@ -1,11 +1,18 @@
 """A fleet in one plane, and the slots that it is to fill."""
 
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
-from pydantic import ConfigDict, Field, ValidationError, field_validator, model_validator
+from pydantic import (
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
 
-from rephase.planning.common.base import Model
-from rephase.planning.common.fields import MAX_TEXT, read_longitude
+from rephase.planning.common.base import Input
+from rephase.planning.common.fields import MAX_TEXT, read_longitude, read_path
 from rephase.planning.common.inputs import Orbit, Spacecraft
 from rephase.planning.common.units import in_seconds
 
@@ -31,7 +38,7 @@ _EXAMPLES: list[Any] = [
 ]
 
 
-class Slot(Model):
+class Slot(Input):
     """A place that moves with the orbit: a `phase_deg` or, in GEO, a `longitude_deg`."""
 
     name: str | None = Field(
@@ -67,7 +74,7 @@ class Slot(Model):
         return given | {"phase_deg": longitude}
 
 
-class FleetSatellite(Model):
+class FleetSatellite(Input):
     """A satellite, which flies as the fleet's `spacecraft` except where it says otherwise."""
 
     name: str = Field(min_length=1, max_length=MAX_NAME, description="A label.")
@@ -95,10 +102,12 @@ class FleetSatellite(Model):
         return Spacecraft(**fields | own)
 
 
-class FleetElements(Model):
+class FleetElements(Input):
     """One plane of an element-set file, as a fleet."""
 
-    text: str = Field(repr=False, description="The file's text: TLE, 3LE or OMM.")
+    text: Annotated[str, BeforeValidator(read_path)] = Field(
+        repr=False, description="The file's text: TLE, 3LE or OMM."
+    )
     plane_of: str | int = Field(description="Name or catalogue number of any member of the plane.")
     without: list[str | int] = Field(
         default=[], max_length=MAX_FLEET, description="Members to leave out: lost ones, or spares."
@@ -118,7 +127,7 @@ class FleetElements(Model):
     )
 
 
-class FleetRequest(Model):
+class FleetRequest(Input):
     """Satellites and slots on one orbit. With a deadline the aim is the least total ΔV, and
     without one the earliest finish."""
 

@@ -1,11 +1,14 @@
 """The cost matrix of a fleet, and its assignment."""
 
-from typing import Literal, TypeAlias
+from typing import ClassVar, Literal, TypeAlias
 
+import numpy as np
 from pydantic import Field
 
+from rephase.display.tables import Arrays
 from rephase.planning.common.base import AtlasChecksum, Model, PlanWarning
 from rephase.planning.common.inputs import Orbit
+from rephase.planning.common.results import Result
 from rephase.planning.fleet.requests import Slot
 from rephase.planning.satellites import Difference
 
@@ -24,8 +27,10 @@ class _FleetResult(Model):
     atlas: AtlasChecksum
 
 
-class CostMatrix(_FleetResult):
+class CostMatrix(_FleetResult, Result):
     """A row for each satellite and a column for each slot. Unreachable pairs are null."""
+
+    _FIGURE: ClassVar[str] = "cost_matrix"
 
     satellites: list[str] = Field(description="The names of the rows.")
     phase_deg: list[list[float | None]] = Field(
@@ -41,6 +46,11 @@ class CostMatrix(_FleetResult):
     pair_warnings: list[list[list[str]]] = Field(
         default=[], description="The codes of that move's warnings. `warnings` explains each code."
     )
+
+    def _own_columns(self) -> Arrays:
+        matrices = ("phase_deg", "delta_v_m_s", "time_of_flight_s")
+        arrays = {name: np.array(getattr(self, name), dtype=float) for name in matrices}
+        return {"satellite": np.array(self.satellites, dtype=object), **arrays}
 
 
 class FleetMove(Model):
@@ -63,8 +73,11 @@ class FleetMove(Model):
     warnings: list[PlanWarning] = Field(description="Those of the move's estimate.")
 
 
-class Assignment(_FleetResult):
+class Assignment(_FleetResult, Result):
     """Which satellite takes which slot."""
+
+    _FIGURE: ClassVar[str] = "assignment"
+    _TABLES: ClassVar[tuple[str, ...]] = ("moves", "slots")
 
     time_of_flight_s: float = Field(description="When the last satellite arrives.")
     total_delta_v_m_s: float = Field(description="Sum over the fleet.")

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from rephase.formats.oem import OemVersion
+from rephase.planning.common.requests import RequestLike, as_request
 from rephase.planning.exports.flight_export import FlightFormat
 from rephase.planning.exports.request import ExportFrame
 from rephase.planning.fleet_flight.models import (
@@ -30,7 +31,7 @@ __all__ = [
 
 
 def plan_fleet(
-    request: FleetFlightRequest,
+    request: FleetFlightRequest | RequestLike,
     *,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -49,6 +50,8 @@ def plan_fleet(
         time_limit_s: For each satellite's plan, and not for the whole fleet.
     """
     from rephase.planning.fleet_flight import runners, workflow
+
+    request = as_request(FleetFlightRequest, request)
 
     SolverBudget.validated(time_limit_s)
     return runners.run(workflow.fleet_stages(request, time_limit_s), workers, scheduler, progress)

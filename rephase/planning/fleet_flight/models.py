@@ -1,7 +1,7 @@
 """The request for a fleet's flight plans, and its answer."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal, Self, TypeAlias
+from typing import Annotated, Any, ClassVar, Literal, Self, TypeAlias
 
 from pydantic import BeforeValidator, ConfigDict, Field
 
@@ -9,6 +9,7 @@ from rephase.errors import RephaseError
 from rephase.formats.oem import OemVersion
 from rephase.planning.common.base import Model, PlanWarning
 from rephase.planning.common.fields import UtcDate, as_list
+from rephase.planning.common.results import Result
 from rephase.planning.common.rules import CheckedModel, Violation
 from rephase.planning.exports.flight_export import FlightFormat
 from rephase.planning.exports.request import ExportFrame
@@ -160,8 +161,11 @@ class Approach(Model):
     relative_speed_m_s: float = Field(description="Their relative speed then.")
 
 
-class FleetFlightPlan(CheckedModel):
+class FleetFlightPlan(CheckedModel, Result):
     """A flight plan for each satellite that has a slot, and how close they come."""
+
+    _FIGURE: ClassVar[str] = "fleet_flight"
+    _TABLES: ClassVar[tuple[str, ...]] = ("members", "approaches")
 
     start_utc: str = Field(description="The date at which all flights start, in ISO 8601.")
     arrival_utc: str = Field(description="The date at which all arrive.")
@@ -186,6 +190,20 @@ class FleetFlightPlan(CheckedModel):
             yield Violation(
                 "A member's slot is not in slots_deg: send the plan as it was returned."
             )
+
+    def _row(self, record: Any) -> dict[str, Any]:
+        row = super()._row(record)
+        if not isinstance(record, MemberFlight):
+            return row
+        plan, error = record.plan, record.error
+        return {name: row[name] for name in row if name not in ("request", "plan", "error")} | {
+            "delta_v_m_s": plan and plan.delta_v_m_s,
+            "propellant_kg": plan and plan.propellant_kg,
+            "burns": plan and len(plan.burns),
+            "warnings": " ".join(each.code for each in plan.warnings) if plan else "",
+            "error_code": error.code if error else "",
+            "error_detail": error.detail if error else "",
+        }
 
 
 class FleetArchiveRequest(CheckedModel):

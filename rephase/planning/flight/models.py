@@ -13,7 +13,13 @@ from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 from rephase.formats import utc
 from rephase.planning.common.base import Model
 from rephase.planning.common.bodies import BODIES
-from rephase.planning.common.fields import UtcDate, as_list, check_satellite, read_longitude
+from rephase.planning.common.fields import (
+    UtcDate,
+    as_list,
+    check_satellite,
+    read_longitude,
+    read_path,
+)
 from rephase.planning.common.inputs import Spacecraft
 from rephase.planning.common.limits import LimitedRequest
 from rephase.planning.common.rules import CheckedModel, Violation
@@ -128,7 +134,7 @@ class _Place(CheckedModel):
     """The forms that a start and a target share."""
 
     state: StateVector | None = Field(default=None, description="An osculating state.")
-    elements: str | None = Field(
+    elements: Annotated[str | None, BeforeValidator(read_path)] = Field(
         default=None, repr=False, description="The text of a TLE, OMM, OPM or OEM file."
     )
     satellite: Annotated[str | int | None, BeforeValidator(check_satellite)] = Field(

@@ -7,6 +7,7 @@ from pydantic import ConfigDict, Field
 
 from rephase.planning.common.fields import UtcDate
 from rephase.planning.common.limits import LimitedRequest
+from rephase.planning.common.requests import RequestLike, as_request
 from rephase.planning.common.rules import Violation
 from rephase.planning.common.trajectory import MAX_SAMPLES
 from rephase.planning.flight.models import (
@@ -62,7 +63,7 @@ class ReplanRequest(LimitedRequest):
 
 
 def replan_flight(
-    request: ReplanRequest,
+    request: ReplanRequest | RequestLike,
     *,
     propagator: Propagator | None = None,
     progress: Callable[[str], object] | None = None,
@@ -75,5 +76,7 @@ def replan_flight(
     that time is past, the `InfeasibleError` gives the earliest arrival.
     """
     from rephase.planning.flight import replanning
+
+    request = as_request(ReplanRequest, request)
 
     return replanning.solve(request, propagator, flight_budget(time_limit_s, progress))

@@ -1,10 +1,13 @@
 """The flight plan that answers a request."""
 
+from typing import ClassVar
+
 from pydantic import Field
 
 from rephase.planning.common.base import Model, PlanWarning
 from rephase.planning.common.fields import UtcDate
 from rephase.planning.common.limits import Objective
+from rephase.planning.common.results import Result, Tabular
 from rephase.planning.common.trajectory import BurnSpan
 from rephase.planning.flight.models import (
     FlightConstraints,
@@ -32,7 +35,7 @@ class Miss(Model):
     velocity_m_s: float = Field(description="The error in velocity.")
 
 
-class FlightTrajectory(Model):
+class FlightTrajectory(Tabular):
     """Osculating states along the flight, in GCRF, as arrays of equal length."""
 
     time_s: list[float] = Field(description="Time from the start of the flight, increasing.")
@@ -40,7 +43,7 @@ class FlightTrajectory(Model):
     velocity_km_s: list[list[float]] = Field(description="x, y and z at each time.")
 
 
-class FlightHistory(Model):
+class FlightHistory(Tabular):
     """Mean elements along the flight, for plots. Angles are continuous, and end within ±180°."""
 
     time_s: list[float] = Field(description="Time from the start of the flight, increasing.")
@@ -66,8 +69,11 @@ class FlightHistory(Model):
     )
 
 
-class FlightPlan(Model):
+class FlightPlan(Result):
     """The burns that reach the target under the real forces."""
+
+    _FIGURE: ClassVar[str] = "flight_plan"
+    _TABLES: ClassVar[tuple[str, ...]] = ("burns", "trajectory", "history")
 
     objective: Objective = Field(description="What the request asked to minimise.")
     time_of_flight_s: float = Field(description="Duration of the flight.")

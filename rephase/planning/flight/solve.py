@@ -1,7 +1,9 @@
 """Flight plans. Importing this module does not load Numba; calling it does."""
 
 from collections.abc import Callable
+from typing import Protocol, runtime_checkable
 
+from rephase.planning.common.requests import RequestLike, as_request, unwrapped
 from rephase.planning.flight.models import FlightRequest
 from rephase.planning.flight.propagator import Propagator
 from rephase.planning.flight.results import FlightPlan
@@ -13,8 +15,17 @@ FLIGHT_TIME_LIMIT_S = 300.0
 _REMEDY = "The work grows with the revolutions: plan a shorter flight, or allow more time."
 
 
+@runtime_checkable
+class SatelliteRequest(Protocol):
+    """The request of a move by name, which says how it is flown."""
+
+    def _fly(
+        self, solve: Callable[[FlightRequest], FlightPlan], budget: SolverBudget
+    ) -> FlightPlan: ...
+
+
 def plan_flight(
-    request: FlightRequest,
+    request: FlightRequest | RequestLike,
     *,
     propagator: Propagator | None = None,
     progress: Callable[[str], object] | None = None,
@@ -23,7 +34,8 @@ def plan_flight(
     """The burns that take a real satellite into its slot, under the real forces.
 
     Args:
-        request: The start, the target, the spacecraft, the forces and the rules.
+        request: The start, the target, the spacecraft, the forces and the rules. A `ResolvedMove`
+            is flown from the satellite's true state, with the plane left free.
         propagator: Flies each `Leg` in place of the built-in propagator, so that the burns arrive
             in it.
         progress: Called with a short description of each stage as it begins.
@@ -38,7 +50,13 @@ def plan_flight(
     from rephase.planning.flight import mission, solution
 
     solver_budget = flight_budget(time_limit_s, progress)
-    return solution.solve(mission.Mission.of(request, propagator, solver_budget), solver_budget)
+
+    def solve(flight: FlightRequest) -> FlightPlan:
+        return solution.solve(mission.Mission.of(flight, propagator, solver_budget), solver_budget)
+
+    if isinstance(move := unwrapped(request), SatelliteRequest):
+        return move._fly(solve, solver_budget)
+    return solve(as_request(FlightRequest, request))
 
 
 def flight_budget(time_limit_s: float, progress: Callable[[str], object] | None) -> SolverBudget:

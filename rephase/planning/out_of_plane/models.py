@@ -1,13 +1,14 @@
 """The out-of-plane request, and the plan that answers it."""
 
 import math
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from rephase.planning.common.base import Model, PlanWarning
+from rephase.planning.common.base import Input, Model, PlanWarning
 from rephase.planning.common.bodies import BODIES, BodyName
 from rephase.planning.common.inputs import Orbit
+from rephase.planning.common.results import Result
 from rephase.planning.common.trajectory import MAX_SAMPLES
 from rephase.solvers.out_of_plane.cases import Case
 
@@ -36,7 +37,7 @@ class OutOfPlaneState(Model):
     velocity_m_s: float = Field(ge=-1e9, le=1e9, description="Rate of change of that distance.")
 
 
-class OutOfPlaneRequest(Model):
+class OutOfPlaneRequest(Input):
     """A change of out-of-plane state between two true anomalies of the target's orbit."""
 
     model_config = ConfigDict(json_schema_extra={"examples": _EXAMPLES})
@@ -118,8 +119,11 @@ class OutOfPlanePrimer(Model):
     samples: PrimerSamples | None = Field(description="Null unless `samples` was given.")
 
 
-class OutOfPlanePlan(Model):
+class OutOfPlanePlan(Result):
     """The impulses of least total ΔV, and the proof that they are."""
+
+    _FIGURE: ClassVar[str] = "primer"
+    _TABLES: ClassVar[tuple[str, ...]] = ("impulses",)
 
     case: Case = Field(
         description="A: two interior impulses. B1, B2: one. C1, C3: one at the start and one "

@@ -3,6 +3,7 @@
 import math
 
 from rephase.planning.common.inputs import Orbit
+from rephase.planning.common.requests import RequestLike, as_request
 from rephase.planning.common.units import Units
 from rephase.planning.out_of_plane.models import Impulse, OutOfPlanePlan, OutOfPlaneRequest
 from rephase.planning.out_of_plane.refusals import MAX_PARTS, cap_error
@@ -12,12 +13,13 @@ from rephase.solvers.out_of_plane.spreading import series_of
 from rephase.solvers.out_of_plane.window import Window
 
 
-def solve_out_of_plane(request: OutOfPlaneRequest) -> OutOfPlanePlan:
+def solve_out_of_plane(request: OutOfPlaneRequest | RequestLike) -> OutOfPlanePlan:
     """The impulses of least total ΔV that reach the final state, in closed form.
 
     Raises `InfeasibleError` if `max_impulse_m_s` cannot be kept at that cost, and
     `OutOfRangeError` if keeping it would take too many impulses to list.
     """
+    request = as_request(OutOfPlaneRequest, request)
     orbit = Orbit(
         radius_km=request.semi_major_axis_km, body=request.body, mu_km3_s2=request.mu_km3_s2
     )

@@ -7,6 +7,7 @@ import math
 
 from rephase.atlas import MAX_DELTA_L, MIN_DELTA_L, Atlas, default_atlas
 from rephase.errors import OutOfRangeError
+from rephase.planning.common.requests import RequestLike, as_request
 from rephase.planning.radius_change.accuracy import accuracy_warnings
 from rephase.planning.radius_change.models import RadiusChangeEstimate, RadiusChangeRequest
 from rephase.planning.radius_change.report import report
@@ -21,13 +22,14 @@ _TOLERANCE = 1e-10
 
 
 def estimate_radius_change(
-    request: RadiusChangeRequest, atlas: Atlas | None = None
+    request: RadiusChangeRequest | RequestLike, atlas: Atlas | None = None
 ) -> RadiusChangeEstimate:
     """Estimate the least time for a thrust, or the least thrust for a time, from the atlas.
 
     Raises `InfeasibleError` for a tank that is too small, and `OutOfRangeError` beyond the model's
     range.
     """
+    request = as_request(RadiusChangeRequest, request)
     transfer = CircularTransfer.of(request)
     atlas = atlas or default_atlas()
     cost = estimated_cost(transfer, atlas)

@@ -1,11 +1,12 @@
 """The radius-change request, and the estimate and the plan that answer it."""
 
-from typing import Any, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from rephase.planning.common.base import AtlasChecksum, Model, PlanWarning
+from rephase.planning.common.base import AtlasChecksum, Input, Model, PlanWarning
 from rephase.planning.common.inputs import Orbit, Vehicle
+from rephase.planning.common.results import Result
 from rephase.planning.common.trajectory import MAX_SAMPLES, Burn, Trajectory
 from rephase.planning.common.units import in_seconds
 from rephase.solvers.radius_change.approximations import Regime
@@ -27,7 +28,7 @@ _EXAMPLES: list[Any] = [
 ]
 
 
-class RadiusChangeRequest(Model):
+class RadiusChangeRequest(Input):
     """A transfer between coplanar circular orbits, arriving at any phase.
 
     Give the thrust to find the least time, or a time of flight to find the least thrust.
@@ -126,8 +127,10 @@ class ScaledRadiusChange(Model):
     delta_tau: float = Field(description="Time of flight. The first orbit's period is 2π.")
 
 
-class RadiusChangeEstimate(Model):
+class RadiusChangeEstimate(Result):
     """The cost of the optimal transfer, which thrusts throughout."""
+
+    _FIGURE: ClassVar[str] = "radius_change"
 
     objective: Literal["min_time", "min_thrust"] = Field(description="What was minimised.")
     time_of_flight_s: float = Field(description="Duration of the transfer.")
@@ -146,6 +149,9 @@ class RadiusChangeEstimate(Model):
 
 class RadiusChangePlan(RadiusChangeEstimate):
     """The optimal transfer under the full two-body dynamics."""
+
+    _FIGURE: ClassVar[str] = "flight"
+    _TABLES: ClassVar[tuple[str, ...]] = ("burns", "trajectory")
 
     revolutions: float = Field(description="Longitude swept, in turns.")
     burns: list[Burn] = Field(description="The one burn, or none if the orbits are the same.")

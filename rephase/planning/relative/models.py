@@ -1,11 +1,12 @@
 """Requests for relative transfers, and the plans that answer them."""
 
-from typing import Annotated, Any, Literal, Self, TypeAlias
+from typing import Annotated, Any, ClassVar, Literal, Self, TypeAlias
 
 from pydantic import ConfigDict, Field, model_validator
 
-from rephase.planning.common.base import Model, PlanWarning
+from rephase.planning.common.base import Input, Model, PlanWarning
 from rephase.planning.common.inputs import Orbit, Spacecraft
+from rephase.planning.common.results import Result, Tabular
 from rephase.planning.common.trajectory import MAX_SAMPLES, Burn
 from rephase.planning.common.units import in_seconds
 
@@ -39,7 +40,7 @@ _ELLIPSE_EXAMPLES: list[Any] = [
 ]
 
 
-class RelativeState(Model):
+class RelativeState(Input):
     """A state in the target's rotating frame: radial (outward), along-track and normal."""
 
     position_m: _Vector = Field(description="From the target: radial, along-track, normal.")
@@ -65,7 +66,7 @@ class RelativeEllipse(Model):
     )
 
 
-class TransferRequest(Model):
+class TransferRequest(Input):
     """What every relative transfer takes."""
 
     orbit: Orbit = Field(description="The circular orbit of the target.")
@@ -125,7 +126,7 @@ class EllipseTransferRequest(TransferRequest):
     )
 
 
-class RelativeTrajectory(Model):
+class RelativeTrajectory(Tabular):
     """Samples of the flight, as arrays of equal length. Vectors are radial, along-track, normal.
 
     They include both ends of every burn, holding its thrust, and crowd where the thrust turns.
@@ -138,8 +139,11 @@ class RelativeTrajectory(Model):
     acceleration_m_s2: list[list[float]] = Field(description="Thrust over mass.")
 
 
-class RelativePlan(Model):
+class RelativePlan(Result):
     """The optimal transfer under the Clohessy-Wiltshire equations."""
+
+    _FIGURE: ClassVar[str] = "relative"
+    _TABLES: ClassVar[tuple[str, ...]] = ("burns", "trajectory")
 
     objective: RelativeObjective = Field(description="What the request asked to minimise.")
     time_of_flight_s: float = Field(description="Duration of the transfer.")

@@ -4,6 +4,7 @@ import math
 
 from rephase.atlas import Atlas, default_atlas
 from rephase.errors import InfeasibleError, OutOfRangeError
+from rephase.planning.common.requests import RequestLike, as_request
 from rephase.planning.common.units import ScaledSpacecraft, Units
 from rephase.planning.rephasing import equivalent
 from rephase.planning.rephasing.accuracy import accuracy_warnings
@@ -21,12 +22,13 @@ from rephase.solvers.averaged import farthest_radius, peak_drift
 from rephase.solvers.elementwise import Real, namespace
 
 
-def estimate(request: RephasingRequest, atlas: Atlas | None = None) -> Estimate:
+def estimate(request: RephasingRequest | RequestLike, atlas: Atlas | None = None) -> Estimate:
     """Estimate the optimal move from the atlas, the shipped one by default.
 
     Raises `InfeasibleError` for a deadline that is too short or a tank that is too small,
     `ImpactError` for a move through the body, and `OutOfRangeError` beyond the model's range.
     """
+    request = as_request(RephasingRequest, request)
     if atlas is None:
         atlas = default_atlas()
     units = Units.of(request.orbit)

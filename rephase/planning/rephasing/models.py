@@ -1,13 +1,14 @@
 """The rephasing request, and the estimate and the refined plan that answer it."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, ClassVar
 
 from pydantic import ConfigDict, Field
 
 from rephase.planning.common.base import AtlasChecksum, Model, PlanWarning
 from rephase.planning.common.inputs import Orbit, Spacecraft
 from rephase.planning.common.limits import LimitedRequest, Objective
+from rephase.planning.common.results import Result
 from rephase.planning.common.rules import Violation
 from rephase.planning.common.trajectory import MAX_SAMPLES, Burn, Trajectory
 from rephase.planning.common.units import in_seconds
@@ -111,8 +112,10 @@ class Scaled(Model):
     costates: InitialCostates | None = Field(description="Null when there is nothing to do.")
 
 
-class Estimate(Model):
+class Estimate(Result):
     """The cost of the optimal move."""
+
+    _FIGURE: ClassVar[str] = "estimate"
 
     objective: Objective = Field(description="What the request asked to minimise.")
     time_of_flight_s: float = Field(description="Duration of the move.")
@@ -140,6 +143,9 @@ class Estimate(Model):
 
 class Plan(Estimate):
     """The optimal move under the full two-body dynamics."""
+
+    _FIGURE: ClassVar[str] = "flight"
+    _TABLES: ClassVar[tuple[str, ...]] = ("burns", "trajectory")
 
     burns: list[Burn] = Field(description="The burns, in order.")
     residual: float = Field(

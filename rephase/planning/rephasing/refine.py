@@ -1,12 +1,13 @@
 """Refinement in physical units. Importing this module does not load Numba; calling it does."""
 
 from rephase.atlas import Atlas, default_atlas
+from rephase.planning.common.requests import RequestLike, as_request
 from rephase.planning.rephasing.models import Plan, RephasingRequest
 from rephase.solvers.budget import TIME_LIMIT_S
 
 
 def refine(
-    request: RephasingRequest,
+    request: RephasingRequest | RequestLike,
     atlas: Atlas | None = None,
     *,
     time_limit_s: float = TIME_LIMIT_S,
@@ -26,6 +27,7 @@ def refine(
     from rephase.planning.rephasing import solution
     from rephase.planning.rephasing.directions import steering
 
+    request = as_request(RephasingRequest, request)
     plan, extremal, units = solution.solve(request, atlas or default_atlas(), time_limit_s)
     if extremal is None or not (directions or request.samples):
         return plan

@@ -1,6 +1,7 @@
 """Satellites at one epoch, and the planes that they share."""
 
 from collections.abc import Sequence
+from typing import ClassVar
 
 from pydantic import Field
 
@@ -16,6 +17,7 @@ from rephase.planning.common.objects import (
     tracked_number,
     unknown_name,
 )
+from rephase.planning.common.results import Result
 
 
 class Satellite(CatalogObject):
@@ -65,8 +67,11 @@ class Plane(Model):
     phases_deg: list[float] = Field(description="How far each member is ahead of the first.")
 
 
-class Catalog(Model):
+class Catalog(Result):
     """A file of element sets, brought to one epoch."""
+
+    _FIGURE: ClassVar[str] = "catalog"
+    _TABLES: ClassVar[tuple[str, ...]] = ("satellites", "planes", "set_aside")
 
     epoch: str = Field(description="The epoch of all mean elements, in UTC.")
     satellites: list[Satellite] = Field(description="In the order of the file.")

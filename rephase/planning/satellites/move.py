@@ -5,6 +5,7 @@ from rephase.errors import InfeasibleError, InvalidRequestError
 from rephase.formats.angles import short_way_deg
 from rephase.planning.common.base import PlanWarning
 from rephase.planning.common.inputs import Orbit
+from rephase.planning.common.requests import RequestLike, as_request
 from rephase.planning.exports.request import ExportRequest, RealMove
 from rephase.planning.flight.models import StateVector
 from rephase.planning.rephasing.estimate import estimate
@@ -22,12 +23,15 @@ _MAX_RADIUS_DIFFERENCE = 5e-3
 _INCLINED_DEG = 1.0
 
 
-def resolve_move(catalog: Catalog, move: SatelliteMove, atlas: Atlas | None = None) -> ResolvedMove:
+def resolve_move(
+    catalog: Catalog, move: SatelliteMove | RequestLike, atlas: Atlas | None = None
+) -> ResolvedMove:
     """The orbit and phase of a move by name and, given a spacecraft, its request and estimate.
 
     Raises `InvalidRequestError` for an unknown or ambiguous name, `InfeasibleError` for a goal
     that rephasing does not reach, and whatever `estimate` raises.
     """
+    move = as_request(SatelliteMove, move)
     start = catalog.find(move.satellite)
     goal = None
     radius_km = start.semi_major_axis_km

@@ -1,6 +1,7 @@
 """From a file of element sets to a catalogue."""
 
 from datetime import date, datetime
+from os import PathLike
 
 from rephase.errors import InvalidRequestError, OutOfRangeError
 from rephase.formats.elements import ElementSet, parse_epoch, read_sets
@@ -24,7 +25,7 @@ _MAX_TOTAL_DAYS = 2e7
 
 
 def read_elements(
-    data: bytes | str,
+    data: bytes | str | PathLike[str],
     *,
     epoch: str | date | None = None,
     plane_tolerance_deg: float | None = None,
@@ -32,9 +33,9 @@ def read_elements(
 ) -> Catalog:
     """The satellites of a TLE, 3LE or OMM file, at `epoch` or else at the file's newest one.
 
-    `data` is the file's contents. A plane holds the satellites that are within the tolerances of
-    its centre. By default these are 0.1% of the radius and 0.5°, or 15° for the high, inclined
-    orbits of navigation satellites.
+    `data` is the file's contents, or its `Path`. A plane holds the satellites that are within the
+    tolerances of its centre. By default these are 0.1% of the radius and 0.5°, or 15° for the high,
+    inclined orbits of navigation satellites.
     """
     if plane_tolerance_deg is not None:
         _check_tolerance("plane_tolerance_deg", plane_tolerance_deg, 1e-6, 30.0)

@@ -1,13 +1,15 @@
 """A move by name, and the move in numbers that it resolves to."""
 
 from copy import copy
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import ConfigDict, Field, field_validator, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
-from rephase.planning.common.base import Model, PlanWarning
-from rephase.planning.common.fields import MAX_TEXT, check_satellite, read_longitude
+from rephase.errors import InvalidRequestError
+from rephase.planning.common.base import Input, PlanWarning
+from rephase.planning.common.fields import MAX_TEXT, check_satellite, read_longitude, read_path
 from rephase.planning.common.inputs import Orbit, Spacecraft
+from rephase.planning.common.requests import RequestHolder
 from rephase.planning.exports.request import ExportRequest
 from rephase.planning.rephasing.models import Estimate, RephasingRequest
 from rephase.planning.satellites.catalog import Satellite
@@ -36,7 +38,7 @@ def _as_in_rephasing(name: str) -> Any:
     return copy(RephasingRequest.model_fields[name])
 
 
-class SatelliteMove(Model):
+class SatelliteMove(Input):
     """Move a satellite to another, to a GEO longitude, to an offset from either, or by one."""
 
     satellite: str | int = Field(description="The one that moves: a name, number or designator.")
@@ -97,7 +99,9 @@ class ElementsMove(SatelliteMove):
 
     model_config = ConfigDict(json_schema_extra={"examples": _EXAMPLES})
 
-    elements: str = Field(repr=False, description="The text of a TLE, 3LE or OMM file.")
+    elements: Annotated[str, BeforeValidator(read_path)] = Field(
+        repr=False, description="The text of a TLE, 3LE or OMM file."
+    )
     epoch: str | None = Field(
         default=None,
         max_length=MAX_TEXT,
@@ -105,7 +109,7 @@ class ElementsMove(SatelliteMove):
     )
 
 
-class ResolvedMove(Model):
+class ResolvedMove(RequestHolder):
     """A move by name, in numbers."""
 
     epoch: str = Field(description="The start of the move, in UTC.")
@@ -122,3 +126,11 @@ class ResolvedMove(Model):
     warnings: list[PlanWarning] = Field(
         description="Those of the elements and the differences. The estimate has its own."
     )
+
+    def _held_request(self) -> ExportRequest:
+        if self.request is None:
+            raise InvalidRequestError(
+                "The move was resolved without a spacecraft: add one, and resolve it again.",
+                field="spacecraft",
+            )
+        return self.request
