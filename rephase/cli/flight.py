@@ -227,7 +227,7 @@ def plan(
                 request, limit.max_drift, progress=show_stage, **seconds
             )
     if figure:
-        name = start.name(start.request()) if file is None else None
+        name = start.name(body["start"]) if file is None else None
         figure.save(figures.flight_plan, result, title=name)
     if as_json:
         warn(plan_files.write(result, **seconds), wording)

@@ -139,3 +139,26 @@ def test_a_result_loads_neither_matplotlib_nor_pandas():
     code = f"import rephase, sys; rephase.trade({MOVE})._repr_html_(); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"matplotlib", "pandas"} & set(loaded)
+
+
+@pytest.mark.parametrize("samples", [None, 50])
+def test_the_other_problems_are_presentable(samples):
+    for solve, model in (
+        (rephase.refine_radius_change, rephase.RadiusChangeRequest),
+        (rephase.solve_relative, rephase.RelativeRequest),
+        (rephase.solve_out_of_plane, rephase.OutOfPlaneRequest),
+    ):
+        example = model.model_config["json_schema_extra"]["examples"][0]
+        assert_presentable(solve(example | {"samples": samples}))
+
+
+def test_flight_trades_and_fleets_are_presentable(path):
+    start = {"elements": path}
+    trade = {"start": start, "target": {"offset_deg": 1}, "max_time_of_flight_days": 5, "points": 2}
+    assert_presentable(rephase.trade_flight(trade | {"spacecraft": CRAFT}))
+    twin = TLE.replace("<b>", "B").replace("91001", "91010").replace("206.9828", "028.7891")
+    path.write_text(TLE + twin)
+    fleet = {"elements": {"text": path, "plane_of": 91001}, "time_of_flight_days": 4}
+    plan = rephase.plan_fleet(fleet | {"spacecraft": CRAFT}, workers=1)
+    assert plan.to_arrays()["delta_v_m_s"].sum() == pytest.approx(plan.total_delta_v_m_s)
+    assert_presentable(plan)
