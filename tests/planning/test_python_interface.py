@@ -162,3 +162,8 @@ def test_flight_trades_and_fleets_are_presentable(path):
     plan = rephase.plan_fleet(fleet | {"spacecraft": CRAFT}, workers=1)
     assert plan.to_arrays()["delta_v_m_s"].sum() == pytest.approx(plan.total_delta_v_m_s)
     assert_presentable(plan)
+
+
+def test_a_numpy_date_is_an_epoch():
+    request = rephase.ExportRequest(**MOVE, epoch=np.datetime64("2027-03-01T06:00:00"))
+    assert request.epoch == "2027-03-01T06:00:00"

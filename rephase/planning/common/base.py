@@ -36,7 +36,8 @@ class Input(Model):
 def native(given: Any) -> Any:
     """A NumPy scalar or array, or a list of such scalars, in Python's own types."""
     if isinstance(given, np.generic | np.ndarray):
-        return given.tolist() if given.dtype.kind != "M" else np.datetime_as_string(given).tolist()
+        is_date = given.dtype.kind == "M"
+        return (given.astype(str) if is_date else given).tolist()
     if isinstance(given, list):
         return [native(each) if isinstance(each, np.generic) else each for each in given]
     return given
