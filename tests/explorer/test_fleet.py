@@ -80,12 +80,19 @@ def test_a_lost_satellite_is_left_out_and_a_row_opens_as_a_plan(page, service):
     assert figure(page, "ΔV") == shown(delta_v)
 
 
-def test_the_flight_plans_of_a_plane_are_downloaded_together(page):
+def test_the_flight_plans_of_a_plane_are_opened_and_downloaded_together(page):
     page.goto("/#view=fleet&fleet.time_of_flight_days=1")
     choose(page, THREE_SETS.encode())
     page.get_by_role("checkbox", name="DEMO 3").uncheck()
     expect(page.locator("#moves tbody th")).to_have_text(["DEMO 1", "DEMO 2"])
-    page.get_by_role("button", name="Plan the flights").click()
+    with page.expect_request("**/v1/flight/plan") as opened:
+        with page.expect_response("**/v1/fleet/plan") as planned:
+            page.get_by_role("button", name="Open DEMO 2").click()
+        member = planned.value.json()["members"][1]
+    assert member["name"] == "DEMO 2"
+    assert opened.value.post_data_json["start"] == member["request"]["start"]
+    expect(page.locator("#flight")).to_have_attribute("data-state", "ready")
+    page.go_back()
     assert [row[0] for row in rows(page, "Flight plans")] == ["DEMO 1", "DEMO 2"]
     with page.expect_download() as download:
         page.get_by_role("button", name="Download all").click()

@@ -3,10 +3,14 @@
 import { button, card, el, figures, fill, save, table, warnings } from "../lib/dom.js";
 import { number, quantity } from "../lib/format.js";
 import { createOutput } from "../lib/output.js";
+import { openFlight } from "./flight.js";
 
 const HINT = "Flies each satellite under the real forces, which takes seconds for each.";
 const FROM_FILE_ONLY = "Flight plans start from real orbits: drop in an element-set file.";
 const NO_DEADLINE = "Flight plans need a deadline: fill in Deadline.";
+
+// Kept while other views are shown, so that a return from one flight does not plan them all again.
+let finished = null; // the newest plan, and as `key` the request that it answers
 
 function summary(plan) {
   const flown = plan.members.filter((member) => member.plan);
@@ -15,11 +19,13 @@ function summary(plan) {
       .filter(Boolean)
       .map((message) => ({ message: `${name}: ${message}` })),
   );
-  const row = ({ name, plan, error }) => [
-    name,
-    error ? "failed" : number(plan?.delta_v_m_s),
-    plan?.burns.length ?? "–",
-    number(plan?.propellant_kg),
+  const row = (member) => [
+    member.name,
+    member.error ? "failed" : number(member.plan?.delta_v_m_s),
+    member.request &&
+      button("Open", () => openFlight(member), { "aria-label": `Open the flight of ${member.name}` }),
+    member.plan?.burns.length ?? "–",
+    number(member.plan?.propellant_kg),
   ];
   const rows = plan.members.filter(({ role }) => role !== "left_out").map(row);
   return [
@@ -29,44 +35,63 @@ function summary(plan) {
       ["Closest approach", quantity(plan.approaches[0]?.distance_km, "km")],
     ]),
     warnings([...plan.warnings, ...notes]),
-    table("Flight plans", ["Satellite", "ΔV (m/s)", "Burns", "Propellant (kg)"], rows),
+    table("Flight plans", ["Satellite", "ΔV (m/s)", "Plan", "Burns", "Propellant (kg)"], rows),
   ];
 }
 
-/** `update(body)` takes the request of the assignment on show. Refusals go to `form`. */
+/**
+ * `update(body)` takes the request of the assignment on show, and `open(id)` shows one satellite's
+ * flight. Refusals go to `form`.
+ */
 export function createFlights(form) {
   const [output, download] = [createOutput(form), createOutput()];
   const results = el("div", { class: "stack whole", id: "flights" });
   const hint = el("span", { class: "hint" });
-  const start = button("Plan the flights", plan, { class: "primary" });
-  let body, planned;
+  const start = button("Plan the flights", () => plan(), { class: "primary" });
+  let body, key;
 
-  function plan() {
-    download.clear();
+  function plan(then) {
+    if (finished?.key === key) {
+      output.clear();
+      output.element.dataset.state = "ready";
+      fill(results, summary(finished.plan));
+      return then?.(finished.plan);
+    }
     output.load({ path: "v1/fleet/plan", body }, (answer) => {
-      planned = answer;
-      fill(results, summary(answer));
+      finished = { key, plan: answer };
+      plan(then);
+    });
+  }
+
+  /** A satellite's slot comes from the whole fleet's plan. Without a flight, that plan says why. */
+  function open(id) {
+    element.scrollIntoView({ block: "nearest" });
+    if (start.disabled) return;
+    plan(({ members }) => {
+      const member = members.find((each) => (each.catalog_number ?? each.name) === id);
+      if (member?.request) openFlight(member);
     });
   }
 
   function downloadAll() {
-    const request = { path: "v1/fleet/export", body: { plan: planned }, download: true };
+    const request = { path: "v1/fleet/export", body: { plan: finished.plan }, download: true };
     download.load(request, ({ name, blob }) => save(name, blob));
   }
 
   function update(fleet) {
-    if (JSON.stringify(fleet) === JSON.stringify(body)) return;
-    body = fleet;
+    if (JSON.stringify(fleet) === key) return;
+    [body, key] = [fleet, JSON.stringify(fleet)];
     output.clear();
     download.clear();
     const obstacle = !body.elements ? FROM_FILE_ONLY : !body.time_of_flight_days && NO_DEADLINE;
     start.disabled = Boolean(obstacle);
     fill(hint, obstacle || HINT);
+    if (finished?.key === key) plan();
   }
 
   const files = el("span", { class: "hint" }, "A ZIP archive, with each satellite's burns and OPM.");
   const all = el("div", { class: "buttons" }, button("Download all", downloadAll), files);
   output.element.append(results, all, download.element);
   const element = card("Flight plans", el("div", { class: "buttons" }, start, hint), output.element);
-  return { element, update };
+  return { element, update, open };
 }

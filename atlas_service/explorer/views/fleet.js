@@ -137,7 +137,6 @@ function assignment({ moves }, onOpen) {
     move.satellite,
     number(move.delta_v_m_s),
     move.slot !== null &&
-      onOpen &&
       button("Open", () => onOpen(move, i), { "aria-label": `Open ${move.satellite}` }),
     ...[move.phase_deg, move.from_phase_deg, move.to_phase_deg].map((angle) => angle.toFixed(2)),
     move.slot === null ? "spare" : move.slot + 1,
@@ -223,9 +222,12 @@ export function mount(root) {
     if (fromFile(form.values()) && !loaded) return output.clear(NO_FILE);
     const [asked, values] = [request(), form.values()];
     flights.update(asked.body);
+    const kept = membersOf(form.body()).filter((member) => !roster.isLost(member));
     output.load(asked, (answer) => {
+      const onOpen = (move, i) =>
+        typed(values) ? openPlan(values, move, answer) : flights.open(kept[i].id);
       fill(totals, summary(answer, form));
-      fill(moves, assignment(answer, typed(values) && ((move) => openPlan(values, move, answer))));
+      fill(moves, assignment(answer, onOpen));
       rings.draw(answer);
     });
   }
