@@ -38,7 +38,7 @@ def case(request):
 
 def test_the_influence_of_an_impulse(case):
     path, units, tolerance = case
-    influence = path.derivatives().influence
+    influence = path.derivatives.influence
     for row in (1, 30, 77, CELLS):
         for axis in range(3):
             nudge = np.zeros_like(path.steps)
@@ -53,6 +53,6 @@ def test_the_influence_of_an_impulse(case):
 def test_the_influence_of_the_dilation(case):
     path, units, tolerance = case
     more, less = (Path.flown(path.departure, path.steps, 1.0 + s).final for s in (1e-4, -1e-4))
-    assert path.derivatives().by_dilation / units == pytest.approx(
+    assert path.derivatives.by_dilation / units == pytest.approx(
         (more - less) / 2e-4 / units, rel=tolerance, abs=1e-3 * tolerance
     )
