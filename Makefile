@@ -1,6 +1,8 @@
 # Every target sets up what it needs in $(VENV). Pass options as, say, `make serve ARGS="--port 9000"`.
 PYTHON ?= python3
 VENV ?= .venv
+# The processes that share the tests. Many tests start services of their own, so more gain little.
+JOBS ?= 2
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --quiet
 
@@ -10,7 +12,7 @@ serve: $(VENV)/.installed
 	$(BIN)/atlas-service $(ARGS)
 
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses $(JOBS) --dist loadfile $(ARGS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

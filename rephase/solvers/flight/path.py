@@ -156,6 +156,11 @@ class Path:
         return a * (1.0 - self.eccentricities), a * (1.0 + self.eccentricities)
 
     @property
+    def clears_floor(self) -> bool:
+        floor = self.departure.floor
+        return floor is None or bool(self.apsides[0].min() >= floor.radius - 1e-3)
+
+    @property
     def near_floor(self) -> Floor | None:
         """The floor, unless the path keeps too far above it for a step on real cells to reach."""
         floor = self.departure.floor

@@ -8,6 +8,7 @@ that, so the best whole number is next to it.
 import cmath
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from rephase.solvers.budget import SolverBudget
@@ -141,20 +142,30 @@ def _best_revolutions(
     def allowed(count: int) -> int:
         return int(min(max(count, route.fewest), route.most))
 
-    def solved(count: int, start: Steering) -> Outcome[Steering]:
-        return _optimise(start, arrival.later(count), stopping, solver_budget)
+    # The floor is slow to impose, and only adds to a cost, so it is imposed only on the best.
+    departure = seed.path.departure
+    outcomes: dict[int, Outcome[Steering]] = {}
+    floored: set[int] = set()
+
+    def best_with(counts: set[int], start: Steering) -> int:
+        unbounded = start.under(replace(departure, floor=None))
+        for count in counts - outcomes.keys():
+            outcomes[count] = _optimise(unbounded, arrival.later(count), stopping, solver_budget)
+        while (best := min(outcomes, key=lambda n: _rank(outcomes[n], stopping))) not in floored:
+            floored.add(best)
+            outcome = replace(outcomes[best], iterate=outcomes[best].iterate.under(departure))
+            if outcome.delta_v < math.inf and not outcome.iterate.path.clears_floor:
+                outcome = _optimise(seed, arrival.later(best), stopping, solver_budget)
+            outcomes[best] = outcome
+        return best
 
     behind = math.floor(arrival.lead(seed.path.final, seed.path.end_angle))
-    outcomes = {count: solved(count, seed) for count in {allowed(behind), allowed(behind + 1)}}
-    best = min(outcomes, key=lambda count: _rank(outcomes[count], stopping))
+    best = best_with({allowed(behind), allowed(behind + 1)}, seed)
     if free.delta_v > 0.5 * outcomes[best].delta_v:  # The phase is not what sets the cost.
         for _ in range(_MAX_WALK):
-            beside = {allowed(best - 1), allowed(best + 1)} - outcomes.keys()
-            outcomes |= {count: solved(count, outcomes[best].iterate) for count in beside}
-            better = min(outcomes, key=lambda count: _rank(outcomes[count], stopping))
-            gain = 1.0 - outcomes[better].delta_v / outcomes[best].delta_v
-            best, is_done = better, not gain > stopping.tolerance
-            if is_done:
+            cost = outcomes[best].delta_v
+            best = best_with({allowed(best - 1), allowed(best + 1)}, outcomes[best].iterate)
+            if not outcomes[best].delta_v < (1.0 - stopping.tolerance) * cost:
                 break
     return outcomes[best]
 

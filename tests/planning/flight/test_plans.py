@@ -7,7 +7,8 @@ from datetime import datetime
 import numpy as np
 import pytest
 
-from rephase import plan_flight
+from benchmarks.flight_missions import mission
+from rephase import FlightRequest, plan_flight
 from rephase.errors import ImpactError, InfeasibleError, NotConvergedError, OutOfRangeError
 from tests.planning.flight import judge
 from tests.planning.flight.cases import (
@@ -222,3 +223,11 @@ def test_progress_names_each_stage():
     plan_flight(flight(AHEAD), progress=stages.append)
     verbs = list(dict.fromkeys(stage.split()[0] for stage in stages))
     assert verbs == ["Finding", "Steering", "Forming", "Correcting"]
+
+
+def test_a_floor_that_only_a_dearer_route_would_break_takes_no_cone_programme(monkeypatch):
+    # The sweep found it: a lap ahead dives through the floor, and imposing that took minutes.
+    monkeypatch.setattr("rephase.solvers.flight.iteration.solve_conic", None)
+    plan = plan_flight(FlightRequest.model_validate(mission(1, 906)))
+    assert plan.miss.position_km < 0.1
+    assert plan.lowest_altitude_km > 18_600
