@@ -31,7 +31,9 @@ const main = document.querySelector("main");
 
 async function show() {
   const named = (name) => tabs.find((each) => each.dataset.view === name);
-  const tab = named(currentView()) ?? named("plan");
+  // A link that names no view opens a flight plan, unless it holds inputs of other views.
+  const hasOthers = /[#&](?!flight)./.test(location.hash);
+  const tab = named(currentView()) ?? named(hasOthers ? "plan" : "flight");
   for (const each of tabs) each.ariaCurrent = each === tab ? "page" : null;
   document.title = `${tab.textContent} · Rephase`;
   linkTabs();

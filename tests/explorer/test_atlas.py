@@ -88,7 +88,7 @@ def test_the_plan_is_marked_and_in_view_beyond_the_papers_range(page, days):
 
 
 def test_the_maps_show_a_pattern_for_a_plan_past_the_table(page):
-    page.goto("/")
+    page.goto("/#view=plan")
     page.get_by_role("button", name="Low-orbit slot change").click()
     page.get_by_role("link", name="Atlas").click()
     heatmap, mark = coordinates(page, "Number of burns")

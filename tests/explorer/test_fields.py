@@ -12,7 +12,7 @@ from tests.explorer.reading import figure
 
 
 def readings(page, function, cases):
-    page.goto("/")
+    page.goto("/#view=plan")
     script = """async ([name, cases]) => {
         const module = await import("./explorer/lib/quantities.js");
         return cases.map((each) => module[name](...each).value ?? null);

@@ -34,7 +34,7 @@ def downloaded(page, label):
 
 
 def test_a_satellite_of_a_file_is_relocated_and_its_opm_starts_the_next_plan(page):
-    page.goto("/#view=flight")
+    page.goto("/")
     drop(page, "geo.tle", TLE)
     page.get_by_label("New longitude").fill("103,5 W")
     page.get_by_text("Limits on the burns").first.click()
@@ -47,6 +47,18 @@ def test_a_satellite_of_a_file_is_relocated_and_its_opm_starts_the_next_plan(pag
     assert abs(traces(page, "Longitude")[0]["y"][-1] + 103.5) < 0.02
     window = next(each for each in traces(page, "Timeline") if "No burn" in each["y"])
     assert window["x"][:2] == ["2027-03-02T00:00:00.000", "2027-03-02T06:00:00.000"]
+
+    plot = page.get_by_role("group", name="Longitude", exact=True)
+    plot.hover(position={"x": 150, "y": 120})
+    box = plot.bounding_box()
+    page.mouse.down()
+    page.mouse.move(box["x"] + 220, box["y"] + 120, steps=3)
+    page.mouse.up()
+    whole = page.get_by_role("button", name="Whole flight")
+    expect(whole).to_be_enabled()
+    assert len(rows(page, "Burns")) < len(plan["burns"])
+    plot.dblclick(position={"x": 200, "y": 120}, delay=20)
+    expect(whole).to_be_disabled()
 
     table = list(csv.DictReader(downloaded(page, "CSV").splitlines()))
     assert table[0]["object_name"] == "DEMOSAT 1"

@@ -39,7 +39,7 @@ def press(page, name):
 
 
 def test_the_estimate_follows_typing_and_presets(page, service):
-    page.goto("/")
+    page.goto("/#view=plan")
     expect_estimate(page, service, GEO)
     page.get_by_label("Phase (°)").fill("-45")
     expect_estimate(page, service, GEO | {"phase_deg": -45})
@@ -64,7 +64,7 @@ def test_a_click_on_the_fastest_point_sets_a_deadline_that_can_be_met(page, serv
 
 
 def test_refining_shows_the_plan_until_an_input_changes(page, service):
-    page.goto("/")
+    page.goto("/#view=plan")
     press(page, "Refine")
     estimate = service.post(ESTIMATE, json=GEO).json()
     plan = service.post("/v1/rephasing/refine", json=GEO).json()
@@ -87,7 +87,7 @@ def test_refining_shows_the_plan_until_an_input_changes(page, service):
 
 
 def test_a_shared_link_restores_the_plan(page, service):
-    page.goto("/")
+    page.goto("/#view=plan")
     press(page, "Low-orbit slot change")
     press(page, "Refine")
     refined = rows(page, "Estimate and refined plan")
@@ -106,7 +106,7 @@ def test_a_shared_link_restores_the_plan(page, service):
     [("Mass", "-1"), ("Thrust", "1,5 kg"), ("Deadline", "2")],
 )
 def test_an_error_is_shown_beside_its_field_until_it_is_put_right(page, label, text):
-    page.goto("/")
+    page.goto("/#view=plan")
     box = page.get_by_role("textbox", name=label)
     error = page.locator(f'[id="{box.get_attribute("aria-describedby")}"]')
     good = box.input_value()
@@ -129,7 +129,7 @@ def test_a_slow_reply_does_not_overwrite_a_newer_one(page, service):
             await new Promise((resume) => { window.release = resume; });
             return { ok: true, json: async () => answer };
         };""")
-    page.goto("/")
+    page.goto("/#view=plan")
     page.wait_for_function("() => Boolean(window.release)")
     page.get_by_label("Phase (°)").fill("10")
     expect_estimate(page, service, GEO | {"phase_deg": 10})
@@ -141,7 +141,7 @@ def test_a_warming_service_is_asked_again(page, service):
     page.route(
         f"**{ESTIMATE}", lambda route: route.fulfill(status=503, json={"code": "warming_up"})
     )
-    page.goto("/")
+    page.goto("/#view=plan")
     expect(page.get_by_text("The service is warming up")).to_be_visible()
     page.unroute(f"**{ESTIMATE}")
     expect_estimate(page, service, GEO)
@@ -179,7 +179,7 @@ def test_downloads_are_the_files_of_the_api(page, service):
 
 def test_the_curl_command_survives_a_shell(page, service):
     text = "it's $HOME `pwd` \\"
-    page.goto("/")
+    page.goto("/#view=plan")
     page.get_by_label("Phase (°)").fill(text)
     press(page, "Copy as curl")
     command = page.evaluate("navigator.clipboard.readText()")
@@ -198,7 +198,7 @@ def test_a_plan_is_made_by_keyboard(page, service):
                 break
         expect(target).to_have_css("outline-style", "solid")
 
-    page.goto("/")
+    page.goto("/#view=plan")
     tab_to(page.get_by_label("Phase (°)"))
     page.keyboard.type("12\n")
     expect_estimate(page, service, GEO | {"phase_deg": 12})

@@ -1,6 +1,7 @@
 // The Fleet view: which satellite of one plane takes which of evenly spaced slots.
 
 import { button, card, el, figures, fill, layout, table, warnings } from "../lib/dom.js";
+import { createDropZone, textOf } from "../lib/drop.js";
 import { createForm } from "../lib/form.js";
 import { duration, number, quantity } from "../lib/format.js";
 import { createOutput } from "../lib/output.js";
@@ -77,13 +78,6 @@ const GROUPS = [
 // Too large for the URL, so it is kept here while other views are shown: { name, text, catalog }.
 let loaded = null;
 
-/** The text of a file, which Windows tools may have saved as UTF-16. */
-async function textOf(file) {
-  const bytes = new Uint8Array(await file.arrayBuffer());
-  const encoding = { "255,254": "utf-16le", "254,255": "utf-16be" }[bytes.slice(0, 2).join()];
-  return new TextDecoder(encoding).decode(bytes);
-}
-
 /** Menu items for the planes, each known to the API by its first member. */
 const planeOptions = ({ planes, satellites }) =>
   planes.map(({ members, radius_km, inclination_deg }) => {
@@ -143,25 +137,6 @@ function assignment({ moves }, onOpen) {
     number(move.propellant_kg),
   ]);
   return table("Assignment", headings, rows);
-}
-
-/** A file chooser, which also takes a file that is dropped anywhere on `root`. */
-function createDropZone(root, onFile) {
-  const take = ([file]) => file && onFile(file);
-  const input = el("input", { type: "file", id: "elements", onchange: () => take(input.files) });
-  root.addEventListener("dragover", (event) => {
-    event.preventDefault();
-    root.classList.add("dragging");
-  });
-  root.addEventListener("dragleave", () => root.classList.remove("dragging"));
-  root.addEventListener("drop", (event) => {
-    event.preventDefault();
-    root.classList.remove("dragging");
-    input.files = event.dataTransfer.files;
-    take(input.files);
-  });
-  const label = el("label", { for: "elements" }, "Drop a TLE or OMM file here");
-  return el("div", { class: "drop" }, label, input);
 }
 
 export function mount(root) {

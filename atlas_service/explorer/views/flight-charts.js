@@ -7,7 +7,8 @@ import { createPlot } from "../lib/plot.js";
 const MAX_ROWS = 1000;
 const SHORTEST_SPAN_S = 600;
 const ZOOM = 4;
-/** By the axis of RTN that a burn is nearest to, and then by its sign. */
+const NOTABLE_PART = 0.25; // of a unit vector
+/** By the axis of RTN, and then by the sign. */
 const DIRECTIONS = [
   ["Outward", "Inward"],
   ["Prograde", "Retrograde"],
@@ -32,19 +33,21 @@ function instant(date) {
   return Date.parse(/T[^Z+-]*$/.test(text) ? `${text}Z` : text);
 }
 
-function directionName({ direction_rtn }) {
-  const sizes = direction_rtn.map(Math.abs);
-  const axis = sizes.indexOf(Math.max(...sizes));
-  return DIRECTIONS[axis][direction_rtn[axis] < 0 ? 1 : 0];
-}
+/** The names of the notable parts of a burn's direction, the largest first. */
+const directionNames = ({ direction_rtn }) =>
+  direction_rtn
+    .map((part, axis) => ({ size: Math.abs(part), name: DIRECTIONS[axis][part < 0 ? 1 : 0] }))
+    .filter(({ size }) => size >= NOTABLE_PART)
+    .sort((a, b) => b.size - a.size)
+    .map(({ name }) => name);
 
 const components = ({ direction_rtn }) =>
   direction_rtn.map((part) => (Number(part.toFixed(3)) + 0).toFixed(3));
 
-/** Every span of the timeline, as { lane, from, to, text, burn? } in seconds from the start. */
+/** Every span of the timeline, as { lanes, from, to, text, burn? } in seconds from the start. */
 function spansOf(plan, secondsAt) {
   const burns = plan.burns.map((burn, i) => ({
-    lane: directionName(burn),
+    lanes: directionNames(burn),
     from: burn.start_s,
     to: burn.start_s + burn.duration_s,
     burn: { ...burn, number: i + 1 },
@@ -52,7 +55,9 @@ function spansOf(plan, secondsAt) {
       `Burn ${i + 1}: ${utcText(burn.start_utc)}<br>${duration(burn.duration_s)}, ` +
       `${number(burn.delta_v_m_s)} m/s<br>RTN ${components(burn).join(", ")}`,
   }));
-  const other = (lane) => ([from, to]) => ({ lane, from, to, text: `${lane}: ${duration(to - from)}` });
+  const other =
+    (lane) =>
+    ([from, to]) => ({ lanes: [lane], from, to, text: `${lane}: ${duration(to - from)}` });
   const windows = plan.constraints.no_burn.map(({ start, end }) => [start, end].map(secondsAt));
   const shadows = plan.history?.shadows_s ?? [];
   return [...burns, ...shadows.map(other("Shadow")), ...windows.map(other("No burn"))];
@@ -82,12 +87,12 @@ function chartsOf(history) {
 
 function burnTable(spans) {
   const headings = ["Burn", "Start (UTC)", "Duration", "ΔV (m/s)", "Mainly", "R", "T", "N"];
-  const row = ({ burn, lane }) => [
+  const row = ({ burn, lanes }) => [
     burn.number,
     utcText(burn.start_utc),
     duration(burn.duration_s),
     number(burn.delta_v_m_s),
-    lane,
+    lanes[0],
     ...components(burn),
   ];
   return table("Burns", headings, spans.slice(0, MAX_ROWS).map(row));
@@ -100,20 +105,25 @@ export function showCharts(parent, plan) {
   // Plotly reads a number as local time, and text without an offset as it stands.
   const dateAt = (time_s) => new Date(start_ms + 1000 * time_s).toISOString().slice(0, -1);
   const spans = spansOf(plan, secondsAt);
-  const lanes = Object.keys(LANES).filter((lane) => spans.some((span) => span.lane === lane));
+  const used = new Set(spans.flatMap((span) => span.lanes));
+  const lanes = Object.keys(LANES).filter((lane) => used.has(lane));
   let [from, to] = [0, whole_s];
 
   const events = {
     plotly_relayout(change) {
       const ends = [change["xaxis.range[0]"], change["xaxis.range[1]"]];
-      if (!ends[0] || !ends[1]) return Object.keys(change).some((key) => /^xaxis/.test(key)) && reset();
-      const [first, last] = ends.map(secondsAt);
+      const isReset = change["xaxis.autorange"] || change["xaxis.range"];
+      if (isReset) return reset();
+      if (!ends[0] && !ends[1]) return;
+      const [first, last] = ends.map((end, i) => (end ? secondsAt(end) : [from, to][i]));
       show((first + last) / 2, last - first);
     },
+    // Plotly first goes back to the span that it was last given.
+    plotly_doubleclick: () => setTimeout(reset),
   };
-  const hint = "Each burn is in the row of the direction that it is nearest to.";
+  const hint = "A burn is in the row of each direction that takes a quarter or more of its thrust.";
   const timeline = createPlot("Timeline", { hint, events });
-  timeline.area.style.height = `${6 + 1.9 * Math.max(lanes.length, 1)}rem`;
+  timeline.area.style.height = `${7.5 + 1.7 * Math.max(lanes.length, 1)}rem`;
   const charts = chartsOf(plan.history).map(([title, y, series]) => ({
     plot: createPlot(title, { events, size: "medium" }),
     series: Object.entries(series).filter(([, values]) => values),
@@ -132,7 +142,7 @@ export function showCharts(parent, plan) {
   ];
 
   function lane(name, visible) {
-    const own = visible.filter((span) => span.lane === name);
+    const own = visible.filter((span) => span.lanes.includes(name));
     const color = LANES[name];
     const bars = {
       x: own.flatMap((span) => [dateAt(span.from), dateAt(span.to), null]),
@@ -167,7 +177,7 @@ export function showCharts(parent, plan) {
     const rows = { categoryarray: lanes, range: [lanes.length - 0.5, -0.5], showgrid: false };
     timeline.draw(
       lanes.flatMap((name) => lane(name, visible)),
-      { x: x(), y: { type: "category", fixedrange: true, ...rows }, showlegend: false },
+      { x: x(), y: { type: "category", fixedrange: true, ticksuffix: " ", ...rows }, showlegend: false },
     );
     for (const { plot, series, y } of charts) {
       const times = plan.history.time_s;

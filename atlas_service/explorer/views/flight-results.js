@@ -30,9 +30,11 @@ const FILE_GROUPS = [
   },
 ];
 
-/** The service's advice on `target.free`, in the form's words. */
+/** The service's words on `target.free` and on a no-burn window, in those of the form. */
 export const inFormWords = (text) =>
-  text.replace(/add ([a-z ]+) to target\.free/g, "free the $1 under What is matched");
+  text
+    .replace(/add ([a-z ]+) to target\.free/g, "free the $1 under What is matched")
+    .replace(/^constraints\.no_burn[.[](\d+)\S*: /, (_, index) => `Window ${+index + 1}: `);
 
 function distance(miss) {
   if (!miss) return "Re-entry";

@@ -106,6 +106,9 @@ export function mount(root) {
     const { source, goal } = form.values();
     if (!file) return form.set(goal === "satellite" && source !== "fleet" ? {} : { source: "file" });
     showFile();
+    const { "start.satellite": own, "target.satellite": other } = form.values();
+    const another = file.options.find(([key]) => String(key) !== own);
+    if (own === other && another) form.set({ "target.satellite": another[0] });
     const isGeo = file.catalog?.satellites.some((each) => each.longitude_deg !== null) ?? true;
     form.set(goal === "fleet" || (goal === "longitude" && !isGeo) ? { goal: "offset" } : {});
   }

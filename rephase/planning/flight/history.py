@@ -1,6 +1,7 @@
 """The mean elements of a flight against time, beside those of its slot. Needs Numba."""
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -66,10 +67,8 @@ def flight_history(mission: Mission, flight: CorrectedFlight, times: Array) -> F
 
 
 def _along(path: Path, times: Array) -> tuple[Array, Array, _Angles]:
-    """The speed, the eccentricity and the angles. The last correction is spread over the flight."""
-    share = path.rows[:, TIME] / path.departure.duration
-    states = path.rows[:, :STATES] + np.outer(share, path.departure.calibration.bias)
-    speed, f, g, h, k, clock, precession = states.T
+    """The speed, the eccentricity and the angles."""
+    speed, f, g, h, k, clock, precession = _continuous_states(path).T
     clock = np.maximum.accumulate(clock)
     columns = (
         speed,
@@ -82,6 +81,20 @@ def _along(path: Path, times: Array) -> tuple[Array, Array, _Angles]:
     # The path ends at an angle, which is some seconds from the time of arrival.
     angles[0] += (times - np.clip(times, clock[0], clock[-1])) * speed**3 / MU_KM3_S2
     return speed, eccentricity, _Angles(*angles)
+
+
+def _continuous_states(path: Path) -> Array:
+    """The path's states, with each jump of its calibration spread over the leg that it corrects.
+
+    On a plot, a jump would look like a burn.
+    """
+    calibration, states = path.departure.calibration, path.rows[:, :STATES].copy()
+    clock = path.rows[:, TIME]
+    rows = np.searchsorted(path.dilation * path.angles[:-1], calibration.angles)
+    for (first, last), jump in zip(pairwise([0, *rows]), calibration.jumps, strict=True):
+        share = np.interp(clock[first:last], clock[[first, last]], [0.0, 1.0])
+        states[first:last] += np.outer(share, jump)
+    return states + np.outer(clock / path.departure.duration, calibration.bias)
 
 
 def _target_angles(slot: OrbitSlot, times: Array) -> _Angles:

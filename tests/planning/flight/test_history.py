@@ -32,6 +32,11 @@ def test_a_low_flight_closes_on_its_slot_and_burns_between_its_shadows():
     assert np.mean(is_dark == np.any((entry <= times) & (times <= leaving), axis=1)) > 0.98
 
 
+def test_the_plane_does_not_jump_in_a_coast():
+    plan = plan_flight(flight({"offset_deg": 2, "free": ["node"]}, 4, start=orbit(), samples=400))
+    assert np.abs(np.diff(plan.history.inclination_deg)).max() < 2e-4
+
+
 def test_a_relocation_follows_its_ground_track_across_the_date_line():
     plan = plan_flight(flight({"longitude_deg": -179}, 5, start=longitude(179), samples=50))
     history, path = plan.history, plan.trajectory
