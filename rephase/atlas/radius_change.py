@@ -1,6 +1,6 @@
 """Interpolation in the radius-change table, and its continuation to longer transfers.
 
-Equation numbers are those of Gonzalo and Bombardelli.
+Equation numbers are those of "Optimal Constant-Thrust Radius Change in Circular Orbit".
 """
 
 from rephase.atlas.grid import Axis, Column, linear

@@ -168,6 +168,7 @@ def plan_fleet(
             result = rephase.plan_fleet(rephase.FleetFlightRequest.model_validate(body), **work)
         if archive:
             archive.write(rephase.export_fleet(result, **wanted, **work))
+            note(f"Wrote {output}")
     if as_json:
         print_json(result)
     else:

@@ -91,8 +91,8 @@ def plan_warnings(
     if spacecraft.drag_area_m2 is None and drag_km > _NOTABLE_KM:
         yield PlanWarning(
             code="no_drag_area",
-            message=f"Drag is not modelled, and would move a typical satellite about {drag_km:.2g} "
-            "km along its track in this time. Give spacecraft.drag_area_m2.",
+            message=f"Drag is not modelled, and would move a typical satellite about "
+            f"{drag_km:,.0f} km along its track in this time. Give spacecraft.drag_area_m2.",
         )
     # Sunlight builds eccentricity, for a time that the turning of the Sun and the perigee bounds.
     building_s = min(duration, 0.1 * path.departure.start.period * 1e3)
@@ -102,7 +102,7 @@ def plan_warnings(
         yield PlanWarning(
             code="no_solar_area",
             message="Radiation pressure is not modelled, and would move a typical satellite about "
-            f"{sunlight_km:.2g} km in this time. Give spacecraft.solar_area_m2.",
+            f"{sunlight_km:,.0f} km in this time. Give spacecraft.solar_area_m2.",
         )
     if node_free_m_s is not None:
         yield PlanWarning(

@@ -1,6 +1,6 @@
 """The estimate: the linear solution about the intermediate orbit, at the mean acceleration.
 
-Equation numbers are those of Gonzalo and Bombardelli.
+Equation numbers are those of "Optimal Constant-Thrust Radius Change in Circular Orbit".
 """
 
 import math

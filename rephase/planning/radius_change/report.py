@@ -1,6 +1,6 @@
 """From a solved transfer to its result. Estimates and plans both pass through `report`.
 
-Equation numbers are those of Gonzalo and Bombardelli.
+Equation numbers are those of "Optimal Constant-Thrust Radius Change in Circular Orbit".
 """
 
 from collections.abc import Iterator, Sequence

@@ -95,7 +95,7 @@ class Surroundings(NamedTuple):
 
 @inline_subkernel
 def secular_rates(x: MeanState, gravity: Gravity) -> tuple[Number, Number, Number]:
-    """The rates of the angle, the node and the perigee (Vallado, section 9.6)."""
+    """The rates of the angle, the node and the perigee."""
     motion = x.speed * x.speed * x.speed * (1.0 / MU_KM3_S2)
     eta_squared = 1.0 - x.f * x.f - x.g * x.g
     ratio = (RADIUS_KM / MU_KM3_S2) * x.speed * x.speed / eta_squared
@@ -157,7 +157,7 @@ def place(x: MeanState, near: Anomaly) -> Place:
 def _gauss(
     x: MeanState, at: Place, impulse: tuple[Number, Number, Number], spread: float
 ) -> tuple[Number, Number, Number, Number, Number, Number]:
-    """What a small impulse does to speed, f, g, h, k and mean longitude (Battin, section 10.5)."""
+    """What a small impulse does to speed, f, g, h, k and mean longitude."""
     radial, transverse, normal = impulse
     eta = math.sqrt(1.0 - x.f * x.f - x.g * x.g)
     w = 1.0 + x.f * at.cos + x.g * at.sin

@@ -1,7 +1,6 @@
 """The forces besides the gravity field, one function for each.
 
-Positions are in km, velocities in km/s and accelerations in km/s², all in GCRF. The models are
-those of Montenbruck and Gill, Satellite Orbits (Springer, 2000), chapter 3.
+Positions are in km, velocities in km/s and accelerations in km/s², all in GCRF.
 """
 
 import math
@@ -56,7 +55,7 @@ class Craft(NamedTuple):
 
 @subkernel
 def third_body(mu_km3_s2: float, body: Vector, position: Vector) -> Vector:
-    """A body's pull on the spacecraft less its pull on Earth (section 3.3)."""
+    """A body's pull on the spacecraft less its pull on Earth."""
     to_body = plus(body, -1.0, position)
     near, far = dot(to_body, to_body), dot(body, body)
     direct = scaled(mu_km3_s2 / (near * math.sqrt(near)), to_body)
@@ -65,7 +64,7 @@ def third_body(mu_km3_s2: float, body: Vector, position: Vector) -> Vector:
 
 @subkernel
 def solid_tide(mu_km3_s2: float, body: Vector, position: Vector) -> Vector:
-    """The pull of the bulge that a body raises in an elastic Earth (section 3.7).
+    """The pull of the bulge that a body raises in an elastic Earth.
 
     Its potential is k₂ μ R⁵ P₂(cos θ) / (d³ r³), at an angle θ from the body at distance d.
     """
@@ -78,7 +77,7 @@ def solid_tide(mu_km3_s2: float, body: Vector, position: Vector) -> Vector:
 
 @subkernel
 def radiation_pressure(area_m2_kg: float, sun: Vector, position: Vector) -> Vector:
-    """Full sunlight's push on a sphere (section 3.4)."""
+    """Full sunlight's push on a sphere."""
     from_sun = plus(position, -1.0, sun)
     d2 = dot(from_sun, from_sun)
     at_1_au = 1e-3 * SOLAR_PRESSURE_N_M2 * area_m2_kg
@@ -89,7 +88,7 @@ def radiation_pressure(area_m2_kg: float, sun: Vector, position: Vector) -> Vect
 def drag(
     area_m2_kg: float, density_kg_m3: float, pole: Vector, position: Vector, velocity: Vector
 ) -> Vector:
-    """The drag of air that turns with Earth about `pole` (section 3.5)."""
+    """The drag of air that turns with Earth about `pole`."""
     airspeed = plus(velocity, -EARTH_ROTATION_RAD_S, cross(pole, position))
     per_km = 1e3 * area_m2_kg * density_kg_m3
     return scaled(-0.5 * per_km * math.sqrt(dot(airspeed, airspeed)), airspeed)

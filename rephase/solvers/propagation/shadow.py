@@ -1,4 +1,4 @@
-"""The conical shadow of a spherical Earth (Montenbruck and Gill, Satellite Orbits, section 3.4)."""
+"""The conical shadow of a spherical Earth."""
 
 import math
 

@@ -1,5 +1,5 @@
 """The minimum-time change of radius between coplanar circular orbits.
 
-Equation numbers are those of Gonzalo and Bombardelli, "Optimal Constant-Thrust Radius Change in
-Circular Orbit". Only `nonlinear` needs Numba.
+Equation numbers are those of "Optimal Constant-Thrust Radius Change in Circular Orbit" (Journal of
+Guidance, Control, and Dynamics, 2019). Only `nonlinear` needs Numba.
 """

@@ -1,6 +1,6 @@
 """The paper's approximations to the time of flight, and the orbit about which to linearise.
 
-Equation numbers are those of Gonzalo and Bombardelli.
+Equation numbers are those of "Optimal Constant-Thrust Radius Change in Circular Orbit".
 """
 
 import math

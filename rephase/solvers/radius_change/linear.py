@@ -8,7 +8,7 @@ With τ counted from the middle of the flight, the thrust of a raise points alon
 The integral is convex in A, and its derivative is the eccentricity left at the end, so bracketing
 the root of that derivative cannot fail.
 
-Equation numbers are those of Gonzalo and Bombardelli.
+Equation numbers are those of "Optimal Constant-Thrust Radius Change in Circular Orbit".
 """
 
 import math

@@ -4,7 +4,7 @@ Every flight here runs outward from the unit circle. A lowering is the mirror im
 raise whose mass grows, which has a negative `inverse_exhaust_speed`. Shooting inward instead means
 hitting a small circle from afar, and can settle on a slower flight that overshoots the body.
 
-Equation numbers are those of Gonzalo and Bombardelli.
+Equation numbers are those of "Optimal Constant-Thrust Radius Change in Circular Orbit".
 """
 
 import functools

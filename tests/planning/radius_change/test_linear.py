@@ -1,6 +1,6 @@
 """The linear solution, its table and the paper's approximations.
 
-Equation numbers are those of Gonzalo and Bombardelli.
+Equation numbers are those of "Optimal Constant-Thrust Radius Change in Circular Orbit".
 """
 
 import math

@@ -1,6 +1,6 @@
 """Refined transfers against published values, and flown in Cartesian coordinates.
 
-Section numbers are those of Gonzalo and Bombardelli.
+Section numbers are those of "Optimal Constant-Thrust Radius Change in Circular Orbit".
 """
 
 import math
