@@ -53,7 +53,9 @@ export function createFileChooser(root, onFile) {
 
   function describe({ name, options, catalog }) {
     const counts = el("p", { class: "hint" }, `${name}. Satellites: ${options.length}.`);
-    fill(note, counts, warnings(catalog?.warnings));
+    // The plan itself warns if the sets that it uses are stale.
+    const aboutFile = catalog?.warnings.filter(({ code }) => code !== "stale_elements");
+    fill(note, counts, warnings(aboutFile));
   }
 
   return { element, describe };

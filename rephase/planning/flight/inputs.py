@@ -171,7 +171,7 @@ def _from_segments(segments: list[Segment], epoch: int | None, field: str) -> Gi
     warnings = []
     if segment.manoeuvres:
         message = (
-            f"The manoeuvres that {field} lists for {subject.label} ({segment.manoeuvres}) are "
+            f"The {segment.manoeuvres} manoeuvre(s) that {field} lists for {subject.label} are "
             "not flown: to plan from after them, give a state from after them."
         )
         warnings.append(PlanWarning(code="manoeuvres_not_flown", message=message))

@@ -25,6 +25,9 @@ _ILL_DEFINED_NODE = 0.3
 _SMALL_TILT, _LONGEST_NODE_STEP = math.radians(5.0), 0.5
 """At a small tilt a little thrust swings a free node far, so each step's swing is bounded."""
 
+_HALF_LINE = math.radians(20.0)
+"""A tilt of this much, give or take as much, stands for any tilt that is not negative."""
+
 _UNSTEERED_KM = 0.06
 """Without normal thrust, the plane is met if it ends this close of its own accord."""
 
@@ -152,6 +155,12 @@ class Arrival:
         is_free = self._admits_equator or self.freedom.node >= math.pi
         return math.inf if is_free else self.freedom.node
 
+    @cached_property
+    def _is_half_line(self) -> bool:
+        """Whether any small tilt will do, but only about the goal's node and not the opposite."""
+        is_free = self.freedom.inclination == math.inf
+        return is_free and self._node_freedom < math.inf and not self.by_node
+
     def _groups(self) -> list[tuple[list[int], float]]:
         """The rows that share a tolerance, and that tolerance as a share of the radius."""
         freedom, tilt = self.freedom, self.goal.inclination
@@ -163,6 +172,8 @@ class Arrival:
                 math.inf if inclination == math.inf else 2.0 * math.tan(0.5 * (tilt + inclination))
             )
             return [*groups, ([_INCLINATION, _NODE], disc)]
+        if self._is_half_line:
+            inclination = _HALF_LINE
         if self._node_freedom < math.inf:
             node = max(_INSIDE * freedom.node * math.sin(tilt), leeway)
         elif tilt < _SMALL_TILT and inclination < math.inf and self.has_normal_thrust:
@@ -182,6 +193,7 @@ class Arrival:
         shift = point[PRECESSION] + cmath.phase(reference) - self.node
         shift += cmath.phase(plane * reference.conjugate())
         is_boxed = self.freedom.inclination > 0.0 or self.freedom.node > 0.0
+        is_boxed = is_boxed and not (self._is_half_line and self.freedom.node == 0.0)
 
         if self._admits_equator:
             tilt = 2.0 * plane
@@ -194,6 +206,9 @@ class Arrival:
         else:
             tilt = (reached.plane - goal.plane) * cmath.rect(2.0, -self.node)
             tilt /= 1.0 + abs(goal.plane) ** 2
+
+        if self._is_half_line:
+            tilt += goal.inclination - _HALF_LINE
 
         aligned = reached.rotated(-shift) if self.by_node else reached
         eccentricity = aligned.eccentricity - goal.eccentricity

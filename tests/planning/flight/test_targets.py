@@ -179,3 +179,14 @@ def test_the_plans_target_replans_to_the_same_slot(move):
     )
     assert again.delta_v_m_s < plan.delta_v_m_s
     assert math.dist(again.final_state.position_km, plan.final_state.position_km) < 0.2
+
+
+@pytest.mark.parametrize("node_deg", [0, 180])
+def test_a_free_inclination_near_the_equator_does_not_end_on_the_opposite_node(node_deg):
+    # The sweep found it: both nodes lie on one line, which the conditions took for a match.
+    start, goal = orbit(1200, 0.02), orbit(1205, 0.2, raan_deg=node_deg)
+    plan = plan_flight(flight(goal | {"free": ["inclination", "phase"]}, 2, start=start))
+    assert plan.miss.position_km < 0.1
+    raising_m_s, levelling_m_s = 2.39, 2.53
+    assert plan.delta_v_m_s > (math.hypot(raising_m_s, levelling_m_s) if node_deg else raising_m_s)
+    assert plan.delta_v_m_s < (4.0 if node_deg else 2.5)
