@@ -106,6 +106,9 @@ def export_flight(
     budget = SolverBudget.validated(time_limit_s, work="The file", remedy="Allow more time.")
     path = plan_checks.checked_path(flight, propagator, budget.check)
     options = flight_files.FileOptions(
-        frame, oem_version, object_name=object_name, object_id=object_id
+        frame,
+        oem_version,
+        object_name=object_name or flight.object_name,
+        object_id=object_id or flight.object_id,
     )
     return flight_files.write(path, "burns" if format == "csv" else format, options)

@@ -30,6 +30,7 @@ class GivenState(NamedTuple):
     name: str | None
     warnings: list[PlanWarning]
     is_sgp4: bool
+    object_id: str | None = None
 
 
 def given_state(
@@ -162,7 +163,9 @@ def _from_sets(
         ) from None
     warnings = objects.age_warnings([(subject, (when - nearest.epoch) / DAY)])
     state = frames.to_gcrf("TEME", epoch, in_teme)
-    return GivenState(epoch, state, subject.name, warnings, is_sgp4=True)
+    return GivenState(
+        epoch, state, subject.name, warnings, is_sgp4=True, object_id=subject.object_id
+    )
 
 
 def _from_segments(segments: list[Segment], epoch: int | None, field: str) -> GivenState:
@@ -187,7 +190,9 @@ def _from_segments(segments: list[Segment], epoch: int | None, field: str) -> Gi
             )
             code = "sparse_ephemeris" if is_inside else "outside_ephemeris"
             warnings.append(PlanWarning(code=code, message=message))
-    return GivenState(instant, state, subject.name, warnings, is_sgp4=False)
+    return GivenState(
+        instant, state, subject.name, warnings, is_sgp4=False, object_id=subject.object_id
+    )
 
 
 def _epoch_out_of_range(field: str) -> OutOfRangeError:

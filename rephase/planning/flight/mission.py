@@ -50,6 +50,8 @@ class Mission:
     slot: OrbitSlot | LongitudeSlot
     force_model: ForceModel
     warnings: list[PlanWarning]
+    object_name: str | None = None
+    object_id: str | None = None
 
     @classmethod
     def of(
@@ -65,6 +67,7 @@ class Mission:
         numerical = force_model.numerical(powered_craft(request.spacecraft))
         state, start = _located(request.start, given, numerical, "start")
         warnings = [] if given is None else given.warnings
+        identity = (None, None) if given is None else (given.name, given.object_id)
 
         target = request.target or FlightTarget()
         aim = _aim(target)
@@ -83,7 +86,7 @@ class Mission:
                 place, _ = _located(target, given, passive, "target")
                 warnings += [] if given is None else given.warnings
             slot = OrbitSlot(aim, passive, place)
-        return cls(request, epoch, state, start, slot, force_model, warnings)
+        return cls(request, epoch, state, start, slot, force_model, warnings, *identity)
 
     @property
     def numerical(self) -> NumericalModel:

@@ -151,12 +151,13 @@ def time_out_of_range(request: FlightRequest, shortest_s: float) -> OutOfRangeEr
 
 
 def too_soon(
-    request: FlightRequest, rule: str | None, epoch: int, shortest_s: float
+    request: FlightRequest, rule: str | None, epoch: int, shortest_s: float, plane_binds: bool
 ) -> InfeasibleError:
-    """`rule` is the constraint without which the deadline could be met, if there is one."""
+    """The deadline could be met without `rule`, if any, or with a free plane if `plane_binds`."""
     cause = "the thrust" if rule is None else f"{BINDING_RULES[rule]} (constraints.{rule})"
     relax = "give more thrust" if rule is None else "relax that constraint"
-    relax += _FREE_THE_PLANE * (rule == "thrust_axes")
+    relax += _FREE_THE_PLANE * (plane_binds or rule == "thrust_axes")
+    cause += ", which must also match the plane" * plane_binds
     date = utc.label(epoch + round(shortest_s * utc.SECOND))
     return InfeasibleError(
         f"{request.limit_field} is too short, and what binds is {cause}. The shortest time that "

@@ -28,7 +28,7 @@ def solve(
 ) -> FlightPlan:
     """See `replan_flight`."""
     old = request.plan
-    start, epoch, observed = _dated_start(request)
+    start, epoch, observed = _dated_start(_naming_the_satellite(request))
     constraints = request.constraints or old.constraints
     undated = FlightRequest(
         start=start,
@@ -50,7 +50,19 @@ def solve(
         raise refusals.no_time_left(mission.request, epoch, duration, fastest.time_of_flight_s)
 
     plan = _keeping_margin(mission, round(duration, 6), solver_budget)
-    warnings = list(plan.warnings)
+    # A window that has passed was meant for the old plan.
+    is_inherited = request.constraints is None
+    warnings = [
+        each
+        for each in plan.warnings
+        if not (is_inherited and each.code == "no_burn_outside_flight")
+    ]
+    if _is_another_object(old, plan):
+        message = (
+            f"The old plan is for {old.object_name}, and the new state is of {plan.object_name}, "
+            "which these burns take to the old plan's slot. Check the file and the satellite."
+        )
+        warnings.append(PlanWarning(code="another_satellite", message=message))
     if (kept := plan.constraints.thrust_margin) < constraints.thrust_margin:
         message = (
             f"The slot cannot be reached on time with a thrust margin of "
@@ -65,7 +77,33 @@ def solve(
             "that was flown, give an orbit from after it, or start at the orbit's own date."
         )
         warnings.append(PlanWarning(code="burns_not_flown", message=message))
-    return plan.model_copy(update={"constraints": constraints, "warnings": warnings})
+    changes = {"constraints": constraints, "warnings": warnings}
+    if plan.object_name is None:
+        changes |= old.model_dump(include={"object_name", "object_id"})
+    return plan.model_copy(update=changes)
+
+
+def _naming_the_satellite(request: ReplanRequest) -> ReplanRequest:
+    """In a file of several objects, the old plan's own is meant unless another is named."""
+    start, name = request.start, request.plan.object_id or request.plan.object_name
+    if start.elements is None or start.satellite is not None or name is None:
+        return request
+    try:
+        given_state(start, None, None)
+    except InvalidRequestError as error:
+        if error.field == "start.satellite":
+            return request.model_copy(
+                update={"start": start.model_copy(update={"satellite": name})}
+            )
+    return request
+
+
+def _is_another_object(old: FlightPlan, new: FlightPlan) -> bool:
+    """Names are spelt in many ways, so the designators decide where both are known."""
+    if old.object_id and new.object_id and "UNKNOWN" not in (old.object_id, new.object_id):
+        return old.object_id != new.object_id
+    names = {(plan.object_name or "UNKNOWN").upper() for plan in (old, new)}
+    return len(names - {"UNKNOWN", "UNNAMED"}) > 1
 
 
 def _keeping_margin(mission: Mission, duration: float, solver_budget: SolverBudget) -> FlightPlan:

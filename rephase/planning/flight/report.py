@@ -104,6 +104,15 @@ def plan_warnings(
             message="Radiation pressure is not modelled, and would move a typical satellite about "
             f"{sunlight_km:,.0f} km in this time. Give spacecraft.solar_area_m2.",
         )
+    opens, closes = path.departure.no_burn.T
+    outside = np.flatnonzero((closes <= 0.0) | (opens >= duration))
+    if len(outside):
+        first = request.constraints.no_burn[outside[0]]
+        yield PlanWarning(
+            code="no_burn_outside_flight",
+            message=f"{len(outside)} of the windows in constraints.no_burn, such as the one from "
+            f"{first.start}, lie outside the flight and bar no burn. Check their dates.",
+        )
     if node_free_m_s is not None:
         yield PlanWarning(
             code="node_cost",

@@ -76,6 +76,8 @@ class FlightPlan(Result):
     _TABLES: ClassVar[tuple[str, ...]] = ("burns", "trajectory", "history")
 
     objective: Objective = Field(description="What the request asked to minimise.")
+    object_name: str | None = Field(default=None, description="The name in the start's file.")
+    object_id: str | None = Field(default=None, description="The designator in the start's file.")
     time_of_flight_s: float = Field(description="Duration of the flight.")
     arrival_utc: UtcDate = Field(description="The date of arrival, in ISO 8601.")
     delta_v_m_s: float = Field(description="Total ΔV of the burns.")

@@ -70,7 +70,8 @@ def _too_soon(mission: Mission, planner: Planner, duration: float) -> Infeasible
     else:
         shortest = planner.fastest(shortest).duration
     rule = _binding_rule(mission, planner, duration)
-    return refusals.too_soon(mission.request, rule, mission.epoch, float(shortest))
+    plane_binds = rule is None and planner.plane_binds(duration)
+    return refusals.too_soon(mission.request, rule, mission.epoch, float(shortest), plane_binds)
 
 
 def plan_of(mission: Mission, planner: Planner, flight: CorrectedFlight) -> FlightPlan:
@@ -95,6 +96,8 @@ def plan_of(mission: Mission, planner: Planner, flight: CorrectedFlight) -> Flig
         )
     return FlightPlan(
         objective=request.objective,
+        object_name=mission.object_name,
+        object_id=mission.object_id,
         time_of_flight_s=flight.duration,
         arrival_utc=f"{utc.label(arrival)}Z",
         delta_v_m_s=delta_v_m_s,

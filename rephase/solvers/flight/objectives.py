@@ -39,6 +39,9 @@ _HIGHEST_RATIO = 0.985
 _DELAYS = (1.0, 1.01, 1.03, 1.07, 1.15, 1.35, 1.8, 2.5, 4.0, 8.0)
 """The multiples of the steered least time that are tried, until burns are found."""
 
+_FASTEST_RESOLUTION = 1.021
+"""The gap between a time that failed and one that worked is then halved down to this."""
+
 _TIME_RESOLUTION = 2e-3
 
 _USUAL_EXCESS = 1.004
@@ -100,6 +103,14 @@ class Planner:
         except (ThrustShortfallError, TargetDecayedError):
             return False
 
+    def plane_binds(self, duration: float) -> bool:
+        """Whether a flight of this time exists with the plane free, but not with it matched."""
+        aim = self.slot.aim
+        freed = aim._replace(freedom=aim.freedom._replace(inclination=math.inf, node=math.inf))
+        if freed == aim or self.coarse(duration).is_feasible:
+            return False
+        return replace(self, slot=replace(self.slot, aim=freed)).coarse(duration).is_feasible
+
     def unruled(self) -> Self:
         """The planner for free steering, with no limits on the burns."""
         return replace(
@@ -156,17 +167,32 @@ class Planner:
 
     def fastest(self, least_time: float) -> CorrectedFlight:
         """The first flight, from the steered `least_time` on, for which burns arrive."""
-        failure: Exception = ThrustShortfallError(1.0)
-        for duration in sorted(
-            {min(_whole(delay * least_time), self.longest) for delay in _DELAYS}
-        ):
+        failures: list[Exception] = [ThrustShortfallError(1.0)]
+
+        def attempt(duration: float) -> CorrectedFlight | None:
             try:
                 return self.cheapest(duration)
             except (TimeLimitError, TargetDecayedError):
                 raise
             except (ThrustShortfallError, NotConvergedError, ImpactError) as error:
-                failure = error
-        raise failure
+                failures.append(error)
+                return None
+
+        refused = least_time
+        for duration in sorted(
+            {min(_whole(delay * least_time), self.longest) for delay in _DELAYS}
+        ):
+            if (flight := attempt(duration)) is not None:
+                break
+            refused = duration
+        else:
+            raise failures[-1]
+        while flight.duration > _FASTEST_RESOLUTION * refused:
+            middle = _whole(math.sqrt(refused * flight.duration))
+            if (sooner := attempt(middle)) is None:
+                refused = middle
+            flight = sooner or flight
+        return flight
 
     def within_budget(self, budget: float) -> CorrectedFlight:
         """The fastest flight whose burns cost at most `budget`."""
