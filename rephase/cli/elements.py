@@ -11,7 +11,7 @@ from rephase.cli import quantities as q
 from rephase.cli.moves import Epoch
 from rephase.cli.options import ELEMENTS, AsJson, given, measure, option
 from rephase.cli.terminal import note, print_facts, print_json, print_table, progress, warn
-from rephase.errors import InvalidRequestError
+from rephase.errors import InvalidRequestError, RephaseError
 
 if TYPE_CHECKING:
     from rephase.planning.common.objects import CatalogObject
@@ -38,8 +38,15 @@ def elements(
     """List the satellites of an element-set file, and the planes that they share."""
     data = files.read(file, "FILE")
     tolerances = given(plane_tolerance_deg=plane_tolerance, radius_tolerance_km=radius_tolerance)
-    with progress("Reading"):
-        catalog = rephase.read_elements(data, epoch=epoch, **tolerances)
+    try:
+        with progress("Reading"):
+            catalog = rephase.read_elements(data, epoch=epoch, **tolerances)
+    except RephaseError as error:
+        if error.field != "elements" or not error.detail.startswith("elements"):
+            raise
+        source = "Standard input" if str(file) == "-" else repr(str(file))
+        detail = source + error.detail.removeprefix("elements")
+        raise type(error)(detail, field=error.field, **error.facts) from None
     if name is not None:
         catalog = _filtered(catalog, name)
     if as_json:
@@ -47,7 +54,8 @@ def elements(
     _report(catalog)
     warn(catalog.warnings, context.obj)
     for each in catalog.set_aside:
-        note(f"set_aside: {each.label}: {each.reason}")
+        if not any(each.reason in warning.message for warning in catalog.warnings):
+            note(f"not used: {each.label}: {each.reason}")
 
 
 def _filtered(catalog: "rephase.Catalog", text: str) -> "rephase.Catalog":

@@ -92,6 +92,8 @@ _MENTION = re.compile(
     r"(?P<value>(?: is | \()-?\d[\d.]*(?:e[-+]?\d+)?(?=[,):]))?"
 )
 
+_UNKNOWN_NUMBER = re.compile(r"--to '(\d{1,3})' is not in the file\.")
+
 
 class Wording:
     """Rewrites the library's messages for the flags that were `typed`."""
@@ -138,6 +140,10 @@ class Wording:
         if "min_time_of_flight_s" in error.facts:
             detail = detail.replace("min_time_of_flight_s", "that long")
         detail = detail.replace("Allow min_delta_v_m_s,", "Allow that much,")
+        number = _UNKNOWN_NUMBER.match(detail)
+        if number and int(number[1]) <= 360 and "--to-elements" not in self._typed:
+            hint = f"Digits alone are a catalogue number: for a longitude, write {number[1]}E."
+            detail = f"{detail} {hint}"
         if field and field in self._typed and field not in detail:
             detail = f"{field}: {detail}"
         return type(error)(detail, field=field, **error.facts)

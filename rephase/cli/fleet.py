@@ -133,12 +133,25 @@ def _text(path: Path) -> str:
 
 
 def _slot_names(slots: Sequence["rephase.Slot"]) -> list[str]:
-    return [slot.name or f"{slot.phase_deg:.2f} deg" for slot in slots]
+    return [slot.name or f"{round(slot.phase_deg, 2) + 0.0:.2f} deg" for slot in slots]
+
+
+def _signed(degrees: float) -> str:
+    return f"{degrees:+.2f}" if round(degrees, 2) else "0.00"
+
+
+def _decimal(value: float | None, unit: str = "") -> str | None:
+    """A `number` with no exponent, for the next to nothing that a satellite in its slot costs."""
+    if value is None or value >= 1e-4:
+        return number(value, unit)
+    return f"{f'{value:.6f}' if round(value, 6) else '0'} {unit}".rstrip()
 
 
 def _report_assignment(result: "rephase.Assignment") -> None:
     moves, names = result.moves, _slot_names(result.slots)
     facts = costs(result.time_of_flight_s, result.total_delta_v_m_s, result.total_propellant_kg)
+    facts["ΔV"] = _decimal(result.total_delta_v_m_s, "m/s")
+    facts["Propellant"] = _decimal(result.total_propellant_kg, "kg")
     if result.objective == "earliest_finish":
         facts["Time of flight"] = sufficient_duration(result.time_of_flight_s)
     empty = ", ".join(names[index] for index in result.empty_slots) or None
@@ -154,11 +167,11 @@ def _report_assignment(result: "rephase.Assignment") -> None:
         {
             "Satellite": [move.satellite for move in moves],
             **origin,
-            "Drift (deg)": [f"{move.drift_deg:+.2f}" if move.drift_deg else None for move in moves],
+            "Drift (deg)": [_signed(move.drift_deg) if move.drift_deg else None for move in moves],
             "Slot": [None if move.slot is None else names[move.slot] for move in moves],
-            "Move (deg)": [f"{move.phase_deg:+.2f}" for move in moves],
-            "ΔV (m/s)": [number(move.delta_v_m_s) for move in moves],
-            "Propellant (kg)": [number(move.propellant_kg) for move in moves],
+            "Move (deg)": [_signed(move.phase_deg) for move in moves],
+            "ΔV (m/s)": [_decimal(move.delta_v_m_s) for move in moves],
+            "Propellant (kg)": [_decimal(move.propellant_kg) for move in moves],
             "Warnings": [codes(move.warnings) for move in moves],
         },
         left=["Satellite", "Warnings"],
@@ -174,7 +187,7 @@ def _report_matrix(matrix: "rephase.CostMatrix") -> None:
         f"{slot}: {name}": [
             why[slot]
             if (cell := row[slot]) is None
-            else f"{number(cell / unit)}{'*' * bool(warned[slot])}"
+            else f"{_decimal(cell / unit)}{'*' * bool(warned[slot])}"
             for row, why, warned in zip(
                 cells, matrix.unreachable, matrix.pair_warnings, strict=True
             )

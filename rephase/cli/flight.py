@@ -268,7 +268,14 @@ def _read_request(path: Path, wording: Wording) -> "rephase.FlightRequest":
             field=flag,
         )
     wording.leave_fields()
-    return _parsed(rephase.FlightRequest, _read_json(path, "FILE", "request"))
+    body = _read_json(path, "FILE", "request")
+    if isinstance(body, dict) and {"arrival_utc", "burns"} <= body.keys():
+        raise InvalidRequestError(
+            f"{str(path)!r} is a saved flight plan, not a request: to plan it again, put it after "
+            "--replan, and give the new start, as with --elements.",
+            field="FILE",
+        )
+    return _parsed(rephase.FlightRequest, body)
 
 
 def _read_json(path: Path, flag: str, kind: str) -> object:

@@ -48,3 +48,12 @@ def test_one_number_under_two_names_is_one_satellite(cli):
     Path("leo.json").write_text(as_json(*ring(), ring()[0] | {"OBJECT_NAME": "DEMO 1 [PM]"}))
     outcome = cli(f"estimate --elements leo.json --satellite 1 --offset 5 {CRAFT}")
     assert (outcome.status, "repeated_elements" in outcome.err) == (0, True)
+
+
+def test_a_satellite_all_but_in_its_slot_reads_plainly(cli):
+    Path("fleet.csv").write_text("name,phase_deg\nA,10.00002\n")
+    Path("slots.csv").write_text("name,phase_deg\nS,10\n")
+    out = cli(f"fleet --orbit geo --satellites fleet.csv --slots slots.csv {CRAFT}").out
+    assert "0.00000" in out
+    assert "-0.00" not in out
+    assert "e-0" not in out

@@ -33,6 +33,19 @@ def downloaded(page, label):
     return download.value.path().read_text()
 
 
+def test_a_refused_file_leaves_no_satellite_and_an_oem_is_taken(page):
+    page.goto("/")
+    drop(page, "geo.tle", TLE)
+    satellites = page.locator("select[name='start.satellite'] option")
+    expect(satellites).to_have_count(1)
+    ocm = {"name": "a.ocm", "mimeType": "text/plain", "buffer": b"CCSDS_OCM_VERS = 3.0\n"}
+    page.get_by_label(CHOOSER).set_input_files(ocm)
+    expect(page.get_by_text("is a CCSDS OCM")).to_be_visible()
+    expect(satellites).to_have_count(0)
+    drop(page, "a.oem", "CCSDS_OEM_VERS = 2.0\nOBJECT_NAME = OTHER\n")
+    expect(satellites).to_have_text(["OTHER"])
+
+
 def test_a_satellite_of_a_file_is_relocated_and_its_opm_starts_the_next_plan(page):
     page.goto("/")
     drop(page, "geo.tle", TLE)

@@ -181,7 +181,8 @@ export function createForm(view, groups, onChange) {
   /** Fills a menu that was described with no options, and keeps its value if it can. */
   function setOptions(path, options) {
     fill(controls.get(path).input, menuItems(options));
-    const kept = options.some(([key]) => String(key) === values[path]);
+    // An emptied menu keeps its choice, for the options that come next.
+    const kept = !options.length || options.some(([key]) => String(key) === values[path]);
     store(kept ? {} : { [path]: options[0]?.[0] ?? "" });
   }
 

@@ -97,6 +97,10 @@ export function mount(root) {
   function showFile() {
     const { options } = opened.file;
     chooser.describe(opened.file);
+    listSatellites(options);
+  }
+
+  function listSatellites(options) {
     form.setOptions("start.satellite", options);
     form.setOptions("target.satellite", options);
   }
@@ -104,6 +108,7 @@ export function mount(root) {
   function takeFile(file) {
     opened.file = file;
     const { source, goal } = form.values();
+    if (!file) listSatellites([]);
     if (!file) return form.set(goal === "satellite" && source !== "fleet" ? {} : { source: "file" });
     showFile();
     const { "start.satellite": own, "target.satellite": other } = form.values();

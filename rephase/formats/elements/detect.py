@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rephase.errors import InvalidRequestError, OutOfRangeError
-from rephase.formats.elements import encodings, omm, tle
+from rephase.formats.elements import encodings, omm, other_files, tle
 from rephase.formats.elements.record import Caution, ElementSet, Entry, OtherTheorySet
 from rephase.formats.text import decode
 
@@ -50,7 +50,11 @@ class ElementFile(NamedTuple):
 
 def read_sets(data: bytes | str | PathLike[str]) -> ElementFile:
     """Every element set of a file. A damaged one refuses the file, naming its place."""
-    if not (found := sets_in(file_text(data))).sets:
+    if isinstance(data, str):
+        other_files.refuse_file_name(data)
+    text = file_text(data)
+    other_files.refuse_states(text)
+    if not (found := sets_in(text)).sets:
         raise InvalidRequestError(
             "elements holds no element set: give the contents of a TLE or 3LE file, or of an "
             "OMM in JSON, CSV, XML or KVN.",
@@ -60,13 +64,17 @@ def read_sets(data: bytes | str | PathLike[str]) -> ElementFile:
 
 
 def file_text(data: bytes | str | PathLike[str]) -> str:
-    """The text of a file of orbits, without what pasting adds, unless it is too large to read."""
+    """The text of a file of orbits, without what pasting adds.
+
+    A file that is too large to read is refused, as are an OCM and a saved flight plan.
+    """
     if isinstance(data, PathLike):
         data = _contents(Path(data))
     _check_size(len(data), MAX_BYTES, "bytes")
     text = data if isinstance(data, str) else _decode(data)
     text = _WRAPPING.sub("", text.replace("\ufeff", ""))
     _check_size(max(map(text.count, "\n\r<[{,=")), _MAX_VALUES, "lines or values")
+    other_files.refuse_results(text)
     return text
 
 

@@ -62,7 +62,8 @@ def read_elements(
         reason = f"The set at {other.place} is not made for SGP4: {other.cause}."
         set_aside.append(SetAside(**identity(other).model_dump(), reason=reason))
     if set_aside:
-        message = f"Element sets of {listing(set_aside)} are not used: set_aside says why."
+        why = ("The first reason: " if len(set_aside) > 1 else "") + set_aside[0].reason
+        message = f"Element sets of {listing(set_aside)} are not used. {why}"
         warnings.append(PlanWarning(code="elements_set_aside", message=message))
     return Catalog(
         epoch=epoch_label(when),
