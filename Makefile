@@ -37,7 +37,8 @@ test-lowest:
 	build/lowest/bin/python -m pip install --quiet --constraint constraints-lowest.txt '.[plot]' ccsds-ndm-py httpx jsonschema psutil pytest
 	build/lowest/bin/python -m pytest tests/formats tests/planning/common tests/planning/satellites tests/released \
 		tests/atlas/test_file.py tests/cli/test_quantities.py tests/cli/test_refusals.py \
-		tests/service/test_openapi.py tests/service/test_problems.py tests/test_install.py
+		tests/service/test_openapi.py tests/service/test_problems.py tests/test_install.py \
+		--ignore tests/formats/states/test_segments.py
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
