@@ -13,7 +13,7 @@ from atlas_service.problems import ProblemError
 from atlas_service.state import atlas_of, pool_of
 from rephase.atlas import Atlas
 from rephase.errors import RephaseError
-from rephase.planning.fleet_flight.stages import Job, Result, Stages, WorkerLostError, attempt
+from rephase.planning.fleet_flight.stages import Job, JobLostError, Result, Stages, attempt
 
 
 class _OverrunError(RephaseError):
@@ -42,7 +42,7 @@ async def stages_in_pool(http: Request, stages: Stages[Result]) -> Result:
             if not is_admitted:
                 raise
             problem = refusal.problem
-            error = _OverrunError if problem.code == _OverrunError.code else WorkerLostError
+            error = _OverrunError if problem.code == _OverrunError.code else JobLostError
             return error(problem.detail, **(problem.model_extra or {}))
         return pickle.loads(response.body)
 

@@ -19,7 +19,7 @@ from rephase.cli import (
     rephasing,
 )
 from rephase.cli.faults import Wording
-from rephase.cli.help import Command, Group
+from rephase.cli.help import Command, CommandGroup
 from rephase.cli.options import with_groups
 from rephase.cli.terminal import note
 from rephase.console import allow_any_encoding
@@ -31,7 +31,7 @@ REFUSED, MISUSED = 1, 2
 INTERRUPTED = 130
 
 app = typer.Typer(
-    cls=Group, add_completion=False, context_settings={"help_option_names": ["-h", "--help"]}
+    cls=CommandGroup, add_completion=False, context_settings={"help_option_names": ["-h", "--help"]}
 )
 
 for _command in (

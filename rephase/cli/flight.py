@@ -160,7 +160,7 @@ def plan(
     limit: LimitOptions,
     forces: ForceOptions,
     constraints: ConstraintOptions,
-    outputs: flight_files.FileOptions,
+    outputs: flight_files.FileFlags,
     file: Annotated[
         Path | None,
         typer.Argument(help="A whole request as JSON, in place of the flags.", metavar="[FILE]"),

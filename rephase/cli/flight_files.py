@@ -19,7 +19,7 @@ FLAGS = {"--output", "--format", "--output-frame", "--oem-version", "--object-na
 
 
 @dataclass(frozen=True)
-class FileOptions:
+class FileFlags:
     output: Annotated[
         list[Path] | None,
         option("A file to write. Repeat it for more.", _PANEL, "--output", "-o", metavar="FILE"),
@@ -40,7 +40,7 @@ class FileOptions:
 class PlanFiles:
     """Files to be written once there is a plan. Their paths and formats are checked at once."""
 
-    def __init__(self, options: FileOptions, inputs: list[Path | None]) -> None:
+    def __init__(self, options: FileFlags, inputs: list[Path | None]) -> None:
         if not options.output:
             refuse_flags("describes a file: add --output FILE", **vars(options))
         paths = options.output or []

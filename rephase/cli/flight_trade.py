@@ -74,7 +74,7 @@ def _start_date(start: Body) -> str:
     """The date that was given, or else that of the start's file."""
     from rephase.formats import utc
     from rephase.planning.flight.inputs import given_state
-    from rephase.planning.flight.models import FlightStart
+    from rephase.planning.flight.places import FlightStart
 
     place = FlightStart.model_validate(start)
     if place.instant is not None:

@@ -93,7 +93,7 @@ class StartOptions:
     def name(self, request: Body) -> str | None:
         """What the file calls the satellite. `request` is what `request()` gave."""
         from rephase.planning.flight.inputs import given_state
-        from rephase.planning.flight.models import FlightStart
+        from rephase.planning.flight.places import FlightStart
 
         state = given_state(FlightStart.model_validate(request), None, None)
         return None if state is None else state.name

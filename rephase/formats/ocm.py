@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from rephase.formats import kvn, utc
-from rephase.formats.oem import Segment, state_lines
+from rephase.formats.oem import OemSegment, state_lines
 from rephase.formats.opm import Surface
 
 _REGISTERED_FRAMES = {"ICRF": "ICRF3", "MOD": "MOD_EARTH", "TOD": "TOD_EARTH", "TEME": "TEMEOFDATE"}
@@ -51,7 +51,7 @@ class FiniteBurn(NamedTuple):
 def write_ocm(
     subject: kvn.Subject,
     notes: Iterable[str],
-    segments: Sequence[Segment],
+    segments: Sequence[OemSegment],
     physical: Physical,
     burns: Sequence[FiniteBurn],
     perturbations: Perturbations,
@@ -79,7 +79,7 @@ def _block(name: str, lines: list[str]) -> list[str]:
     return ["", f"{name}_START", *lines, f"{name}_STOP"] if lines else []
 
 
-def _trajectory(subject: kvn.Subject, segment: Segment, number: int, count: int) -> list[str]:
+def _trajectory(subject: kvn.Subject, segment: OemSegment, number: int, count: int) -> list[str]:
     links = {"TRAJ_ID": number, "TRAJ_PREV_ID": number - 1, "TRAJ_NEXT_ID": number + 1}
     return [
         *kvn.comments([segment.note]),

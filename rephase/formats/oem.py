@@ -16,7 +16,7 @@ OemVersion: TypeAlias = Literal["1.0", "2.0", "3.0"]
 _STATE_LINE = " ".join(["%s", *6 * [kvn.NUMBER]])
 
 
-class Segment(NamedTuple):
+class OemSegment(NamedTuple):
     """States that may be interpolated together."""
 
     note: str
@@ -29,7 +29,7 @@ class Segment(NamedTuple):
 def write_oem(
     subject: kvn.Subject,
     notes: Iterable[str],
-    segments: Iterable[Segment],
+    segments: Iterable[OemSegment],
     version: OemVersion = "3.0",
 ) -> str:
     lines = kvn.header("OEM", notes, version)
@@ -44,6 +44,6 @@ def write_oem(
     return "\n".join([*lines, ""])
 
 
-def state_lines(epochs: Iterable[str], segment: Segment) -> list[str]:
+def state_lines(epochs: Iterable[str], segment: OemSegment) -> list[str]:
     columns = (segment.states + 0.0).T.tolist()
     return [_STATE_LINE % row for row in zip(epochs, *columns, strict=True)]

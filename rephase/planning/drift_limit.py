@@ -6,7 +6,7 @@ from functools import partial
 from typing import TypeVar
 
 from rephase.errors import InfeasibleError, OutOfRangeError
-from rephase.planning.common.drift_limit import Trial, fastest_within
+from rephase.planning.common.drift_limit import DriftTrial, fastest_within
 from rephase.planning.rephasing.estimate import estimate
 from rephase.planning.rephasing.models import Estimate, Plan, RephasingRequest
 from rephase.planning.trade import TradeRequest, trade
@@ -53,9 +53,9 @@ def refine_within_drift(
 
 def _trial(
     solve: Callable[[RephasingRequest], _Move], request: RephasingRequest, time_s: float | None
-) -> Trial[_Move]:
+) -> DriftTrial[_Move]:
     move = solve(request.model_copy(update={"time_of_flight_s": time_s}))
-    return Trial(move.time_of_flight_s, abs(move.peak_drift_deg_day), move)
+    return DriftTrial(move.time_of_flight_s, abs(move.peak_drift_deg_day), move)
 
 
 def _first_deadline_s(request: RephasingRequest) -> float | None:

@@ -25,7 +25,7 @@ class KernelStopped(BaseException):
     """Ends a kernel early. `call_guarded` raises the real cause in its place."""
 
 
-class _ThreadState(threading.local):
+class _GuardState(threading.local):
     is_guarded = False
     held: BaseException | None = None
     check: Callable[[], object] | None = None
@@ -60,7 +60,7 @@ class _Guards:
         return self._known[1]
 
 
-_thread = _ThreadState()
+_thread = _GuardState()
 _guards = _Guards()
 
 

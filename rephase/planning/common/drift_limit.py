@@ -18,7 +18,7 @@ _STALLED = 0.97
 """A drift that keeps this share of its size when the time is doubled has another cause."""
 
 
-class Trial(NamedTuple, Generic[_Move]):
+class DriftTrial(NamedTuple, Generic[_Move]):
     """A move, its time of flight, and the size of its peak drift."""
 
     time_s: float
@@ -28,11 +28,11 @@ class Trial(NamedTuple, Generic[_Move]):
 
 def fastest_within(
     limit_deg_day: float,
-    fastest: Trial[_Move],
-    by_deadline: Callable[[float], Trial[_Move]],
+    fastest: DriftTrial[_Move],
+    by_deadline: Callable[[float], DriftTrial[_Move]],
     tolerance: float,
     guess_s: float | None = None,
-) -> Trial[_Move]:
+) -> DriftTrial[_Move]:
     """The move whose peak drift is under the limit by at most the share `tolerance`.
 
     It is `fastest` if that is within the limit. If the drift jumps across the limit, it is the
@@ -71,16 +71,18 @@ def fastest_within(
     return late
 
 
-def _falls(early: Trial[_Move], later: Trial[_Move]) -> bool:
+def _falls(early: DriftTrial[_Move], later: DriftTrial[_Move]) -> bool:
     return later.drift_deg_day < _STALLED * early.drift_deg_day
 
 
-def _is_close(early: Trial[_Move], late: Trial[_Move], limit: float, tolerance: float) -> bool:
+def _is_close(
+    early: DriftTrial[_Move], late: DriftTrial[_Move], limit: float, tolerance: float
+) -> bool:
     least = 1.0 - tolerance
     return late.drift_deg_day >= least * limit or early.time_s >= least * late.time_s
 
 
-def _between(early: Trial[_Move], late: Trial[_Move], aim: float) -> float:
+def _between(early: DriftTrial[_Move], late: DriftTrial[_Move], aim: float) -> float:
     """A time in the bracket. The drift falls at least as 1/time, which bounds the step back."""
     ratio = max(late.drift_deg_day / aim, 1e-9)
     share = math.log(ratio) / math.log(ratio * aim / early.drift_deg_day)
@@ -89,7 +91,7 @@ def _between(early: Trial[_Move], late: Trial[_Move], aim: float) -> float:
     return float(late.time_s * span ** min(share, 1.0 - _LEAST_STEP))
 
 
-def _never(limit_deg_day: float, slowest: Trial[_Move], cause: str) -> InfeasibleError:
+def _never(limit_deg_day: float, slowest: DriftTrial[_Move], cause: str) -> InfeasibleError:
     return InfeasibleError(
         f"max_drift_deg_day is too low: {limit_deg_day:g} deg/d {cause}. A move of "
         f"{slowest.time_s / 86400.0:.4g} days drifts at {slowest.drift_deg_day:.4g} deg/d. "

@@ -40,7 +40,7 @@ class Block(NamedTuple):
     delta_v: complex
 
 
-class Schedule(NamedTuple):
+class BlockSchedule(NamedTuple):
     """Blocks in order, and an estimate of their miss as a share of the move."""
 
     blocks: list[Block]
@@ -55,7 +55,7 @@ class _SampleRange(NamedTuple):
     last: int
 
 
-def schedule(extremal: Extremal) -> Schedule:
+def schedule(extremal: Extremal) -> BlockSchedule:
     samples, sampling_miss = _fine_samples(extremal)
     thrust = _Thrust(samples, extremal)
     firsts = np.flatnonzero(np.diff(samples.arc, prepend=-1)).tolist()
@@ -76,7 +76,7 @@ def schedule(extremal: Extremal) -> Schedule:
             heapq.heappush(slots, part)
             miss -= part.gain
     blocks = [thrust.block(slot) for slot in sorted(slots, key=lambda slot: slot.first)]
-    return Schedule(blocks, miss + sampling_miss)
+    return BlockSchedule(blocks, miss + sampling_miss)
 
 
 def _fine_samples(extremal: Extremal) -> tuple[Samples, float]:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from rephase.errors import OutOfRangeError
 from rephase.formats import utc
-from rephase.formats.oem import Segment
+from rephase.formats.oem import OemSegment
 from rephase.planning.common.units import Units
 from rephase.planning.exports.frames import Placement
 from rephase.solvers.elementwise import Array
@@ -45,7 +45,7 @@ class _Points(NamedTuple):
     acceleration: NDArray[np.complex128]
 
 
-def segments(extremal: Extremal, units: Units, placement: Placement) -> list[Segment]:
+def segments(extremal: Extremal, units: Units, placement: Placement) -> list[OemSegment]:
     """A segment for each burn and coast that lasts. Raises `OutOfRangeError` past `MAX_STATES`."""
     arcs, points = _grid(extremal, _SHORTEST_HALVED_S / units.time_s)
     starts = np.flatnonzero(np.diff(arcs, prepend=-1))
@@ -68,11 +68,11 @@ def segments(extremal: Extremal, units: Units, placement: Placement) -> list[Seg
         note = f"Coast after burn {burns_before + 1}" if is_coast else f"Burn {burns_before + 1}"
         rows = rows[np.unique(ticks[rows], return_index=True)[1]]
         degree = min(DEGREE, len(rows) - 1)
-        found.append(Segment(note, placement.epoch + ticks[rows], states[rows], degree))
+        found.append(OemSegment(note, placement.epoch + ticks[rows], states[rows], degree))
     return [segment for segment in found if segment.lagrange_degree]
 
 
-def coast(units: Units, placement: Placement, longest_s: float) -> Segment:
+def coast(units: Units, placement: Placement, longest_s: float) -> OemSegment:
     """A revolution of the initial orbit, since readers cannot interpolate a lone state."""
     steps = round(math.tau / _STEP)
     step = max(1, int(min(math.tau * units.time_s, longest_s) * utc.SECOND / steps))
@@ -80,7 +80,7 @@ def coast(units: Units, placement: Placement, longest_s: float) -> Segment:
     outward = np.exp(1j * ticks / (units.time_s * utc.SECOND))
     instants = placement.epoch + ticks
     states = placement.of_date(instants, placement.states(outward, 1j * outward, units))
-    return Segment("Coast, with no move to make", instants, states, DEGREE)
+    return OemSegment("Coast, with no move to make", instants, states, DEGREE)
 
 
 def _grid(extremal: Extremal, shortest_halved: float) -> tuple[Indices, _Points]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from rephase.formats import utc
 from rephase.formats.angles import short_way_deg
-from rephase.formats.oem import Segment
+from rephase.formats.oem import OemSegment
 from rephase.planning.exports import ephemeris
 from rephase.planning.exports.frames import in_frame
 from rephase.planning.exports.request import ExportFrame, FileArrival
@@ -54,7 +54,7 @@ class FlownPath:
         """Each burn's ignition and cut-off, in turn."""
         self._period = self._numerical.mean_elements(0.0, self._start).period * utc.SECOND
 
-    def segments(self, frame: ExportFrame) -> list[Segment]:
+    def segments(self, frame: ExportFrame) -> list[OemSegment]:
         """One for each burn and each coast, so that nothing is interpolated across an edge."""
         bounds = self._segment_bounds()
         lengths = np.diff(bounds)
@@ -71,7 +71,7 @@ class FlownPath:
         instants = self.epoch + ticks
         states = in_frame(frame, instants, self._flown(ticks))
         return [
-            Segment(
+            OemSegment(
                 _arc_name(arc), instants[rows], states[rows], min(ephemeris.DEGREE, len(rows) - 1)
             )
             for arc, rows in enumerate(np.split(np.arange(len(ticks)), counts.cumsum()[:-1]))

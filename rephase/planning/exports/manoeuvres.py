@@ -7,7 +7,7 @@ from rephase.formats.opm import Manoeuvre
 from rephase.planning.common.base import PlanWarning
 from rephase.planning.common.inputs import Spacecraft
 from rephase.planning.common.units import STANDARD_GRAVITY_M_S2, ScaledSpacecraft, Units
-from rephase.planning.exports.blocks import TOLERANCE, Schedule
+from rephase.planning.exports.blocks import TOLERANCE, BlockSchedule
 from rephase.solvers.rocket import mass_fraction
 
 _NOMINAL_MASS_KG = 1.0
@@ -27,7 +27,7 @@ def exhaust_speed_m_s(spacecraft: Spacecraft) -> float:
 
 
 def manoeuvres(
-    schedule: Schedule, spacecraft: Spacecraft, units: Units, epoch: int
+    schedule: BlockSchedule, spacecraft: Spacecraft, units: Units, epoch: int
 ) -> Iterator[Manoeuvre]:
     """The duration, the mass and the ΔV of each agree with the spacecraft's thrust and Isp."""
     mass_kg, exhaust_m_s = initial_mass_kg(spacecraft), exhaust_speed_m_s(spacecraft)
@@ -50,7 +50,7 @@ def manoeuvres(
         )
 
 
-def explanation(schedule: Schedule) -> str:
+def explanation(schedule: BlockSchedule) -> str:
     return (
         "The plan steers its thrust, and an OPM cannot. Each burn is therefore cut into parts, and "
         "each part's net ΔV is one manoeuvre: fly it at constant thrust for MAN_DURATION, in a "
@@ -75,7 +75,7 @@ def placeholder_warnings(spacecraft: Spacecraft) -> Iterator[PlanWarning]:
         )
 
 
-def warnings(schedule: Schedule, spacecraft: Spacecraft) -> Iterator[PlanWarning]:
+def warnings(schedule: BlockSchedule, spacecraft: Spacecraft) -> Iterator[PlanWarning]:
     yield from placeholder_warnings(spacecraft)
     if schedule.miss > TOLERANCE:
         yield PlanWarning(

@@ -12,7 +12,7 @@ from rephase.planning.common.units import SECONDS_PER_DAY
 from rephase.planning.exports.flown import FlownPath
 from rephase.planning.flight import FlightPlan, Propagator, StateVector, refusals
 from rephase.planning.flight.forces import powered_craft
-from rephase.planning.flight.models import END_OF_EPHEMERIS
+from rephase.planning.flight.places import END_OF_EPHEMERIS
 from rephase.solvers.rocket import delta_v_from
 
 _MAX_BURNS = 100_000

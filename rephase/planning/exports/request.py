@@ -11,7 +11,7 @@ from rephase.planning.common.bodies import BODIES
 from rephase.planning.common.fields import UtcDate
 from rephase.planning.common.trajectory import MAX_SAMPLES
 from rephase.planning.flight import FlightPlan, FlightRequest
-from rephase.planning.flight.models import StateVector
+from rephase.planning.flight.places import StateVector
 from rephase.planning.rephasing.models import RephasingRequest
 from rephase.solvers.budget import SolverBudget
 

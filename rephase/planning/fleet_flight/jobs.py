@@ -15,7 +15,7 @@ from rephase.planning.fleet_flight.approaches import (
     closest_approach,
 )
 from rephase.planning.fleet_flight.layout import Coast
-from rephase.planning.fleet_flight.roster import Flight
+from rephase.planning.fleet_flight.roster import FlightSettings
 from rephase.planning.flight import FlightBurn, FlightRequest, FlightSpacecraft
 from rephase.planning.flight.forces import powered_craft
 from rephase.planning.flight.mission import Mission
@@ -24,7 +24,7 @@ from rephase.solvers.budget import SolverBudget
 from rephase.solvers.elementwise import Array
 
 
-class Path(NamedTuple):
+class FlightInputs(NamedTuple):
     """What it takes to fly a satellite again."""
 
     member: int
@@ -33,12 +33,12 @@ class Path(NamedTuple):
     burns: Sequence[FlightBurn]
 
 
-def satellite_coast(satellite: Satellite, flight: Flight, time_limit_s: float) -> Coast:
+def satellite_coast(satellite: Satellite, flight: FlightSettings, time_limit_s: float) -> Coast:
     numerical = orbits.kept_model(flight, _budget(time_limit_s))
     return orbits.coast(numerical, orbits.start_state(satellite, numerical), flight.duration_s)
 
 
-def reference_coast(members: Sequence[Coast], flight: Flight, time_limit_s: float) -> Coast:
+def reference_coast(members: Sequence[Coast], flight: FlightSettings, time_limit_s: float) -> Coast:
     numerical = orbits.kept_model(flight, _budget(time_limit_s))
     state = numerical.state_with(0.0, layout.median_orbit([each.first for each in members]))
     return orbits.coast(numerical, state, flight.duration_s)
@@ -54,7 +54,10 @@ def steered_cost_m_s(request: FlightRequest, time_limit_s: float) -> float:
 
 
 def screen(
-    some: Sequence[Path], others: Sequence[Path], flight: Flight, time_limit_s: float
+    some: Sequence[FlightInputs],
+    others: Sequence[FlightInputs],
+    flight: FlightSettings,
+    time_limit_s: float,
 ) -> dict[tuple[int, int], Closest]:
     """The closest approaches of `some` to `others` or, with no others, to each other.
 

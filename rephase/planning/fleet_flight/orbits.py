@@ -9,7 +9,7 @@ from rephase.errors import ImpactError
 from rephase.formats import utc
 from rephase.planning.common.units import SECONDS_PER_DAY
 from rephase.planning.fleet_flight.layout import Coast
-from rephase.planning.fleet_flight.roster import Flight
+from rephase.planning.fleet_flight.roster import FlightSettings
 from rephase.planning.flight import refusals
 from rephase.planning.flight.forces import ForceModel
 from rephase.planning.flight.report import state_vector
@@ -27,7 +27,7 @@ _LEAST_SINE = 0.02
 """Of the inclination. Under it the node turns freely, and has no bearing on the phase."""
 
 
-def kept_model(flight: Flight, solver_budget: SolverBudget) -> NumericalModel:
+def kept_model(flight: FlightSettings, solver_budget: SolverBudget) -> NumericalModel:
     epoch = utc.parse(flight.start_utc)
     return ForceModel(epoch, flight.forces, None, solver_budget.check).numerical(KEPT)
 

@@ -33,7 +33,7 @@ class Entry(NamedTuple):
     spacecraft: FlightSpacecraft
 
 
-class Flight(NamedTuple):
+class FlightSettings(NamedTuple):
     """What all the satellites' flights share."""
 
     start_utc: str
@@ -46,7 +46,7 @@ class Flight(NamedTuple):
 
 
 class Roster(NamedTuple):
-    flight: Flight
+    flight: FlightSettings
     entries: list[Entry]
     even_slot_count: int
     warnings: list[PlanWarning]
@@ -58,7 +58,7 @@ def roster_of(request: FleetFlightRequest) -> Roster:
     catalog = read_elements(elements.text, **options)
     anchor = catalog.find(elements.plane_of, field="elements.plane_of")
     duration_s = _duration_s(request, catalog, anchor)
-    flight = Flight(catalog.epoch, duration_s, request.forces, request.constraints)
+    flight = FlightSettings(catalog.epoch, duration_s, request.forces, request.constraints)
     plane = [catalog.satellites[index] for index in catalog.planes[anchor.plane - 1].members]
     left_out = _named(catalog, elements.without, "elements.without")
     spares = _named(catalog, request.spares, "spares")

@@ -12,7 +12,7 @@ import loky
 
 from rephase import cluster
 from rephase.errors import InvalidRequestError, RephaseError
-from rephase.planning.fleet_flight.stages import Job, Result, Stages, WorkerLostError, attempt
+from rephase.planning.fleet_flight.stages import Job, JobLostError, Result, Stages, attempt
 from rephase.planning.warm_up import warm_up_flight
 from rephase.solvers.kernel_cache import find_cache
 
@@ -145,7 +145,7 @@ def _cluster_outcome(client: Any, future: Any) -> Any:
         ) from error
 
 
-def _lost() -> WorkerLostError:
-    return WorkerLostError(
+def _lost() -> JobLostError:
+    return JobLostError(
         "The process working on this ended, perhaps for lack of memory: try fewer workers."
     )

@@ -20,7 +20,7 @@ Stages: TypeAlias = Generator[Stage, list[Any], Result]
 """It is sent the outcome of each job of the stage that it yields: a result, or a `RephaseError`."""
 
 
-class WorkerLostError(RephaseError):
+class JobLostError(RephaseError):
     """The process that ran a job ended."""
 
     code = "worker_lost"

@@ -15,7 +15,7 @@ from rephase.planning.fleet_flight.approaches import Closest
 from rephase.planning.fleet_flight.layout import Coast
 from rephase.planning.fleet_flight.matching import OUT_OF_REACH_M_S, DriftCosts, Mover, match
 from rephase.planning.fleet_flight.models import MAX_MEMBERS, FleetFlightPlan, FleetFlightRequest
-from rephase.planning.fleet_flight.roster import Flight, Roster, roster_of
+from rephase.planning.fleet_flight.roster import FlightSettings, Roster, roster_of
 from rephase.planning.fleet_flight.stages import Stage, Stages, essential
 from rephase.planning.flight import (
     FlightPlan,
@@ -83,7 +83,7 @@ def fleet_stages(request: FleetFlightRequest, time_limit_s: float) -> Stages[Fle
     plans = {k: each for k, each in planned.items() if isinstance(each, FlightPlan)}
     errors |= {k: each for k, each in planned.items() if isinstance(each, RephaseError)}
     paths = [
-        jobs.Path(k, coast, entries[k].spacecraft, plans[k].burns if k in plans else [])
+        jobs.FlightInputs(k, coast, entries[k].spacecraft, plans[k].burns if k in plans else [])
         for k, coast in coasts.items()
     ]
     closest = yield from _screening(paths, flight, time_limit_s)
@@ -154,7 +154,7 @@ def _assignment(options: _Options, prices: Sequence[float | RephaseError]) -> di
 
 
 def _screening(
-    paths: list[jobs.Path], flight: Flight, time_limit_s: float
+    paths: list[jobs.FlightInputs], flight: FlightSettings, time_limit_s: float
 ) -> Stages[dict[tuple[int, int], Closest]]:
     groups = [paths[k : k + _SCREENED_TOGETHER] for k in range(0, len(paths), _SCREENED_TOGETHER)]
     blocks = [*((each, []) for each in groups), *itertools.combinations(groups, 2)]

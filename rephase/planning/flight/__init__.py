@@ -1,15 +1,11 @@
 """Flight plans: from a real state into a slot, under the real forces about the Earth."""
 
-from rephase.planning.flight.models import (
-    DutyLimit,
-    FlightConstraints,
-    FlightForces,
-    FlightRequest,
-    FlightSpacecraft,
+from rephase.planning.flight.constraints import DutyLimit, FlightConstraints, NoBurnWindow
+from rephase.planning.flight.models import FlightForces, FlightRequest, FlightSpacecraft
+from rephase.planning.flight.places import (
     FlightStart,
     FlightTarget,
     MeanOrbit,
-    NoBurnWindow,
     StateVector,
     Tolerances,
 )

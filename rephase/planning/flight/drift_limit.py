@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from rephase.errors import InfeasibleError
-from rephase.planning.common.drift_limit import Trial, fastest_within
+from rephase.planning.common.drift_limit import DriftTrial, fastest_within
 from rephase.planning.common.propulsion import propellant_kg
 from rephase.planning.common.units import SECONDS_PER_DAY
 from rephase.planning.flight import solution
@@ -33,7 +33,7 @@ def plan_within_drift(
     *,
     progress: Callable[[str], object] | None = None,
     time_limit_s: float = FLIGHT_TIME_LIMIT_S,
-) -> Trial[FlightPlan]:
+) -> DriftTrial[FlightPlan]:
     """Of the cheapest plans for each deadline, the earliest that drifts no faster than the limit.
 
     `request` has no limit of its own. The time limit is for the whole search.
@@ -50,10 +50,10 @@ def plan_within_drift(
     # The tank need not hold enough for the faster plans on the way.
     unlimited = request.spacecraft.model_copy(update={"dry_mass_kg": None})
 
-    def trial(time_s: float | None) -> Trial[FlightPlan]:
+    def trial(time_s: float | None) -> DriftTrial[FlightPlan]:
         timed = request.model_copy(update={"time_of_flight_s": time_s, "spacecraft": unlimited})
         plan = solution.solve(replace(mission, request=timed), solver_budget)
-        return Trial(plan.time_of_flight_s, _peak_drift_deg_day(mission, plan), plan)
+        return DriftTrial(plan.time_of_flight_s, _peak_drift_deg_day(mission, plan), plan)
 
     found = fastest_within(max_drift_deg_day, trial(None), trial, _TOLERANCE)
     propellant_kg(request.spacecraft, found.move.delta_v_m_s, "Lower max_drift_deg_day")

@@ -12,7 +12,8 @@ from rephase.planning.common.units import (
     STANDARD_GRAVITY_M_S2,
     full_acceleration_m_s2,
 )
-from rephase.planning.flight.models import FlightForces, FlightSpacecraft, FlightTarget
+from rephase.planning.flight.models import FlightForces, FlightSpacecraft
+from rephase.planning.flight.places import FlightTarget
 from rephase.planning.flight.propagator import Leg, Propagator, checked_states
 from rephase.planning.flight.report import flight_burns, state_vector
 from rephase.solvers.elementwise import Array

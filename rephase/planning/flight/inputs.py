@@ -14,7 +14,7 @@ from rephase.planning.common.base import PlanWarning
 from rephase.planning.common.objects import CatalogObject
 from rephase.planning.common.sgp4_model import DAY, PropagationError, run_sgp4
 from rephase.planning.common.units import SECONDS_PER_DAY
-from rephase.planning.flight.models import END_OF_EPHEMERIS, FlightStart, FlightTarget
+from rephase.planning.flight.places import END_OF_EPHEMERIS, FlightStart, FlightTarget
 from rephase.solvers.elementwise import Array
 from rephase.solvers.propagation import frames
 

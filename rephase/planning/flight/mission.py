@@ -12,15 +12,11 @@ from rephase.planning.common.base import PlanWarning
 from rephase.planning.common.bodies import BODIES
 from rephase.planning.common.units import SECONDS_PER_DAY
 from rephase.planning.flight import refusals
+from rephase.planning.flight.constraints import FlightConstraints
 from rephase.planning.flight.forces import ForceModel, passive_craft, powered_craft
 from rephase.planning.flight.inputs import GivenState, given_state
-from rephase.planning.flight.models import (
-    FlightConstraints,
-    FlightRequest,
-    FlightStart,
-    FlightTarget,
-    Tolerances,
-)
+from rephase.planning.flight.models import FlightRequest
+from rephase.planning.flight.places import FlightStart, FlightTarget, Tolerances
 from rephase.planning.flight.propagator import Propagator
 from rephase.solvers.budget import SolverBudget
 from rephase.solvers.elementwise import Array

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rephase.errors import InvalidRequestError
-from rephase.planning.flight.models import FlightForces, StateVector
+from rephase.planning.flight.models import FlightForces
+from rephase.planning.flight.places import StateVector
 from rephase.planning.flight.results import FlightBurn
 from rephase.solvers.elementwise import Array
 

@@ -10,13 +10,9 @@ from rephase.planning.common.limits import LimitedRequest
 from rephase.planning.common.requests import RequestLike, as_request
 from rephase.planning.common.rules import Violation
 from rephase.planning.common.trajectory import MAX_SAMPLES
-from rephase.planning.flight.models import (
-    FlightConstraints,
-    FlightForces,
-    FlightSpacecraft,
-    FlightStart,
-    FlightTarget,
-)
+from rephase.planning.flight.constraints import FlightConstraints
+from rephase.planning.flight.models import FlightForces, FlightSpacecraft
+from rephase.planning.flight.places import FlightStart, FlightTarget
 from rephase.planning.flight.propagator import Propagator
 from rephase.planning.flight.replan_example import EXAMPLE
 from rephase.planning.flight.results import FlightPlan

@@ -6,16 +6,12 @@ from rephase.errors import ImpactError, InvalidRequestError, NotConvergedError
 from rephase.formats import utc
 from rephase.planning.common.base import PlanWarning
 from rephase.planning.flight import refusals, solution
+from rephase.planning.flight.constraints import FlightConstraints, NoBurnWindow
 from rephase.planning.flight.forces import powered_craft
 from rephase.planning.flight.inputs import given_state
 from rephase.planning.flight.mission import Mission, burn_rules
-from rephase.planning.flight.models import (
-    FlightConstraints,
-    FlightRequest,
-    FlightSpacecraft,
-    FlightStart,
-    NoBurnWindow,
-)
+from rephase.planning.flight.models import FlightRequest, FlightSpacecraft
+from rephase.planning.flight.places import FlightStart
 from rephase.planning.flight.propagator import Propagator
 from rephase.planning.flight.replan import ReplanRequest
 from rephase.planning.flight.results import FlightPlan

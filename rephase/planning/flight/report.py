@@ -7,7 +7,8 @@ import numpy as np
 from rephase.formats import utc
 from rephase.planning.common.base import PlanWarning
 from rephase.planning.common.bodies import BODIES
-from rephase.planning.flight.models import FlightRequest, FlightTarget, StateVector
+from rephase.planning.flight.models import FlightRequest
+from rephase.planning.flight.places import FlightTarget, StateVector
 from rephase.planning.flight.results import FlightBurn
 from rephase.solvers.elementwise import Array
 from rephase.solvers.flight.correction import CorrectedFlight

@@ -9,14 +9,9 @@ from rephase.planning.common.fields import UtcDate
 from rephase.planning.common.limits import Objective
 from rephase.planning.common.results import Result, Tabular
 from rephase.planning.common.trajectory import BurnSpan
-from rephase.planning.flight.models import (
-    FlightConstraints,
-    FlightForces,
-    FlightSpacecraft,
-    FlightTarget,
-    StateVector,
-    Vector,
-)
+from rephase.planning.flight.constraints import FlightConstraints
+from rephase.planning.flight.models import FlightForces, FlightSpacecraft
+from rephase.planning.flight.places import FlightTarget, StateVector, Vector
 
 
 class FlightBurn(BurnSpan):

@@ -9,9 +9,9 @@ from rephase.errors import ImpactError, InfeasibleError, NotConvergedError
 from rephase.formats import utc
 from rephase.planning.common.propulsion import propellant_kg
 from rephase.planning.flight import refusals, report, sensitivity
+from rephase.planning.flight.constraints import FlightConstraints
 from rephase.planning.flight.history import flight_history
 from rephase.planning.flight.mission import Mission
-from rephase.planning.flight.models import FlightConstraints
 from rephase.planning.flight.results import FlightPlan, FlightTrajectory
 from rephase.solvers.budget import SolverBudget, TimeLimitError
 from rephase.solvers.flight.correction import CorrectedFlight, ThrustShortfallError

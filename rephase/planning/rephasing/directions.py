@@ -16,14 +16,14 @@ _REVERSAL_POINTS = 32
 """Between two points that a reversal parts. That places it to a thousandth of a lone burn."""
 
 
-class Steering(NamedTuple):
+class BurnDirections(NamedTuple):
     """The fields of a `Burn` that say where it points."""
 
     direction_rtn: list[float]
     reversals: list[Reversal]
 
 
-def steering(extremal: Extremal, time_unit_s: float) -> list[Steering]:
+def steering(extremal: Extremal, time_unit_s: float) -> list[BurnDirections]:
     """One for each burn that has a length."""
     lengths = arc_lengths(extremal)
     burns = 2 * np.flatnonzero(lengths[::2] > 0.0)
@@ -51,7 +51,7 @@ def _before_reversals(transverse: Array) -> Indices:
     return np.flatnonzero(np.diff(transverse > 0.0))
 
 
-def _steering(points: Array, time_unit_s: float) -> Steering:
+def _steering(points: Array, time_unit_s: float) -> BurnDirections:
     offsets, time, radial, transverse = points
     before = _before_reversals(transverse)
     share = transverse[before] / (transverse[before] - transverse[before + 1])
@@ -63,4 +63,4 @@ def _steering(points: Array, time_unit_s: float) -> Steering:
         [np.sin(angle).item(), np.cos(angle).item(), 0.0] for angle in np.angle(impulses)
     )
     pairs = zip(times_s.tolist(), later, strict=True)
-    return Steering(first, [Reversal(time_s=when, direction_rtn=way) for when, way in pairs])
+    return BurnDirections(first, [Reversal(time_s=when, direction_rtn=way) for when, way in pairs])

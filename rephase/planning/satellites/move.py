@@ -7,7 +7,7 @@ from rephase.planning.common.base import PlanWarning
 from rephase.planning.common.inputs import Orbit
 from rephase.planning.common.requests import RequestLike, as_request
 from rephase.planning.exports.request import ExportRequest, RealMove
-from rephase.planning.flight.models import StateVector
+from rephase.planning.flight.places import StateVector
 from rephase.planning.rephasing.estimate import estimate
 from rephase.planning.satellites import differences
 from rephase.planning.satellites.catalog import Catalog, Satellite, stale_warnings

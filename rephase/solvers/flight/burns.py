@@ -132,9 +132,13 @@ class Schedule:
         """With these burns too kept from falling under the shortest."""
         return replace(self, windows=self.windows._replace(is_held=self.windows.is_held | held))
 
-    def under(self, departure: Departure, stretch: float = 0.0) -> Self:
+    def under(self, departure: Departure) -> Self:
         """The same burns, at the same angles, flown in another problem."""
-        path, timing, pieces = self.path, self._timing, self.windows.pieces
+        return self._flown(departure, self._timing, self.path.end_angle)
+
+    def _flown(self, departure: Departure, timing: _Timing, end: float) -> Self:
+        """With a new path to the angle `end`, on which the burns keep their present angles."""
+        path, pieces = self.path, self.windows.pieces
         owner, rank = intervals.parts_of(pieces)
         shares = np.array([rank, rank + 1]) / pieces[owner]
         elapsed = shares * timing.duration[owner]
@@ -144,7 +148,6 @@ class Schedule:
             0.5 * (first + last), last - first, 0.0, gained * self._directions[owner]
         )
 
-        end = path.end_angle + stretch
         per_revolution = _CELLS_WITH_DRAG if departure.model.drag_m2_kg else _CELLS_WITHOUT_DRAG
         grid = grid_steps(np.zeros((cell_count(end, per_revolution), 3)), per_revolution, end)
         starts, ends = path.angle_at(np.array([timing.start, timing.start + timing.duration]))
@@ -165,10 +168,9 @@ class Schedule:
 
     def moved(self, controls: Array, stretch: float) -> Self:
         end = self.path.end_angle
-        stretch = min(max(stretch, -0.5 * end), end)
+        end += min(max(stretch, -0.5 * end), end)
         draft = replace(self, impulses=controls[::2], places=controls[1::2, 0])
-        draft.__dict__["_timing"] = draft._timed(self._timing.bounds, end + stretch)
-        return draft.under(self.path.departure, stretch)
+        return draft._flown(self.path.departure, draft._timed(self._timing.bounds, end), end)
 
     def held_still(self) -> Self:
         """For corrections: with the windows where they are, and no price on ΔV."""

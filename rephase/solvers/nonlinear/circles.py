@@ -15,7 +15,7 @@ from rephase.solvers.nonlinear.jets import Number
 from rephase.solvers.nonlinear.polar import Polar, pack, unpack
 
 
-class Departure(NamedTuple):
+class InitialPoint(NamedTuple):
     """The initial state, and the value of the independent variable there."""
 
     state: State
@@ -23,7 +23,7 @@ class Departure(NamedTuple):
 
 
 @subkernel
-def departure(engine: Engine, costates: list[Number], length: Number) -> Departure:
+def departure(engine: Engine, costates: list[Number], length: Number) -> InitialPoint:
     """The start of a flight with these λp, λf and λg.
 
     The eccentricity is steered for the sake of the outer circle, where thrust disturbs it most.
@@ -37,8 +37,8 @@ def departure(engine: Engine, costates: list[Number], length: Number) -> Departu
     if engine.polar:
         lambda_r, lambda_u, lambda_h = -lambda_f, direction.radial, direction.transverse
         polar = Polar(zero, zero, zero, zero, zero, lambda_r, lambda_u, lambda_h)
-        return Departure(pack(polar), start)
-    return Departure(State(*circle[:8], engine.a_max * direction.size, zero), start)
+        return InitialPoint(pack(polar), start)
+    return InitialPoint(State(*circle[:8], engine.a_max * direction.size, zero), start)
 
 
 @subkernel

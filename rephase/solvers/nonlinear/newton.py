@@ -75,7 +75,7 @@ _SADDLE_REACH, _EXIT_REACH = 0.02, 0.3
 """Within the first distance of a saddle, the step leaves it by the second."""
 
 
-class Outcome(NamedTuple):
+class NewtonOutcome(NamedTuple):
     """Where an iteration ended, and where its flight most violates the switching condition."""
 
     unknowns: Array
@@ -260,7 +260,7 @@ def _broyden_update(inverse: Array, trial: _TrialStep) -> None:
 
 
 @kernel
-def correct(problem: ShootingProblem, unknowns: Array, opens_arcs: bool) -> Outcome:
+def correct(problem: ShootingProblem, unknowns: Array, opens_arcs: bool) -> NewtonOutcome:
     """Iterate from `unknowns` to a flight that meets the conditions for a local minimum.
 
     Unless it `opens_arcs`, the flight has these arcs or fewer, and may be in violation.
@@ -311,4 +311,4 @@ def correct(problem: ShootingProblem, unknowns: Array, opens_arcs: bool) -> Outc
             _broyden_update(model.inverse, trial)
         is_fresh = False
     residual = _largest(shot.residuals)
-    return Outcome(shot.unknowns, converged, violation, residual, iterations, shot.final)
+    return NewtonOutcome(shot.unknowns, converged, violation, residual, iterations, shot.final)

@@ -167,7 +167,7 @@ def _steering(primer: RelativePrimer, taus: Array) -> Array:
     return rows
 
 
-class Steering(NamedTuple):
+class PrimerHistory(NamedTuple):
     """The primer at a number of times."""
 
     direction: Array
@@ -175,6 +175,6 @@ class Steering(NamedTuple):
     slope: Array
 
 
-def steering(primer: RelativePrimer, taus: Array) -> Steering:
+def steering(primer: RelativePrimer, taus: Array) -> PrimerHistory:
     rows = _steering(primer, taus)
-    return Steering(rows[:, :3], rows[:, 3], rows[:, 4])
+    return PrimerHistory(rows[:, :3], rows[:, 3], rows[:, 4])

@@ -93,7 +93,7 @@ def test_a_state_file_gives_its_state_and_says_what_it_lacks(text, wanted_s, tim
 
 def test_the_files_that_we_write_are_read():
     subject, state = kvn.Subject("DEMO", "", "EARTH", "GCRF"), circle(100)
-    lone = oem.Segment("A note.", np.array([EPOCH]), state[np.newaxis], 0)
+    lone = oem.OemSegment("A note.", np.array([EPOCH]), state[np.newaxis], 0)
     for text in (
         oem.write_oem(subject, ["A note."], [lone]),
         opm.write_opm(subject, ["A note."], opm.Start(EPOCH, state, 260), []),
