@@ -5,7 +5,7 @@ import subprocess
 from pathlib import Path
 
 from rephase.atlas import Atlas
-from tests.service.running import GEO_MOVE, service_process
+from tests.service.running import GEO_MOVE, service_process, wait_until_ready
 
 
 def test_a_fresh_start_serves_the_committed_atlas(scripts, tmp_path):
@@ -14,7 +14,8 @@ def test_a_fresh_start_serves_the_committed_atlas(scripts, tmp_path):
         assert client.get("/v1/atlas").json()["checksum"] == committed.info.checksum
         assert client.post("/v1/rephasing/estimate", json=GEO_MOVE).status_code == 200
         assert client.post("/v1/rephasing/refine", json=GEO_MOVE).json()["burns"]
-        assert client.get("/readyz").status_code == 200
+        wait_until_ready(client)  # The first refinement may be answered without the compiler.
+        assert client.post("/v1/rephasing/refine", json=GEO_MOVE).json()["burns"]
         assert client.get("/docs/assets/swagger-ui-bundle.js").status_code == 200
     log = (tmp_path / "service.log").read_text()
     assert "WARNING" not in log

@@ -144,4 +144,6 @@ def answer(connection):
 
 
 def _client(url):
-    return httpx.Client(base_url=url, timeout=PATIENCE_S, trust_env=False)
+    """It keeps no idle connection, which the service might close just as it is used again."""
+    limits = httpx.Limits(max_keepalive_connections=0)
+    return httpx.Client(base_url=url, timeout=PATIENCE_S, limits=limits, trust_env=False)
