@@ -43,6 +43,8 @@ class Windows(NamedTuple):
     anchor: Array
     pieces: NDArray[np.intp]
     is_held: NDArray[np.bool_]
+    seconds: Array
+    """The most that it counts for, however the clock stretches it: the duty was shared out so."""
 
 
 class Pricing(NamedTuple):
@@ -271,7 +273,7 @@ class Schedule:
         earliest = times[:, 0] + _GAP_S
         earliest[1:] = np.maximum(earliest[1:], times[:-1, 1] + rules.min_coast)
         room = np.maximum(times[:, 1] - _GAP_S - earliest, 0.0)
-        longest = (1.0 - rules.margin) * room
+        longest = (1.0 - rules.margin) * np.minimum(room, self.windows.seconds)
         longest = np.minimum(longest, max((1.0 - rules.margin) * rules.max_burn, rules.min_burn))
         longest *= longest >= self.shortest
         spent = np.cumsum(np.append(0.0, sizes(self.impulses)))

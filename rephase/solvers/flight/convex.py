@@ -8,7 +8,8 @@ Each cell j has an impulse v_j with an influence G_j on the conditions. The prob
 whose proximal term keeps the step near the last iterate v̄. The dual has one unknown for each
 condition. Given these multipliers y, the primer vector of a cell is G_jᵀy, and its impulse is a
 soft threshold of that. So a pass over the cells gives the dual's gradient and Hessian. A least size
-is not convex, but the proximal term keeps such an impulse on its own side of zero.
+is not convex. An impulse that can turn is left to the proximal term, and one that is held along
+track keeps its sign.
 """
 
 import math
@@ -22,6 +23,9 @@ from rephase.solvers.jit import compiled_kernel, inline_subkernel
 
 _MAX_NEWTON_STEPS = 60
 _MAX_LINE_STEPS = 30
+
+_UNMET_TOLERANCES = 100.0
+"""Least sizes may put the demand out of reach with no proof of it. This much unmet shows that."""
 
 _SMOOTHING = 0.01
 """Of the primer's kink at zero, as a share of its mean size. It adds under 0.1% to a ratio."""
@@ -77,6 +81,9 @@ def solve_dual(problem: Subproblem, guess: Array | None, tolerance: float) -> Co
     try:
         point = _maximise(slopes, start, math.sqrt(total), tolerance / math.sqrt(total))
     except _InfeasibleDemandError:
+        return None
+    unmet = np.linalg.norm(slopes(point)[0]) * math.sqrt(total) if least.any() else 0.0
+    if unmet > _UNMET_TOLERANCES * tolerance:
         return None
     return ConvexStep(impulses, whiten.T @ point)
 
@@ -235,6 +242,8 @@ def _threshold_pass(
         r = previous[j, 0] + scale[j] * r
         t = previous[j, 1] + scale[j] * t
         n = previous[j, 2] + scale[j] * n
+        if least[j] > 0.0 and r == 0.0 and n == 0.0 and t * previous[j, 1] <= 0.0:
+            t = 1e-9 * previous[j, 1]
         pull = math.sqrt(r * r + t * t + n * n)
         size = min(max(pull - scale[j] * price[j], least[j]), cap[j])
         share = size / pull if size > 0.0 and pull > 0.0 else 0.0

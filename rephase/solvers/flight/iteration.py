@@ -111,7 +111,8 @@ def optimise(
         if last is not None and multipliers is not None:
             allowed, worth = stopping.tolerance * model.size, float(multipliers @ model.errors)
             logger.debug(
-                "%d cells: %.5f m/s, ratio %.4f, weight %.1e, saving %.1e, error %.1e, %.1e km",
+                "%d cells: %.5f m/s, ratio %.4f, weight %.1e, saving %.1e, error %.1e, %.1e km, "
+                "%.1e s late",
                 len(model.cap),
                 1e3 * model.delta_v,
                 thrust_ratio,
@@ -119,6 +120,7 @@ def optimise(
                 last.saving / model.size,
                 worth / model.size,
                 model.miss,
+                model.lateness,
             )
             is_light = weight.value <= stopping.last_weight or weight.is_held_back
             is_settled = last.saving < allowed and is_light
@@ -179,7 +181,7 @@ class _ProximalWeight:
 
     def tighten(self) -> None:
         """Stop saving, so that the steps only mend the errors."""
-        self.value = self.least = min(max(4.0 * self.value, 0.01), 1e3)
+        self.value = self.least = min(max(4.0 * self.value, 0.01), 1e6)
         self.is_held_back = True
 
 

@@ -99,7 +99,10 @@ def ruled_windows(
     placed = place(path, steering.allowed(), centres, duration[owner] / parts[owner], solver_budget)
     impulses = np.append(wanted.impulses[owner] / parts[owner, None], np.zeros((1, 3)), axis=0)
     impulses, centres = impulses[placed.source], path.angle_at(placed.centres)
-    return _windows(steering, path.angle_at(placed.bounds), centres, impulses), impulses, centres
+    windows = _windows(steering, path.angle_at(placed.bounds), centres, impulses)
+    if rules.duty_span < math.inf:
+        windows = windows._replace(seconds=placed.bounds[:, 1] - placed.bounds[:, 0])
+    return windows, impulses, centres
 
 
 def _windows(steering: Steering, bounds: Array, anchors: Array, impulses: Array) -> Windows:
@@ -107,7 +110,8 @@ def _windows(steering: Steering, bounds: Array, anchors: Array, impulses: Array)
         (bounds[:, 1] - bounds[:, 0]) / _LONGEST_PIECE,
         sizes(impulses) / (_LARGEST_PIECE * steering.path.rows[:, SPEED].min()),
     )
-    return Windows(bounds, anchors, pieces.astype(np.intp) + 1, np.zeros(len(bounds), bool))
+    is_held, seconds = np.zeros(len(bounds), bool), np.full(len(bounds), math.inf)
+    return Windows(bounds, anchors, pieces.astype(np.intp) + 1, is_held, seconds)
 
 
 def _first_cells(

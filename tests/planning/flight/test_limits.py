@@ -51,6 +51,19 @@ def test_random_limits_hold_together(index):
     assert_obeys(request, plan_flight(request))
 
 
+@pytest.mark.parametrize("index", [9, 36, 91, 129])
+def test_a_shortest_burn_that_outweighs_the_move_is_met_without_normal_thrust(index):
+    request = FlightRequest.model_validate(limited_mission(5, index))
+    plan = plan_flight(request)
+    assert_obeys(request, plan)
+    assert sum(burn.duration_s for burn in plan.burns) < 4.5 * request.constraints.min_burn_s
+
+
+def test_a_duty_limit_of_seconds_holds_as_the_correction_stretches_the_clock():
+    request = FlightRequest.model_validate(limited_mission(5, 144))
+    assert_obeys(request, plan_flight(request))
+
+
 def test_a_tight_duty_limit_holds_costs_little_and_arrives_in_satkit():
     limits = {"max_duty": {"burn_s": 2400, "in_any_s": 5880}, "min_burn_s": 300, "min_coast_s": 600}
     target = {"offset_deg": 14, "free": ["node"]}

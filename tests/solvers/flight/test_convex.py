@@ -53,6 +53,18 @@ def test_the_least_thrust_ratio_parts_the_feasible_from_the_infeasible(seed):
         assert (solve_conic(scaled, None, 1.0, SolverBudget()) is None) == (factor < 1.0)
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_least_sizes_along_track_agree_with_clarabel(seed):
+    problem = random_problem(seed)
+    influence, previous = problem.influence * [0, 1, 0], problem.previous * [0, 1, 0]
+    demand = 1.2 * np.einsum("jik,jk->i", influence, previous)
+    least = 0.9 * np.abs(previous[:, 1])
+    problem = problem._replace(influence=influence, previous=previous, demand=demand, least=least)
+    step = solve_dual(problem, None, 1e-12)
+    assert np.all(step.impulses[:, 1] * np.sign(previous[:, 1]) >= least * (1.0 - 1e-12))
+    check_against_clarabel(problem, step)
+
+
 @pytest.mark.parametrize(
     "move", [REFERENCES["450 km"].request, relocation()], ids=["low orbit", "geostationary"]
 )
