@@ -110,6 +110,50 @@ def limited_mission(seed: int, index: int, most_days: float = 12.0) -> dict[str,
     }
 
 
+def transfer_mission(seed: int, index: int) -> dict[str, Any]:
+    """A transfer between any two heights, of up to 6 km/s. Every third is from low orbit to GEO."""
+    rng = np.random.default_rng([seed, index, 2])
+    if index % 3 == 0:
+        heights_km = _log_uniform(rng, 500, 2000), _GEO_KM - _RADIUS_KM
+        tilts = float(rng.choice([0, 7, 28.5])), 0.0
+    else:
+        heights_km = _log_uniform(rng, 500, 36000), _log_uniform(rng, 500, 36000)
+        tilt = float(rng.choice([0, 7, 28.5, 53, 98]))
+        tilts = tilt, abs(tilt + rng.choice([0, _signed(rng, 1, 15)]))
+    start, goal = (
+        {
+            "altitude_km": height_km,
+            "inclination_deg": tilt,
+            "raan_deg": rng.uniform(0, 360),
+            "argument_of_latitude_deg": rng.uniform(0, 360),
+        }
+        for height_km, tilt in zip(heights_km, tilts, strict=True)
+    )
+    start["epoch"] = _date(datetime(2025, 1, 1) + timedelta(days=rng.uniform(0, 365)))
+
+    first, last = (1e3 * math.sqrt(_MU / (_RADIUS_KM + height_km)) for height_km in heights_km)
+    turn = 0.5 * math.pi * math.radians(tilts[1] - tilts[0])
+    edelbaum_m_s = math.sqrt(first**2 + last**2 - 2 * first * last * math.cos(turn))
+    if rng.random() < 0.25:
+        days, acceleration, isp_s = rng.uniform(5, 30), _log_uniform(rng, 0.02, 0.3), 320
+    else:
+        days, isp_s = rng.uniform(40, 250), 1800
+        acceleration = rng.uniform(1.3, 2.5) * (edelbaum_m_s + 50) / (days * 86400)
+    return {
+        "start": {"orbit": start},
+        "target": {"orbit": goal, "free": ["node", "phase"][: rng.integers(1, 3)]},
+        "spacecraft": {
+            "mass_kg": 1000,
+            "thrust_n": 1000 * acceleration,
+            "isp_s": isp_s,
+            "drag_area_m2": 5,
+            "solar_area_m2": 5,
+        },
+        "constraints": {"thrust_in_eclipse": bool(rng.random() < 0.6)},
+        "time_of_flight_days": days,
+    }
+
+
 def _low(rng: np.random.Generator, kind: str, days: float) -> tuple[dict[str, Any], dict[str, Any]]:
     """Low orbits, and for a tenth of the slot changes and spares, medium ones."""
     is_medium = kind in ("slot", "spare") and rng.random() < 0.1

@@ -1,6 +1,7 @@
 """How often `plan_flight` gives a plan, over seeded missions of every kind.
 
-    python -m benchmarks.flight_sweep [--count 1000] [--seed 1] [--workers 2] [--limits]
+    python -m benchmarks.flight_sweep [--count 1000] [--seed 1] [--workers 2]
+        [--limits | --transfers]
 
 A mission is possible if the steered optimum exists, whatever happens afterwards. A refusal of such
 a mission counts as a failure. A refusal of any other must name a time that then gives a plan.
@@ -15,7 +16,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from typing import Any, NamedTuple
 
-from benchmarks.flight_missions import limited_mission, mission
+from benchmarks.flight_missions import limited_mission, mission, transfer_mission
 from rephase import FlightRequest, InfeasibleError, RephaseError, plan_flight
 from rephase.planning.flight.mission import Mission
 from rephase.solvers.budget import SolverBudget
@@ -73,9 +74,12 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--workers", type=int, default=1)
     parser.add_argument("--verbose", action="store_true", help="Print every mission's result.")
-    parser.add_argument("--limits", action="store_true", help="Small moves under limits on burns.")
+    kinds = parser.add_mutually_exclusive_group()
+    kinds.add_argument("--limits", action="store_true", help="Small moves under limits on burns.")
+    kinds.add_argument("--transfers", action="store_true", help="Transfers of up to 6 km/s.")
     options = parser.parse_args()
-    results, make = [], limited_mission if options.limits else mission
+    make = limited_mission if options.limits else transfer_mission if options.transfers else mission
+    results = []
     with ProcessPoolExecutor(options.workers) as pool:
         indices = range(options.first, options.first + options.count)
         for result in pool.map(partial(attempt, make, options.seed), indices):

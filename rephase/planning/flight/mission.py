@@ -89,10 +89,15 @@ class Mission:
         return self.force_model.numerical(powered_craft(self.request.spacecraft))
 
     @property
-    def shortest_s(self) -> float:
-        """One revolution of the faster orbit, less what J2 and a period's rounding can take."""
+    def revolution_s(self) -> float:
+        """Of the faster orbit."""
         period = self.slot.initial.period if isinstance(self.slot, OrbitSlot) else SIDEREAL_DAY_S
-        return 0.99 * min(self.start.period, period)
+        return min(self.start.period, period)
+
+    @property
+    def shortest_s(self) -> float:
+        """A revolution, less what J2 and a period's rounding can take."""
+        return 0.99 * self.revolution_s
 
     def planner(self, solver_budget: SolverBudget) -> Planner:
         return Planner(
@@ -100,7 +105,7 @@ class Mission:
             self.slot,
             self.numerical,
             self.state,
-            self.shortest_s / 0.99,
+            self.revolution_s,
             refusals.LONGEST_DAYS * SECONDS_PER_DAY,
             solver_budget,
         )

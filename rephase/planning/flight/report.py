@@ -121,11 +121,17 @@ def plan_warnings(
             f"{node_free_m_s:.4g} m/s instead of {steered_m_s:.4g}. To allow that, add node to "
             "target.free, or give target.tolerances.node_deg.",
         )
+    if flight.schedule.committed.legs:
+        yield PlanWarning(
+            code="sensitive_flight",
+            message="This flight magnifies small errors in its early burns, so in another "
+            "propagator it may miss by hundreds of km. To fly it, plan the move in parts.",
+        )
     excess_m_s = 1e3 * flight.delta_v - steered_m_s
     if excess_m_s > _PROMISED_EXCESS * steered_m_s + 1e-3:
-        cause = "Burns of one direction cost {} The thrust has little to spare: a"
+        cause = "Burns of one direction cost {} The thrust has little to spare: a later arrival"
         if path.departure.rules != BurnRules():
-            cause = "The limits on the burns cost {} Looser limits or a"
+            cause = "The limits on the burns cost {} Looser limits"
         cost = f"{excess_m_s:.3g} m/s more than free steering."
-        message = f"{cause.format(cost)} later arrival would narrow the gap."
+        message = f"{cause.format(cost)} would narrow the gap."
         yield PlanWarning(code="costly_burns", message=message)

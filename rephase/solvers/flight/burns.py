@@ -1,7 +1,7 @@
 """Burns of full thrust and one direction, each free to change within its own window."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple, Self
 
@@ -14,7 +14,7 @@ from rephase.solvers.flight.conic import Checkpoints
 from rephase.solvers.flight.linear_model import Cells
 from rephase.solvers.flight.path import Departure, Path, make_steps, markers, sizes
 from rephase.solvers.flight.steering import cell_count, grid_steps, midway_price, on_axes
-from rephase.solvers.flight.sweeps import ANGLE, SPEED, TIME
+from rephase.solvers.flight.sweeps import ANGLE, IMPULSE, SPEED, TIME
 from rephase.solvers.propagation.gravity import MU_KM3_S2
 from rephase.solvers.rocket import delta_v_from, impulse_for
 
@@ -57,6 +57,25 @@ class Pricing(NamedTuple):
     """The highest premium on a small burn. An empty window opens only if it saves more."""
 
 
+class Commitment(NamedTuple):
+    """The first part of a flight, which is flown by the clock and no longer changed."""
+
+    burns: Array = np.zeros((0, 5))
+    """The first rows of `Schedule.burns`."""
+    bounds: Array = np.zeros((0, 2))
+    """The angles at which the mean model starts and ends each."""
+    pieces: Array = np.zeros((0, IMPULSE + 3))
+    """The mean model's steps for them."""
+    legs: int = 0
+    """How many of the calibration's legs it covers."""
+
+    @property
+    def end(self) -> float:
+        """Of its last burn."""
+        start, duration = self.burns[:, :2].T
+        return float(np.max(start + duration, initial=-math.inf, where=duration > 0.0))
+
+
 class _Timing(NamedTuple):
     """Each burn in time, and the window that it lies in."""
 
@@ -89,6 +108,7 @@ class Schedule:
     """None once the windows are held still."""
     rows: NDArray[np.intp]
     """The path's row at the start of each burn, then at the end of each, then of each piece."""
+    committed: Commitment = field(default_factory=Commitment)
 
     @classmethod
     def along(
@@ -120,7 +140,8 @@ class Schedule:
         timing = self._timing
         start = np.round(timing.start, 6)
         duration = np.minimum(timing.duration, self.path.departure.duration - start)
-        return np.column_stack([start, np.maximum(duration, 0.0), self._directions])
+        burns = np.column_stack([start, np.maximum(duration, 0.0), self._directions])
+        return np.concatenate([self.committed.burns, burns[len(self.committed.burns) :]])
 
     @property
     def shortest(self) -> float:
@@ -133,6 +154,18 @@ class Schedule:
     def holding(self, held: NDArray[np.bool_]) -> Self:
         """With these burns too kept from falling under the shortest."""
         return replace(self, windows=self.windows._replace(is_held=self.windows.is_held | held))
+
+    def committing(self, latest: float) -> Self:
+        """With half of the open legs committed, but none that ends after the time `latest`."""
+        angles, legs = self.path.departure.calibration.angles, self.committed.legs
+        legs = min((legs + len(angles) + 1) // 2, int(np.sum(self.path.time_at(angles) < latest)))
+        if legs <= self.committed.legs:
+            return self
+        starts, ends, pieces = np.split(self.rows, [len(self.places), 2 * len(self.places)])
+        bounds = self.path.angles[np.column_stack([starts, ends])]
+        count = np.searchsorted(bounds[:, 0], angles[legs - 1])
+        steps = self.path.steps[pieces[: self.windows.pieces[:count].sum()]]
+        return replace(self, committed=Commitment(self.burns[:count], bounds[:count], steps, legs))
 
     def under(self, departure: Departure) -> Self:
         """The same burns, at the same angles, flown in another problem."""
@@ -153,6 +186,9 @@ class Schedule:
         per_revolution = _CELLS_WITH_DRAG if departure.model.drag_m2_kg else _CELLS_WITHOUT_DRAG
         grid = grid_steps(np.zeros((cell_count(end, per_revolution), 3)), per_revolution, end)
         starts, ends = path.angle_at(np.array([timing.start, timing.start + timing.duration]))
+        _, bounds, committed_steps, _ = self.committed
+        starts[: len(bounds)], ends[: len(bounds)] = bounds.T
+        thrust[: len(committed_steps)] = committed_steps
         jumps = markers(departure.calibration.angles[departure.calibration.angles < end])
         # Where angles are equal the order is this one: a burn's start, its pieces, its end.
         steps = np.concatenate(
@@ -164,7 +200,7 @@ class Schedule:
         rows = np.concatenate(
             [row_of[:count], row_of[count + len(owner) :][:count], row_of[count:][: len(owner)]]
         )
-        impulses = np.add.reduceat(gained, np.cumsum(pieces) - pieces) * self._directions
+        impulses = np.add.reduceat(thrust[:, IMPULSE:], np.cumsum(pieces) - pieces)
         flown = Path.flown(departure, np.concatenate([steps[order], grid[-1:]]))
         return replace(self, path=flown, impulses=impulses, rows=rows)
 
@@ -180,10 +216,11 @@ class Schedule:
         return replace(self, windows=windows, pricing=None, shadow_margin=None)
 
     def without(self, dropped: NDArray[np.bool_]) -> Self:
-        """With some burns and their windows removed."""
-        windows = Windows(*(each[~dropped] for each in self.windows))  # type: ignore[arg-type]
+        """With some burns and their windows removed, unless they are committed."""
+        kept = ~dropped | (np.arange(len(dropped)) < len(self.committed.burns))
+        windows = Windows(*(each[kept] for each in self.windows))  # type: ignore[arg-type]
         draft = replace(
-            self, windows=windows, impulses=self.impulses[~dropped], places=self.places[~dropped]
+            self, windows=windows, impulses=self.impulses[kept], places=self.places[kept]
         )
         return draft.under(self.path.departure)
 
@@ -209,9 +246,12 @@ class Schedule:
             (at_end - at_start) @ along * (acceleration * spare_s)[:, None, None]
         )
 
+        typical = max(size.sum() / max(np.count_nonzero(size), 1), 1e-6)
+        prices, first_open = self._prices(size, typical), len(self.committed.burns)
+        influence[: 2 * first_open], prices[:first_open] = 0.0, 0.0
+
         # The steps are scaled to what is linear: about a radian of length, or of shift.
         radian_s = MU_KM3_S2 / path.rows[self.rows[:count], SPEED] ** 3
-        typical = max(size.sum() / max(np.count_nonzero(size), 1), 1e-6)
         scale = np.minimum(cap, path.departure.acceleration * radian_s)
         scale = np.minimum(scale, np.maximum(size, typical))
         leverage = np.maximum(size, 0.01 * typical) * (spare_s / radian_s + 0.03) ** 2
@@ -229,7 +269,7 @@ class Schedule:
         return Cells(
             influence,
             _interleaved(cap, 0.5),
-            _interleaved(self._prices(size, typical), 0.0),
+            _interleaved(prices, 0.0),
             _interleaved(scale, 0.3 / leverage),
             np.arange(2 * count) % 2 == 0,
             np.append(path.by_end_angle(), 1.0),
@@ -272,6 +312,8 @@ class Schedule:
         rules = departure.rules
         earliest = times[:, 0] + _GAP_S
         earliest[1:] = np.maximum(earliest[1:], times[:-1, 1] + rules.min_coast)
+        still_open = earliest[len(self.committed.burns) :]
+        np.maximum(still_open, self.committed.end + rules.min_coast + _GAP_S, out=still_open)
         room = np.maximum(times[:, 1] - _GAP_S - earliest, 0.0)
         longest = (1.0 - rules.margin) * np.minimum(room, self.windows.seconds)
         longest = np.minimum(longest, max((1.0 - rules.margin) * rules.max_burn, rules.min_burn))

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rephase.errors import InfeasibleError, NotConvergedError
+from rephase.errors import ImpactError, InfeasibleError, NotConvergedError
 from rephase.solvers.budget import SolverBudget
 from rephase.solvers.elementwise import Array
 from rephase.solvers.flight.arrival import Arrival
 from rephase.solvers.flight.burns import Schedule
-from rephase.solvers.flight.calibration import calibrate
+from rephase.solvers.flight.calibration import calibrate, in_step_until
 from rephase.solvers.flight.commandable import FAIR_EXCESS, SETTLING, commandable
 from rephase.solvers.flight.elements import Equinoctial
 from rephase.solvers.flight.iteration import Outcome, Stopping, optimise
@@ -38,18 +38,31 @@ be left in the numerical flight."""
 _TRUSTED_MISS_KM = 8.0
 """A flight that misses by more has burns at the wrong angles, so it is calibrated again."""
 
+_LEAST_PROGRESS = 0.5
+"""So is one that has not brought the last miss down to this share."""
+
 _TRUSTED_CHANGE_KM = 500.0
 """Mending a calibrating flight's miss, if larger, changes the burns enough to need another."""
 
-_MAX_FLIGHTS = 16
+_MOST_RESTEERINGS = 2
+"""Each outdates the calibration, so after these the burns change as little as they can."""
+
+_MAX_FLIGHTS = 28
 
 _NEGLIGIBLE_KM_S = 2e-5
 """If the mean model asks for less, a coast may do."""
 
 RESTEERING = Stopping(first_weight=1e-3)
 _CORRECTING = Stopping(
-    tolerance=1e-3, last_weight=math.inf, iterations=30, accuracy_km=2e-3, may_exceed_thrust=False
+    tolerance=1e-3,
+    last_weight=math.inf,
+    most_weight=16.0,
+    iterations=30,
+    accuracy_km=2e-3,
+    fallback_km=1.0,
+    may_exceed_thrust=False,
 )
+_ROUGHLY = _CORRECTING._replace(accuracy_km=1.0, fallback_km=100.0)
 
 
 class ThrustShortfallError(InfeasibleError):
@@ -78,6 +91,24 @@ class CorrectedFlight(NamedTuple):
         return float(sizes(self.schedule.impulses).sum())
 
 
+class _Trial(NamedTuple):
+    """A flight by the clock, the mean elements that it ends with, and the goal that it sets."""
+
+    flight: CorrectedFlight
+    seen: Equinoctial
+    arrival: Arrival
+    miss: float
+    clearance: float
+    """In km, beyond the least that a burn must keep from the shadow."""
+    sunlit_until: float
+    """When a burn first comes closer than that."""
+
+    @property
+    def is_allowed(self) -> bool:
+        rules = self.flight.schedule.path.departure.rules
+        return self.clearance >= 0.0 and rules.admit(self.flight.burns)
+
+
 def shadow_margin_km(arrival: Arrival, numerical: NumericalModel) -> float:
     """How far outside the penumbra the burns are first placed."""
     has_drag = numerical.craft.drag_m2_kg > 0.0
@@ -100,48 +131,66 @@ class Correction:
         self._shadow_margin = shadow_margin_km(self.steered.arrival, self.numerical)
         self._least_clearance = 0.5 * margin
         self._excess_found = 0.0
+        self._resteerings = 0
 
     def run(self) -> CorrectedFlight:
         """Raises `ThrustShortfallError` if no burns will do, or else `NotConvergedError`."""
         arrival = self.steered.arrival
         if self.steered.delta_v < _NEGLIGIBLE_KM_S:
-            coast, miss, *_ = self._fly(no_burns(self.steered.iterate), arrival)
-            if miss < _GOOD_MISS_KM:
-                return coast
+            coast = self._fly(no_burns(self.steered.iterate), arrival)
+            if coast.miss < _GOOD_MISS_KM:
+                return coast.flight
         schedule = self._new_burns()
-        best, is_calibrated, is_first = None, False, True
+        best, is_calibrated, last_miss, has_strayed = None, False, math.inf, False
         for number in range(1, _MAX_FLIGHTS + 1):
             self.solver_budget.announce(f"Correcting the burns, flight {number}")
             if not is_calibrated:
-                schedule, arrival, is_calibrated = self._calibrated(schedule, arrival, is_first)
-                is_first = False
+                schedule, arrival, is_calibrated = self._calibrated(schedule, arrival)
+                last_miss = math.inf
                 continue
-            flight, miss, clearance, seen, arrival = self._fly(schedule, arrival)
-            logger.debug("The flight misses by %.4f km, %.1f km from the shadow.", miss, clearance)
-            is_allowed = clearance >= 0.0 and schedule.path.departure.rules.admit(flight.burns)
-            if is_allowed and (best is None or miss < best[0]):
-                best = miss, flight
-            elif best is not None and best[0] < PROMISED_MISS_KM:
+            try:
+                trial = self._fly(schedule, arrival)
+            except ImpactError:
+                schedule, is_calibrated, has_strayed = self._committed(schedule), False, True
+                continue
+            arrival, miss = trial.arrival, trial.miss
+            if trial.is_allowed and (best is None or miss < best.miss):
+                best = trial
+            elif best is not None and best.miss < PROMISED_MISS_KM:
                 break  # What is left is the propagator's noise.
-            if best is not None and best[0] < _GOOD_MISS_KM:
+            if best is not None and best.miss < _GOOD_MISS_KM:
                 break
-            if miss > _TRUSTED_MISS_KM:
-                is_calibrated = False
+            if miss > max(min(_TRUSTED_MISS_KM, _LEAST_PROGRESS * last_miss), PROMISED_MISS_KM):
+                if has_strayed:
+                    schedule = self._committed(schedule, trial.sunlit_until)
+                is_calibrated, has_strayed = False, True
                 continue
-            path, time = schedule.path, flight.duration
-            calibration = path.departure.calibration
-            error = discrepancy(seen, time, path.final, path.end_angle, self.numerical.gravity)
-            calibration = calibration._replace(bias=calibration.bias + error)
-            schedule = schedule.under(replace(path.departure, calibration=calibration))
-            if clearance < 0.0:
-                self._shadow_margin += self._least_clearance - clearance
-                schedule = replace(schedule, shadow_margin=self._shadow_margin)
-            outcome = self._corrected(schedule, arrival)
+            schedule, last_miss = self._biased(trial), miss
+            outcome = self._corrected(schedule, arrival, _CORRECTING)
             is_calibrated = outcome.is_feasible
             schedule = outcome.iterate if is_calibrated else schedule
-        if best is None or not best[0] < PROMISED_MISS_KM:
+        if best is None or not best.miss < PROMISED_MISS_KM:
             raise NotConvergedError("The burns could not be made to arrive in the propagator.")
-        return best[1]
+        return best.flight
+
+    def _committed(self, schedule: Schedule, latest: float = math.inf) -> Schedule:
+        """With its early burns fixed, so that the later ones mend the miss.
+
+        Flown by the clock, a long spiral magnifies the least change to its early burns.
+        """
+        return schedule.committing(min(latest, in_step_until(schedule, self.numerical, self.state)))
+
+    def _biased(self, trial: _Trial) -> Schedule:
+        """Its burns in a model that ends as it did, and further from any shadow that it met."""
+        schedule, gravity = trial.flight.schedule, self.numerical.gravity
+        path, calibration = schedule.path, schedule.path.departure.calibration
+        error = discrepancy(trial.seen, trial.flight.duration, path.final, path.end_angle, gravity)
+        calibration = calibration._replace(bias=calibration.bias + error)
+        schedule = schedule.under(replace(path.departure, calibration=calibration))
+        if trial.clearance >= 0.0:
+            return schedule
+        self._shadow_margin += self._least_clearance - trial.clearance
+        return replace(schedule, shadow_margin=self._shadow_margin)
 
     def _new_burns(self) -> Schedule:
         self.solver_budget.announce("Forming the burns")
@@ -151,9 +200,7 @@ class Correction:
         self._excess_found = outcome.delta_v / max(self.steered.delta_v, 1e-9) - 1.0
         return outcome.iterate
 
-    def _calibrated(
-        self, schedule: Schedule, arrival: Arrival, resteer: bool
-    ) -> tuple[Schedule, Arrival, bool]:
+    def _calibrated(self, schedule: Schedule, arrival: Arrival) -> tuple[Schedule, Arrival, bool]:
         """The burns after a calibrating flight, and whether they stayed close to those flown."""
         calibration, reached = calibrate(schedule, self.numerical, self.state)
         departure = replace(schedule.path.departure, calibration=calibration)
@@ -161,14 +208,19 @@ class Correction:
         flown = schedule.under(departure)
         change = arrival.distance(flown.path)
         logger.debug("The calibrating flight misses by %.4f km.", change)
-        if change < _TRUSTED_CHANGE_KM and not resteer:
-            outcome = self._corrected(flown, arrival)
+        is_close = change < _TRUSTED_CHANGE_KM
+        if self._resteerings >= (1 if is_close else _MOST_RESTEERINGS):
+            outcome = self._corrected(flown, arrival, _CORRECTING if is_close else _ROUGHLY)
             if outcome.is_feasible:
-                return outcome.iterate, arrival, True
+                return outcome.iterate, arrival, is_close
 
+        self._resteerings += 1
         steering = self.steered.iterate.under(departure)
         steered = optimise(steering, arrival, RESTEERING, self.solver_budget, self.steered)
         if not steered.is_feasible:
+            # Free steering can diverge on an eccentric path, where the burns are still sound.
+            if (outcome := self._corrected(flown, arrival, _ROUGHLY)).is_feasible:
+                return outcome.iterate, arrival, False
             raise ThrustShortfallError(steered.thrust_ratio)
         self.steered = steered
         if flown.pricing is not None:
@@ -176,21 +228,20 @@ class Correction:
             outcome = without_short_burns(outcome, SETTLING, self.solver_budget)
             allowed = 1.0 + max(self.excess, self._excess_found + 0.003)
             if outcome.is_feasible and outcome.delta_v <= allowed * steered.delta_v + 1e-6:
-                if change > _TRUSTED_CHANGE_KM:
+                if not is_close:
                     return outcome.iterate, arrival, False
-                if (outcome := self._corrected(outcome.iterate, arrival)).is_feasible:
+                if (outcome := self._corrected(outcome.iterate, arrival, _CORRECTING)).is_feasible:
                     return outcome.iterate, arrival, True
         return self._new_burns(), arrival, False
 
-    def _corrected(self, schedule: Schedule, arrival: Arrival) -> Outcome[Schedule]:
-        """The least change to the burns that makes the mean model arrive to the metre."""
-        outcome = optimise(schedule.held_still(), arrival, _CORRECTING, self.solver_budget)
-        return without_short_burns(outcome, _CORRECTING, self.solver_budget)
+    def _corrected(
+        self, schedule: Schedule, arrival: Arrival, stopping: Stopping
+    ) -> Outcome[Schedule]:
+        """The least change to the burns that makes the mean model arrive."""
+        outcome = optimise(schedule.held_still(), arrival, stopping, self.solver_budget)
+        return without_short_burns(outcome, stopping, self.solver_budget)
 
-    def _fly(
-        self, schedule: Schedule, arrival: Arrival
-    ) -> tuple[CorrectedFlight, float, float, Equinoctial, Arrival]:
-        """The flight by the clock, its miss and spare clearance in km, its end, and the goal."""
+    def _fly(self, schedule: Schedule, arrival: Arrival) -> _Trial:
         path, departure = schedule.path, schedule.path.departure
         burns = schedule.burns
         burns = burns[burns[:, 1] > 0.0]
@@ -210,4 +261,9 @@ class Correction:
         seen = self.numerical.mean_elements(departure.duration, states[-1])
         flight = CorrectedFlight(burns, states[-1], arrival.miss(seen), self.steered, schedule)
         clearance = float(clearances.min(initial=math.inf)) - self._least_clearance
-        return flight, arrival.gap(seen), clearance, seen, arrival
+        sunlit_until = float(watched[clearances < self._least_clearance].min(initial=math.inf))
+        trial = _Trial(flight, seen, arrival, arrival.gap(seen), clearance, sunlit_until)
+        logger.debug(
+            "The flight misses by %.4f km, %.1f km from the shadow.", trial.miss, clearance
+        )
+        return trial

@@ -117,7 +117,7 @@ class _Candidates:
         return WantedBurns(bounds, signed[:, None] * self.directions[chosen], centres)
 
     def _delta_v(self, trials: NDArray[np.intp]) -> Array:
-        """Of each burn of each trial, with its sign: the least squares, brought within the limits."""
+        """Of each burn of each trial, signed: the least squares, brought within the limits."""
         effects = self.effects[trials]
         normal = effects @ effects.transpose(0, 2, 1) + 1e-6 * np.eye(trials.shape[1])
         signed = np.linalg.solve(normal, (effects @ self.demand)[..., None])[..., 0]

@@ -38,6 +38,9 @@ _HOPELESS_RATIO = 4.0
 
 _RATIO_TOLERANCE = 1e-3
 
+_NEARLY_CIRCULAR, _ECCENTRIC_WEIGHT = 0.1, 0.1
+"""A more eccentric path is far from linear, so its proximal term starts at least this heavy."""
+
 
 Iterate = TypeVar("Iterate", bound=Controlled)
 
@@ -51,8 +54,11 @@ class Stopping(NamedTuple):
     last_weight: float = 1e-3
     """Of the proximal term. Until it is this light, a small step does not show convergence."""
     least_weight: float = 1e-9
+    most_weight: float = 1e6
     iterations: int = 60
     accuracy_km: float = math.inf
+    fallback_km: float = 0.0
+    """If that accuracy is never reached, the closest iterate within this will do."""
     least_thrust: bool = False
     """Minimise the thrust ratio, which is the thrust needed over the thrust that there is."""
     may_exceed_thrust: bool = True
@@ -91,12 +97,12 @@ def optimise(
 ) -> Outcome[Iterate]:
     """The cheapest controls that arrive, from `iterate` and the multipliers of a `near` outcome."""
     multipliers = None if near is None else near.multipliers
-    weight, thrust_ratio, last = (
-        _ProximalWeight(stopping.first_weight, stopping.least_weight),
-        1.0,
-        None,
-    )
+    weight = _ProximalWeight(stopping.first_weight, stopping.least_weight)
+    if iterate.path.eccentricities.max() > _NEARLY_CIRCULAR:
+        weight.value = max(weight.value, _ECCENTRIC_WEIGHT)
+    thrust_ratio, last = 1.0, None
     best = Outcome(iterate, arrival, math.inf, math.inf, np.zeros(0), None)
+    closest_km = stopping.fallback_km
     for _ in range(stopping.iterations):
         solver_budget.check()
         solver_budget.iterations += 1
@@ -126,15 +132,17 @@ def optimise(
             is_settled = last.saving < allowed and is_light
             if stopping.least_thrust or thrust_ratio > 1.0:
                 is_settled = abs(last.thrust_ratio - thrust_ratio) < _RATIO_TOLERANCE * thrust_ratio
-            if model.arrives(10.0 * allowed, stopping.accuracy_km, thrust_ratio):
+            is_accurate = model.arrives(10.0 * allowed, stopping.accuracy_km, thrust_ratio)
+            if is_accurate or model.arrives(10.0 * allowed, closest_km, thrust_ratio):
+                closest_km = 0.0 if is_accurate else max(model.miss, abs(model.lateness))
                 cost = max(model.delta_v - (worth if thrust_ratio <= 1.0 else 0.0), 0.0)
                 best = Outcome(
                     iterate, arrival, cost, thrust_ratio, model.primer(multipliers), multipliers
                 )
-                if is_settled:
+                if is_settled and is_accurate:
                     break
             if is_settled:
-                weight.tighten()
+                weight.tighten(stopping.most_weight)
             else:
                 weight.adapt(last, abs(worth), model.shortfall, allowed)
 
@@ -154,6 +162,8 @@ def optimise(
             break
         iterate, is_whole = taken
         last = model.prediction(step, earlier_ratio) if is_whole else None
+        if not is_whole:
+            weight.shorten()
     return best
 
 
@@ -179,9 +189,14 @@ class _ProximalWeight:
         else:
             self.is_held_back = True
 
-    def tighten(self) -> None:
+    def shorten(self) -> None:
+        """Rise after a step that was cut short, which mends only that share of the errors."""
+        if self.value < 1.0:
+            self.value, self.is_held_back = min(3.0 * self.value, 1.0), True
+
+    def tighten(self, most: float) -> None:
         """Stop saving, so that the steps only mend the errors."""
-        self.value = self.least = min(max(4.0 * self.value, 0.01), 1e6)
+        self.value = self.least = min(max(4.0 * self.value, 0.01), most)
         self.is_held_back = True
 
 
@@ -249,7 +264,8 @@ def _take(iterate: Iterate, model: LinearModel, step: ConvexStep) -> tuple[Itera
         controls = step.impulses if share == 1.0 else model.previous + share * change
         stretch = -(model.lateness + share * delay) / cells.stretch[TIME]
         moved = iterate.moved(controls[:count], float(stretch))
-        if moved.path.is_sound:
+        # A floor that the model left out as out of reach shows a step that went far astray.
+        if moved.path.is_sound and (cells.checkpoints is not None or moved.path.clears_floor):
             return moved, share == 1.0
         share *= 0.4
     return None

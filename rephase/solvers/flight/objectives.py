@@ -47,6 +47,9 @@ _TIME_RESOLUTION = 2e-3
 _USUAL_EXCESS = 1.004
 """Of burns over free steering: the first guess in spending a budget."""
 
+_UNMODELLED_KM_S = 1e-4
+"""The forces that the mean model leaves out may change a cost by this much, however small it is."""
+
 _WELL_SPENT = 0.99
 """A flight that spends this share of a budget is as fast as is worth searching for."""
 
@@ -211,7 +214,7 @@ class Planner:
             ratio = partial(_scaled, cost, markup / budget)
             found = _first_time(ratio, least_time, least_time, self.longest)
             duration = min(costs, key=cost) if found is None else found
-            if duration in tried or cost(duration) > _AVERAGING_ERROR * budget:
+            if duration in tried or cost(duration) > _AVERAGING_ERROR * budget + _UNMODELLED_KM_S:
                 break
             tried.add(duration)
             flight = self.fastest(duration)
@@ -229,7 +232,7 @@ class Planner:
         if not affordable:
             duration = min(costs, key=cost)
             raise OverspendError(
-                max((1.0 + FAIR_EXCESS) * cost(duration), 1.002 * budget), duration
+                max(max(1.0 + FAIR_EXCESS, markup) * cost(duration), 1.002 * budget), duration
             )
         return min(affordable, key=lambda flight: flight.duration)
 

@@ -89,7 +89,7 @@ class Steering:
             dilation *= min(max(1.0 + stretch / dilation, 0.5), 2.0)
         else:
             end += min(max(stretch, -0.5 * end), end)
-            controls = _resized(controls, cell_count(end, self.per_revolution))
+            controls = _resized(controls, cell_count(end, self.per_revolution), self.per_revolution)
         steps = grid_steps(controls, self.per_revolution, end)
         return replace(self, path=Path.flown(path.departure, steps, dilation).following(path))
 
@@ -239,11 +239,19 @@ def grid_steps(controls: Array, per_revolution: int, end: float) -> Array:
     return np.concatenate([markers(edges[:1]), cells, markers(edges[-1:])])
 
 
-def _resized(controls: Array, count: int) -> Array:
-    """With empty cells added, or with the thrust of those removed put in the last."""
+def _resized(controls: Array, count: int, per_revolution: int) -> Array:
+    """With empty cells added, or with the thrust of those removed put in the last.
+
+    The thrust of whole revolutions would be too much for one cell, and keeps its angles instead.
+    """
     resized = np.zeros((count, 3))
     resized[: len(controls)] = controls[:count]
-    resized[-1] += controls[count:].sum(axis=0)
+    removed = controls[count:]
+    first = count - per_revolution * math.ceil(len(removed) / per_revolution)
+    if len(removed) > per_revolution and first >= 0:
+        resized[first : first + len(removed)] += removed
+    else:
+        resized[-1] += removed.sum(axis=0)
     return resized
 
 

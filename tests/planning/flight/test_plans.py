@@ -225,6 +225,13 @@ def test_progress_names_each_stage():
     assert verbs == ["Finding", "Steering", "Forming", "Correcting"]
 
 
+def test_a_budget_of_centimetres_a_second_is_judged_under_the_full_forces():
+    body = mission(9, 15) | {"time_of_flight_days": 30}
+    budget_m_s = 1.01 * plan_flight(FlightRequest.model_validate(body)).delta_v_m_s
+    body |= {"time_of_flight_days": None, "delta_v_budget_m_s": budget_m_s}
+    assert plan_flight(FlightRequest.model_validate(body)).delta_v_m_s <= budget_m_s < 0.2
+
+
 def test_a_floor_that_only_a_dearer_route_would_break_takes_no_cone_programme(monkeypatch):
     # The sweep found it: a lap ahead dives through the floor, and imposing that took minutes.
     monkeypatch.setattr("rephase.solvers.flight.iteration.solve_conic", None)

@@ -1,0 +1,49 @@
+"""Transfers of several km/s, whose costs are bounded by Hohmann's and by Edelbaum's."""
+
+import math
+
+import numpy as np
+import pytest
+
+from benchmarks.flight_missions import transfer_mission
+from rephase import FlightRequest, plan_flight
+from tests.planning.flight import judge
+
+
+def bounds_m_s(request):
+    """Hohmann's transfer with no change of plane, and Edelbaum's spiral with it."""
+    orbits = request.start.orbit, request.target.orbit
+    radii = [judge.EARTH_RADIUS_KM + orbit.altitude_km for orbit in orbits]
+    first, last = speeds = [1e3 * math.sqrt(judge.MU_KM3_S2 / radius) for radius in radii]
+    hohmann = sum(
+        speed * abs(math.sqrt(2 * other / sum(radii)) - 1)
+        for speed, other in zip(speeds, radii[::-1], strict=True)
+    )
+    turn = 0.5 * math.pi * math.radians(orbits[0].inclination_deg - orbits[1].inclination_deg)
+    return hohmann, math.sqrt(first**2 + last**2 - 2 * first * last * math.cos(turn))
+
+
+def planned(index):
+    request = FlightRequest.model_validate(transfer_mission(1, index))
+    plan = plan_flight(request)
+    least, most = bounds_m_s(request)
+    assert least < plan.delta_v_m_s < most
+    assert plan.miss.position_km < 0.1
+    return request, plan
+
+
+@pytest.mark.parametrize("index", [3, 6])
+def test_chemical_burns_from_low_orbit_to_geo_arrive_in_satkit(index):
+    request, plan = planned(index)
+    gap = judge.flown(request, plan)[0] - judge.vector(plan.final_state)
+    assert np.linalg.norm(gap[:3]) < 1.0
+
+
+@pytest.mark.parametrize("index", [12, 19], ids=["up to GEO", "down to low orbit"])
+def test_a_spiral_that_magnifies_errors_arrives_with_a_warning(index):
+    _, plan = planned(index)
+    assert "sensitive_flight" in [warning.code for warning in plan.warnings]
+
+
+def test_a_spiral_whose_first_steps_are_cut_short_is_not_refused():
+    planned(74)
