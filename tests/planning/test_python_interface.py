@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -54,6 +55,22 @@ def test_a_resolved_move_serves_estimates_and_batches(resolved):
     assert rephase.estimate(resolved) == resolved.estimate
     rows = rephase.estimate_batch([resolved, resolved.request])
     assert rows["delta_v_m_s"] == pytest.approx([resolved.estimate.delta_v_m_s] * 2)
+
+
+def test_a_resolved_move_has_a_short_repr_and_a_flight_file(resolved):
+    assert len(repr(resolved)) < 400
+    assert "phase_deg" in resolved._repr_html_()
+    assert "MAN_COMPOSITION" in rephase.export_flight(resolved, "ocm").text
+
+
+def test_a_table_of_longitudes_is_read_from_its_path_and_from_a_frame(tmp_path):
+    table = Path(__file__).parents[2] / "examples" / "moves.csv"
+    expected = rephase.estimate_batch(table.read_text())["delta_v_m_s"]
+    assert np.isfinite(expected).any()
+    for given in (table, pd.read_csv(table)):
+        np.testing.assert_array_equal(rephase.estimate_batch(given)["delta_v_m_s"], expected)
+    with pytest.raises(rephase.InvalidRequestError, match="cannot be read"):
+        rephase.estimate_batch(tmp_path / "none.csv")
 
 
 def test_a_path_is_read_and_a_string_is_not(path):

@@ -21,10 +21,10 @@ from rephase.planning.batch.columns import (
 from rephase.planning.common.bodies import GEO_RADIUS_KM
 from rephase.solvers.elementwise import Array
 
-_LONGITUDES = ("from_longitude", "to_longitude")
+LONGITUDES = ("from_longitude", "to_longitude")
 _ORBIT = ("radius_km", "altitude_km", "mu_km3_s2")
 _TOTALS = ("total", "totals", "subtotal", "grand total", "sum")
-HEADINGS = ("name", *FIELDS, *_LONGITUDES)
+HEADINGS = ("name", *FIELDS, *LONGITUDES)
 
 
 def read_csv(text: str) -> Columns:
@@ -59,7 +59,7 @@ def _value(table: Table, name: str, cell: str) -> Any:
     """What a filled cell says."""
     if name == "body":
         return cell.lower()
-    if name in _LONGITUDES:
+    if name in LONGITUDES:
         return parse_longitude(cell)
     number = table.number(cell)
     return int(number) if name == "samples" and number.is_integer() else number
@@ -68,7 +68,7 @@ def _value(table: Table, name: str, cell: str) -> Any:
 def _column(table: Table, name: str) -> Array:
     cells = table.columns[name]
     if name not in ("body", "samples") and (plain := table.plain_numbers(name)) is not None:
-        return np.where(abs(plain) > 360.0, UNREADABLE, plain) if name in _LONGITUDES else plain
+        return np.where(abs(plain) > 360.0, UNREADABLE, plain) if name in LONGITUDES else plain
 
     def number(cell: str) -> float:
         try:
@@ -86,7 +86,7 @@ def _column(table: Table, name: str) -> Array:
 def _apply_longitudes(numbers: dict[str, Array], count: int) -> list[int]:
     """Replace the longitudes by a phase and an orbit, and return the rows where that fails."""
     empty = np.full(count, ABSENT)
-    start, end = (numbers.pop(name, empty) for name in _LONGITUDES)
+    start, end = (numbers.pop(name, empty) for name in LONGITUDES)
     phase = numbers.get("phase_deg", empty)
     usable = np.isfinite(start) & np.isfinite(end) & np.isnan(phase)
     in_geo = usable & np.isnan([numbers.get(name, empty) for name in _ORBIT]).all(axis=0)
@@ -108,7 +108,7 @@ def _fields(table: Table, index: int) -> dict[str, Any]:
             except InvalidRequestError as error:
                 detail = f"Line {line}, {name}: {error.detail}"
                 raise InvalidRequestError(detail, field=name) from None
-    if longitudes := [fields.pop(name) for name in _LONGITUDES if name in fields]:
+    if longitudes := [fields.pop(name) for name in LONGITUDES if name in fields]:
         if len(longitudes) == 1 or "phase_deg" in fields:
             raise InvalidRequestError(
                 f"Line {line} does not say how far to move in just one way: give from_longitude "

@@ -3,6 +3,8 @@
 import functools
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,7 +16,7 @@ from rephase.formats.text import decode
 from rephase.planning.batch.arrays import Group
 from rephase.planning.batch.columns import Columns, Rows
 from rephase.planning.batch.from_arrays import is_frame, read_arrays, read_frame
-from rephase.planning.batch.from_csv import read_csv
+from rephase.planning.batch.from_csv import LONGITUDES, read_csv
 from rephase.planning.batch.from_json import read_bodies, read_json
 from rephase.planning.batch.results import Answers, Batch
 from rephase.planning.common.base import Model
@@ -29,14 +31,14 @@ _SMALLEST_GROUP = 16  # Under this, NumPy's cost per call outweighs what arrays 
 
 
 def estimate_batch(
-    requests: bytes | str | Mapping[str, Any] | Iterable[RequestLike],
+    requests: bytes | str | PathLike[str] | Mapping[str, Any] | Iterable[RequestLike],
     atlas: Atlas | None = None,
     *,
     progress: Callable[[int, int], object] | None = None,
     time_limit_s: float | None = None,
     explain: Callable[[ValidationError], RephaseError] | None = None,
 ) -> Batch:
-    """Estimate up to `MAX_ROWS` moves: the contents of a JSON or CSV file, requests, or columns.
+    """Estimate up to `MAX_ROWS` moves: a JSON or CSV file's contents or path, requests, or columns.
 
     Columns are a DataFrame, or a dictionary of arrays and scalars that are broadcast together.
 
@@ -66,7 +68,15 @@ def estimate_batch(
     return Batch(columns.names, answers, index)
 
 
-def _read(requests: bytes | str | Iterable[Any]) -> Columns:
+def _read(requests: Any) -> Columns:
+    if isinstance(requests, PathLike):
+        try:
+            requests = Path(requests).read_bytes()
+        except OSError as error:
+            detail = f"{Path(requests)} cannot be read: {error.strerror}."
+            raise InvalidRequestError(detail, field="requests") from None
+    elif is_frame(requests) and not set(LONGITUDES).isdisjoint(requests.columns):
+        requests = requests.to_csv(index=False)  # Longitudes are text, such as 137 W.
     if isinstance(requests, bytes | str):
         text = decode(requests) if isinstance(requests, bytes) else requests.removeprefix("\ufeff")
         if not text.strip():

@@ -11,6 +11,7 @@ from pydantic import ConfigDict, Field, model_validator
 from rephase.errors import InvalidRequestError
 from rephase.formats.oem import OemVersion
 from rephase.planning.common.base import Input
+from rephase.planning.common.requests import RequestLike
 from rephase.planning.exports.request import MAX_TEXT, ExportedFile, ExportFrame
 from rephase.planning.flight import FlightPlan, FlightRequest, Propagator, plan_flight
 from rephase.planning.flight.solve import FLIGHT_TIME_LIMIT_S
@@ -61,7 +62,7 @@ class FlightExportRequest(Input):
 
 
 def export_flight(
-    flight: FlightPlan | FlightRequest | Mapping[str, Any],
+    flight: FlightPlan | FlightRequest | RequestLike,
     format: FlightFormat = "opm",
     *,
     frame: ExportFrame = "EME2000",
@@ -74,7 +75,8 @@ def export_flight(
     """A flight as a CCSDS OPM, OEM or OCM, or as a CSV table of its burns.
 
     Args:
-        flight: A plan, which is checked and flown but not planned again, or a request to plan.
+        flight: A plan, which is checked and flown but not planned again, or whatever
+            `plan_flight` takes.
         format: `opm` has the start and the burns, `oem` the path, `ocm` both, and `csv` the burns.
         frame: That of the file's states.
         oem_version: Of an OEM. GMAT reads only 1.0.
@@ -101,7 +103,7 @@ def export_flight(
 
     if isinstance(flight, Mapping):
         flight = (FlightPlan if "burns" in flight else FlightRequest).model_validate(dict(flight))
-    if isinstance(flight, FlightRequest):
+    if not isinstance(flight, FlightPlan):
         flight = plan_flight(flight, propagator=propagator, time_limit_s=time_limit_s)
     budget = SolverBudget.validated(time_limit_s, work="The file", remedy="Allow more time.")
     path = plan_checks.checked_path(flight, propagator, budget.check)

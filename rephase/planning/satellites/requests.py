@@ -1,7 +1,7 @@
 """A move by name, and the move in numbers that it resolves to."""
 
 from copy import copy
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
@@ -10,6 +10,7 @@ from rephase.planning.common.base import Input, PlanWarning
 from rephase.planning.common.fields import MAX_TEXT, check_satellite, read_longitude, read_path
 from rephase.planning.common.inputs import Orbit, Spacecraft
 from rephase.planning.common.requests import RequestHolder
+from rephase.planning.common.results import Tabular
 from rephase.planning.exports.request import ExportRequest
 from rephase.planning.rephasing.models import Estimate, RephasingRequest
 from rephase.planning.satellites.catalog import Satellite
@@ -109,8 +110,10 @@ class ElementsMove(SatelliteMove):
     )
 
 
-class ResolvedMove(RequestHolder):
+class ResolvedMove(RequestHolder, Tabular):
     """A move by name, in numbers."""
+
+    _TABLES: ClassVar[tuple[str, ...]] = ("differences",)
 
     epoch: str = Field(description="The start of the move, in UTC.")
     satellite: Satellite = Field(description="The one that moves.")
