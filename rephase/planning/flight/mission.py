@@ -48,6 +48,8 @@ class Mission:
     warnings: list[PlanWarning]
     object_name: str | None = None
     object_id: str | None = None
+    earlier_burns: tuple[tuple[float, float], ...] = ()
+    """In a replan, the starts and ends of the old burns that count towards the duty."""
 
     @classmethod
     def of(
@@ -121,7 +123,7 @@ class Mission:
             craft.acceleration_km_s2,
             sunlit_only=not constraints.thrust_in_eclipse,
             no_burn=(np.reshape(windows, (-1, 2)) - self.epoch) / utc.SECOND,
-            rules=burn_rules(constraints),
+            rules=burn_rules(constraints)._replace(earlier=self.earlier_burns),
         )
         goal = self.slot.forecast(departure).final
         if self.slot.aim.freedom.eccentricity > abs(goal.eccentricity):

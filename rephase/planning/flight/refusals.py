@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from decimal import ROUND_UP, Context
 
 import numpy as np
 
@@ -29,8 +30,6 @@ _MAX_RESTING_TILT_DEG = 70.0
 _FLOOR_ROUNDING_KM = 0.01
 
 _EARTH_RADIUS_KM = BODIES["earth"].radius_km
-
-_FREE_THE_PLANE = ", or add inclination and node to target.free"
 
 BINDING_RULES = {
     "thrust_axes": "the limit on the thrust's direction",
@@ -150,13 +149,21 @@ def time_out_of_range(request: FlightRequest, shortest_s: float) -> OutOfRangeEr
     )
 
 
+def _free_the_plane(request: FlightRequest) -> str:
+    """A further remedy, unless the plane is free already."""
+    target = request.target
+    if target and (target.longitude_deg is not None or {"inclination", "node"} <= {*target.free}):
+        return ""
+    return ", or add inclination and node to target.free"
+
+
 def too_soon(
     request: FlightRequest, rule: str | None, epoch: int, shortest_s: float, plane_binds: bool
 ) -> InfeasibleError:
     """The deadline could be met without `rule`, if any, or with a free plane if `plane_binds`."""
     cause = "the thrust" if rule is None else f"{BINDING_RULES[rule]} (constraints.{rule})"
     relax = "give more thrust" if rule is None else "relax that constraint"
-    relax += _FREE_THE_PLANE * (plane_binds or rule == "thrust_axes")
+    relax += _free_the_plane(request) * (plane_binds or rule == "thrust_axes")
     cause += ", which must also match the plane" * plane_binds
     date = utc.label(epoch + round(shortest_s * utc.SECOND))
     return InfeasibleError(
@@ -186,7 +193,7 @@ def never(request: FlightRequest, rule: str | None, *, drag_binds: bool) -> Infe
     thrust = "acceleration_m_s2" if request.spacecraft.thrust_n is None else "thrust_n"
     if rule is not None:
         field, cause, remedy = f"constraints.{rule}", BINDING_RULES[rule], "Relax that constraint"
-        remedy += _FREE_THE_PLANE * (rule == "thrust_axes")
+        remedy += _free_the_plane(request) * (rule == "thrust_axes")
     elif drag_binds:
         field, cause = "spacecraft.drag_area_m2", "drag, which the thrust cannot overcome"
         remedy = f"Raise spacecraft.{thrust}, or lower the drag area"
@@ -201,6 +208,8 @@ def never(request: FlightRequest, rule: str | None, *, drag_binds: bool) -> Infe
 
 
 def over_budget(delta_v_m_s: float, duration_s: float) -> InfeasibleError:
+    # It is rounded up to the digits shown, so that it works when it is typed back.
+    delta_v_m_s = float(Context(4, ROUND_UP).create_decimal((1.0 + 1e-9) * delta_v_m_s))
     return InfeasibleError(
         f"delta_v_budget_m_s is too small: the cheapest flight found costs about "
         f"{delta_v_m_s:.4g} m/s, and takes {duration_s / SECONDS_PER_DAY:.4g} days. Allow "

@@ -39,6 +39,7 @@ def solve(
         deadline = {"time_of_flight_s": request.time_of_flight_s}
     # A copy is not validated, so a date that is past can still be answered with the earliest.
     mission = Mission.of(undated.model_copy(update=deadline), propagator, solver_budget)
+    mission = replace(mission, earlier_burns=_recent_burns(constraints, old, epoch))
     duration = mission.request.allowed_time_s(epoch)
     assert duration is not None
     if duration < mission.shortest_s:
@@ -180,14 +181,27 @@ def _spacecraft_at(request: ReplanRequest, epoch: int) -> FlightSpacecraft:
     return spacecraft.model_copy(update=changes)
 
 
-def _with_rest(constraints: FlightConstraints, old: FlightPlan, epoch: int) -> FlightConstraints:
-    """The constraints, with no thrust for a while after the last burn that was flown.
+def _recent_burns(
+    constraints: FlightConstraints, old: FlightPlan, epoch: int
+) -> tuple[tuple[float, float], ...]:
+    """The old thrust that counts towards the duty after `epoch`, in seconds from then.
 
-    The shortest coast then holds across the two plans. So does the duty, since every span that
-    has thrust from both of them holds the whole of that rest.
+    Of more than the limit allows, as when that has been tightened, the earliest is left out.
     """
-    duty = constraints.max_duty
-    rest_s = max(burn_rules(constraints).min_coast, duty.in_any_s - duty.burn_s if duty else 0.0)
+    if (duty := constraints.max_duty) is None:
+        return ()
+    since = epoch - round(duty.in_any_s * utc.SECOND)
+    recent, left_s = [], duty.burn_s
+    for begin, end in reversed(_flown(old, since, epoch)):
+        end_s, length_s = (end - epoch) / utc.SECOND, min((end - begin) / utc.SECOND, left_s)
+        recent.append((end_s - length_s, end_s))
+        left_s -= length_s
+    return tuple(burn for burn in reversed(recent) if burn[0] < burn[1])
+
+
+def _with_rest(constraints: FlightConstraints, old: FlightPlan, epoch: int) -> FlightConstraints:
+    """The constraints, with no thrust for the shortest coast after the last burn that was flown."""
+    rest_s = burn_rules(constraints).min_coast
     flown = _flown(old, _start_of(old), epoch)
     if not flown or (until := round(flown[-1][1] + rest_s * utc.SECOND)) <= epoch:
         return constraints

@@ -14,12 +14,12 @@ from rephase.planning.flight.history import flight_history
 from rephase.planning.flight.mission import Mission
 from rephase.planning.flight.results import FlightPlan, FlightTrajectory
 from rephase.solvers.budget import SolverBudget, TimeLimitError
+from rephase.solvers.flight.affordable import OverspendError, within_budget
 from rephase.solvers.flight.correction import CorrectedFlight, ThrustShortfallError
-from rephase.solvers.flight.objectives import OverspendError, Planner
+from rephase.solvers.flight.objectives import Planner
 from rephase.solvers.flight.path import Departure
 from rephase.solvers.flight.slots import TargetDecayedError
 
-_MOST_VERIFIED_REVOLUTIONS = 700
 _UNVERIFIED_MARGIN = 1.04
 """A refusal proves its shortest time by planning for it, unless that would be slow. The longer a
 flight, the less margin its burns need over free steering, and this is several times enough."""
@@ -46,7 +46,7 @@ def solve(mission: Mission, solver_budget: SolverBudget) -> FlightPlan:
 def _optimal_flight(mission: Mission, planner: Planner) -> CorrectedFlight:
     request = mission.request
     if request.delta_v_budget_m_s is not None:
-        return planner.within_budget(1e-3 * request.delta_v_budget_m_s)
+        return within_budget(planner, 1e-3 * request.delta_v_budget_m_s)
     duration = request.allowed_time_s(mission.epoch)
     if duration is None:
         return planner.fastest(planner.least_time())
@@ -64,11 +64,10 @@ def _optimal_flight(mission: Mission, planner: Planner) -> CorrectedFlight:
 
 def _too_soon(mission: Mission, planner: Planner, duration: float) -> InfeasibleError:
     shortest = planner.least_time(after=1.001 * duration)
-    is_long = shortest > _MOST_VERIFIED_REVOLUTIONS * mission.start.period
-    if is_long and not planner.departure_for(duration).rules.limits_timing:
-        shortest = min(math.ceil(_UNVERIFIED_MARGIN * shortest), planner.longest)
-    else:
+    if planner.is_worth_verifying(shortest):
         shortest = planner.fastest(shortest).duration
+    else:
+        shortest = min(math.ceil(_UNVERIFIED_MARGIN * shortest), planner.longest)
     rule = _binding_rule(mission, planner, duration)
     plane_binds = rule is None and planner.plane_binds(duration)
     return refusals.too_soon(mission.request, rule, mission.epoch, float(shortest), plane_binds)

@@ -25,9 +25,6 @@ _CELLS_WITH_DRAG, _CELLS_WITHOUT_DRAG = 12, 4
 _SPARE_PRICE = 0.05
 """In a correction an empty window opens only if the burns would otherwise change by this share."""
 
-_SLIVER_S, _SLIVER_KM_S = 1.0, 1e-6
-"""Whatever the rules, a burn is too short if it is both shorter and smaller than these."""
-
 _GAP_S = 2e-3
 """Left unused at each end of a window, so that burns stay apart when their dates are rounded."""
 
@@ -145,11 +142,7 @@ class Schedule:
 
     @property
     def shortest(self) -> float:
-        departure = self.path.departure
-        sliver = min(
-            _SLIVER_S, _SLIVER_KM_S / departure.acceleration, 0.1 * departure.rules.longest
-        )
-        return max(departure.rules.min_burn, sliver)
+        return self.path.departure.shortest_burn
 
     def holding(self, held: NDArray[np.bool_]) -> Self:
         """With these burns too kept from falling under the shortest."""

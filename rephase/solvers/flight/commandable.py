@@ -72,7 +72,7 @@ def commandable(
 ) -> Outcome[Schedule] | None:
     """The first burns that cost at most `excess` more than `steered`, or else nearly the least."""
     departure = steered.iterate.path.departure
-    shortest = departure.acceleration * departure.rules.min_burn
+    shortest = departure.acceleration * departure.shortest_burn
     found: list[Outcome[Schedule]] = []
     for outcome in islice(_gathered(steered, shadow_margin, solver_budget), _MOST_COMPARED):
         if outcome.delta_v <= (1.0 + excess) * steered.delta_v + 1e-6:
@@ -80,7 +80,7 @@ def commandable(
         found.append(outcome)
     least = min((outcome.delta_v for outcome in found), default=math.inf)
     is_small = steered.delta_v < _FEW_BURNS * shortest and least > (1.0 + excess) * 2.0 * shortest
-    if is_small or (departure.rules.limits_timing and not found):
+    if is_small or not found:
         found += _searched(steered, shadow_margin, least, solver_budget)
         least = min((outcome.delta_v for outcome in found), default=math.inf)
     return next((each for each in found if each.delta_v <= (1.0 + 0.2 * excess) * least), None)

@@ -71,12 +71,13 @@ class _Candidates:
         times, influence = path.time_at(angles), model.influence[:count]
         primer = projected(steered.multipliers[None], influence)[:, 0]
 
-        half = 0.5 * _SPARE * rules.min_burn / (1.0 - rules.margin)
+        shortest = path.departure.shortest_burn
+        half = 0.5 * _SPARE * shortest / (1.0 - rules.margin)
         allowed = path.time_at(steering.allowed())
         first, last = allowed[np.maximum(np.searchsorted(allowed[:, 0], times) - 1, 0)].T
         cells = np.flatnonzero((first + half < times) & (times < last - half) & (sizes(primer) > 0))
         half_turn = math.pi * path.departure.duration / path.end_angle
-        longest = max(min((1.0 - rules.margin) * rules.longest, half_turn), rules.min_burn)
+        longest = max(min((1.0 - rules.margin) * rules.longest, half_turn), shortest)
         if not len(cells) or steered.delta_v > max(_COUNTS) * acceleration * longest:
             return None
         cells = rng.permutation(cells)[:_MOST_CELLS]
@@ -89,7 +90,7 @@ class _Candidates:
             directions,
             np.einsum("jik,jk->ji", influence[cells], directions) @ whiten.T,
             whiten @ np.einsum("jik,jk->i", influence, steering.controls),
-            acceleration * min(_SPARE * rules.min_burn, longest),
+            acceleration * min(_SPARE * shortest, longest),
             acceleration * longest,
             acceleration,
             rules.min_coast,

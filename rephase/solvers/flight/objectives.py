@@ -1,18 +1,17 @@
-"""The three objectives: the cheapest flight by a deadline, the fastest, and that on a budget.
+"""The cheapest flight by a deadline, and the fastest flight.
 
-The last two search for a time, and then plan for that time as a deadline. So a time that they
-return gives the same plan when it is sent back.
+The fastest searches for a time, and then plans for that time as a deadline, as `affordable` does.
+So a time that they return gives the same plan when it is sent back.
 """
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Self
 
 import numpy as np
 
-from rephase.errors import ImpactError, InfeasibleError, NotConvergedError
+from rephase.errors import ImpactError, NotConvergedError
 from rephase.solvers.budget import SolverBudget, TimeLimitError
 from rephase.solvers.elementwise import Array
 from rephase.solvers.flight.commandable import FAIR_EXCESS, commandable
@@ -30,7 +29,7 @@ from rephase.solvers.flight.search import coarse_optimum, fine_optimum
 from rephase.solvers.flight.slots import Slot, TargetDecayedError
 from rephase.solvers.flight.steering import Steering
 
-_AVERAGING_ERROR = 1.05
+AVERAGING_ERROR = 1.05
 """A coarse grid's thrust ratio up to this may still be feasible on the fine one."""
 
 _HIGHEST_RATIO = 0.985
@@ -44,22 +43,7 @@ _FASTEST_RESOLUTION = 1.021
 
 _TIME_RESOLUTION = 2e-3
 
-_USUAL_EXCESS = 1.004
-"""Of burns over free steering: the first guess in spending a budget."""
-
-_UNMODELLED_KM_S = 1e-4
-"""The forces that the mean model leaves out may change a cost by this much, however small it is."""
-
-_WELL_SPENT = 0.99
-"""A flight that spends this share of a budget is as fast as is worth searching for."""
-
-
-class OverspendError(InfeasibleError):
-    """No time of flight is cheap enough. The least ΔV found is `delta_v`, at `duration`."""
-
-    def __init__(self, delta_v: float, duration: float) -> None:
-        super().__init__("The budget is too small.")
-        self.delta_v, self.duration = delta_v, duration
+_MOST_VERIFIED_REVOLUTIONS = 700
 
 
 @dataclass(frozen=True)
@@ -82,7 +66,7 @@ class Planner:
         """The steered optimum of the mean model. Raises `ThrustShortfallError` if there is none."""
         self.solver_budget.announce(f"Steering a flight of {duration / 86400.0:.4g} days")
         outcome = self.coarse(duration)
-        if outcome.thrust_ratio <= _AVERAGING_ERROR:
+        if outcome.thrust_ratio <= AVERAGING_ERROR:
             outcome = fine_optimum(outcome, self.solver_budget)
         if not outcome.is_feasible:
             raise ThrustShortfallError(outcome.thrust_ratio)
@@ -163,7 +147,7 @@ class Planner:
 
         self.solver_budget.announce("Searching for the shortest time")
         low = max(self.shortest, after)
-        found = _first_time(thrust_ratio, low, min(8.0 * low, self.longest), self.longest)
+        found = first_time(thrust_ratio, low, min(8.0 * low, self.longest), self.longest)
         if found is None:
             raise ThrustShortfallError(thrust_ratio(self.longest))
         return found
@@ -197,51 +181,14 @@ class Planner:
             flight = sooner or flight
         return flight
 
-    def within_budget(self, budget: float) -> CorrectedFlight:
-        """The fastest flight whose burns cost at most `budget`."""
-        least_time = self.least_time()
-        costs: dict[float, float] = {}
-
-        def cost(duration: float) -> float:
-            if duration not in costs:
-                outcome = self.coarse(duration)
-                costs[duration] = outcome.delta_v if outcome.is_feasible else math.inf
-            return costs[duration]
-
-        affordable: list[CorrectedFlight] = []
-        markup, tried = _USUAL_EXCESS, set()
-        for _ in range(6):
-            ratio = partial(_scaled, cost, markup / budget)
-            found = _first_time(ratio, least_time, least_time, self.longest)
-            duration = min(costs, key=cost) if found is None else found
-            if duration in tried or cost(duration) > _AVERAGING_ERROR * budget + _UNMODELLED_KM_S:
-                break
-            tried.add(duration)
-            flight = self.fastest(duration)
-            is_level = cost(min(1.2 * duration, self.longest)) > (1.0 - FAIR_EXCESS) * cost(
-                duration
-            )
-            if is_level and flight.steered.delta_v < budget < flight.delta_v:
-                # A later arrival will not pay for the burns' excess, so more burns must.
-                flight = self.cheapest(flight.duration, budget / flight.steered.delta_v - 1.001)
-            markup = 1.001 * flight.delta_v / cost(duration)
-            if flight.delta_v <= budget:
-                affordable.append(flight)
-                if flight.delta_v > _WELL_SPENT * budget or duration == least_time:
-                    break
-        if not affordable:
-            duration = min(costs, key=cost)
-            raise OverspendError(
-                max(max(1.0 + FAIR_EXCESS, markup) * cost(duration), 1.002 * budget), duration
-            )
-        return min(affordable, key=lambda flight: flight.duration)
+    def is_worth_verifying(self, duration: float) -> bool:
+        """Whether a refusal should plan the flight that it offers, or may trust free steering."""
+        departure = self.departure_for(self.shortest)
+        is_long = duration > _MOST_VERIFIED_REVOLUTIONS * departure.start.period
+        return departure.rules.limits_timing or not is_long
 
 
-def _scaled(function: Callable[[float], float], factor: float, argument: float) -> float:
-    return factor * function(argument)
-
-
-def _first_time(
+def first_time(
     ratio: Callable[[float], float], shortest: float, first: float, longest: float
 ) -> float | None:
     """The first time at which `ratio`, which falls as about a power of the time, is at most 1."""

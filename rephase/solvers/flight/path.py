@@ -32,6 +32,9 @@ _MAX_ECCENTRICITY = 0.85
 
 _FLOOR_REACH_KM = 50.0
 
+_SLIVER_S, _SLIVER_KM_S = 1.0, 1e-6
+"""Whatever the rules, a burn is too short if it is both shorter and smaller than these."""
+
 _SAME_PATH, _STRIDE = 4e-4, 7
 """While the elements at every so many steps change by less, the derivatives hold to 0.1%."""
 
@@ -74,6 +77,11 @@ class Departure:
     def initial(self) -> Array:
         """The mean state at angle 0: the frame begins turned to the spacecraft."""
         return mean_state(self.start, 0.0, self.start.longitude)
+
+    @property
+    def shortest_burn(self) -> float:
+        sliver = min(_SLIVER_S, _SLIVER_KM_S / self.acceleration, 0.1 * self.rules.longest)
+        return max(self.rules.min_burn, sliver)
 
     @cached_property
     def coast_angle(self) -> float:

@@ -24,11 +24,13 @@ class BurnRules(NamedTuple):
     """Whether there may be radial, transverse and normal thrust."""
     margin: float = 0.0
     """The share of the allowed time that is left unused."""
+    earlier: tuple[tuple[float, float], ...] = ()
+    """The starts and ends of burns before time 0, which count towards the duty."""
 
     @property
     def limits_timing(self) -> bool:
         """Whether burns must be placed with regard to their lengths and to each other."""
-        return self._replace(axes=(True, True, True), margin=0.0) != BurnRules()
+        return self._replace(axes=(True, True, True), margin=0.0, earlier=()) != BurnRules()
 
     @property
     def longest(self) -> float:
@@ -49,6 +51,8 @@ class BurnRules(NamedTuple):
         """By how much the busiest span exceeds `duty_burn`, for ordered rows of start and end."""
         if self.duty_span == math.inf or not len(burns):
             return -math.inf
+        if self.earlier and burns[0, 0] < self.duty_span:
+            burns = np.concatenate([self.earlier, burns])
         before, after = intervals.measure_until(
             burns, burns[:, 0] + np.array([[0.0], [self.duty_span]])
         )

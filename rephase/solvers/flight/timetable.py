@@ -51,7 +51,7 @@ def place(
     rules, duration = path.departure.rules, path.departure.duration
     table = _Timetable(_tightened(rules), path.time_at(allowed))
     radian = duration / path.end_angle
-    shortest = (1.0 + 5.0 * _CLOCK_CHANGE) * rules.min_burn / (1.0 - rules.margin)
+    shortest = (1.0 + 5.0 * _CLOCK_CHANGE) * path.departure.shortest_burn / (1.0 - rules.margin)
     reach = _NEARBY_REVOLUTIONS + int(4.0 * max(rules.min_coast, table.span) / (math.tau * radian))
     turns = math.tau * np.array(sorted(range(-reach, reach + 1), key=abs))
 

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from benchmarks.flight_missions import limited_mission
 from rephase import FlightRequest, InfeasibleError, plan_flight
+from rephase.planning.flight import refusals
 from tests.planning.flight import judge
 from tests.planning.flight.cases import SMALLSAT, SUNLIT, flight, longitude, orbit
 
@@ -117,6 +118,33 @@ def test_a_plane_that_thrust_in_the_plane_cannot_match_is_refused():
             flight(orbit(550, 53.1), 3, start=orbit(), constraints={"thrust_axes": "in_plane"})
         )
     assert refusal.value.field == "constraints.thrust_axes"
+
+
+def test_a_plane_that_is_free_is_not_offered_as_a_remedy():
+    limits = {"thrust_axes": "along_track", "min_burn_s": 120, "max_burn_s": 120}
+    request = flight({"offset_deg": 5, "free": ["node", "inclination"]}, 2, constraints=limits)
+    assert "target.free" not in refusals.never(request, "thrust_axes", drag_binds=False).detail
+
+
+@pytest.mark.parametrize("limits", [{}, {"min_burn_s": 1800}])
+def test_the_least_budget_that_a_refusal_names_gives_a_plan(limits):
+    def on_budget(delta_v_m_s):
+        fields = {"thrust": 1.25e-4, "constraints": limits, "delta_v_budget_m_s": delta_v_m_s}
+        return plan_flight(flight({"longitude_deg": 12}, None, start=longitude(10), **fields))
+
+    with pytest.raises(InfeasibleError) as refusal:
+        on_budget(0.01)
+    least_m_s = refusal.value.facts["min_delta_v_m_s"]
+    assert f" {least_m_s} m/s" in refusal.value.detail
+    assert 0.9 * least_m_s < on_budget(least_m_s).delta_v_m_s <= least_m_s
+
+
+@pytest.mark.parametrize("offset_deg", [2e-4, 1e-3, 2e-3])
+def test_a_move_smaller_than_two_slivers_is_not_refused(offset_deg):
+    box = {"node_deg": 0.1, "inclination_deg": 0.005, "eccentricity": 1e-4}
+    plan = plan_flight(flight({"offset_deg": offset_deg, "tolerances": box}, 4, thrust=1.2e-3))
+    assert plan.miss.position_km < 0.1
+    assert plan.delta_v_m_s < 0.01
 
 
 def test_a_move_smaller_than_two_shortest_burns_still_arrives():

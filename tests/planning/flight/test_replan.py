@@ -81,18 +81,33 @@ def test_a_mass_under_the_dry_mass_is_refused(move):
         replanned(old, state_at(request, old, 100), spacecraft=craft, mass_kg=249)
 
 
+def busiest_across_s(old, now_s, new):
+    """The most thrust in 98 minutes, of the old burns until `now_s` and of the new ones."""
+    burns = [(b.start_s, min(b.duration_s, now_s - b.start_s)) for b in old.burns]
+    burns = [burn for burn in burns if burn[1] > 0]
+    starts, durations = np.array(burns + [(now_s + b.start_s, b.duration_s) for b in new.burns]).T
+    return max(np.clip(t + 5880 - starts, 0, durations)[starts >= t].sum() for t in starts)
+
+
 def test_the_duty_holds_across_the_two_plans():
     duty = {"max_duty": {"burn_s": 1200, "in_any_s": 5880}}
     request = flight(MOVE, 3, thrust=CRAFT, constraints=duty)
     old = plan_flight(request)
     now_s = old.burns[1].start_s + old.burns[1].duration_s + 1
     new = replanned(old, state_at(request, old, now_s))
-    burns = [(each.start_s, each.duration_s) for each in old.burns[:2]]
-    burns += [(now_s + each.start_s, each.duration_s) for each in new.burns]
-    starts, durations = np.array(burns).T
-    for start in starts:
-        inside = np.clip(start + 5880 - starts, 0, durations)[starts >= start]
-        assert inside.sum() <= 1200.001
+    assert busiest_across_s(old, now_s, new) <= 1200.001
+
+
+def test_a_replan_on_course_may_use_what_is_left_of_the_duty():
+    limits = {"max_duty": {"burn_s": 1800, "in_any_s": 5880}, "min_burn_s": 300, "min_coast_s": 900}
+    limits |= SUNLIT | {"thrust_margin": 0.2}
+    request = flight(MOVE | {"offset_deg": 5}, 4, thrust=CRAFT, constraints=limits)
+    old = plan_flight(request)
+    for hours_left in (6, 3):
+        now_s = old.time_of_flight_s - 3600 * hours_left
+        new = replanned(old, state_at(request, old, now_s))
+        assert new.arrival_utc == old.arrival_utc
+        assert busiest_across_s(old, now_s, new) <= 1800.001
 
 
 def test_replanning_arrives_where_one_plan_does_not():
