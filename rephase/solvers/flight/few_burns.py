@@ -21,7 +21,10 @@ from rephase.solvers.flight.path import sizes
 from rephase.solvers.flight.steering import Steering
 from rephase.solvers.flight.windows import WantedBurns
 
-_COUNTS, _STARTS, _SWEEPS = range(2, 7), 6, 5
+_MOST_NEEDED, _COUNTS = 12, 5
+"""Up to that many of the longest burns may be needed. So many counts are tried from there."""
+
+_STARTS, _SWEEPS = 6, 5
 _MOST_CELLS = 700
 
 _UNMET_PRICE = 20.0
@@ -35,11 +38,15 @@ def few_burns(steered: Outcome[Steering], solver_budget: SolverBudget) -> list[W
     """The best choice found for each number of burns, with the most promising first."""
     if (cells := _Candidates.of(steered)) is None:
         return []
-    found = []
-    for count in _COUNTS:
-        solver_budget.check()
-        starts = (cells.rng.choice(len(cells.times), count) for _ in range(_STARTS))
-        found.append(min(map(cells.descend, starts), key=lambda choice: choice[0]))
+    found, fewest = [], max(math.ceil(steered.delta_v / cells.most), 2)
+    if fewest > _MOST_NEEDED:
+        return []
+    for count in range(fewest, fewest + _COUNTS):
+        choices = []
+        for _ in range(_STARTS):
+            solver_budget.check()
+            choices.append(cells.descend(cells.rng.choice(len(cells.times), count)))
+        found.append(min(choices, key=lambda choice: choice[0]))
     found.sort(key=lambda choice: choice[0])
     return [cells.burns(chosen) for _, chosen in found]
 
@@ -78,7 +85,7 @@ class _Candidates:
         cells = np.flatnonzero((first + half < times) & (times < last - half) & (sizes(primer) > 0))
         half_turn = math.pi * path.departure.duration / path.end_angle
         longest = max(min((1.0 - rules.margin) * rules.longest, half_turn), shortest)
-        if not len(cells) or steered.delta_v > max(_COUNTS) * acceleration * longest:
+        if not len(cells):
             return None
         cells = rng.permutation(cells)[:_MOST_CELLS]
 

@@ -46,7 +46,7 @@ def assert_obeys(request, plan):
     assert plan.steered_delta_v_m_s <= plan.delta_v_m_s
 
 
-@pytest.mark.parametrize("index", [0, 1, 2, 4, 5, 7, 8, 9, 10, 11, 13, 14])
+@pytest.mark.parametrize("index", [0, 1, 2, 4, 5, 7, 8, 9, 10, 11, 13, 14, 266])
 def test_random_limits_hold_together(index):
     request = FlightRequest.model_validate(limited_mission(1, index))
     assert_obeys(request, plan_flight(request))
