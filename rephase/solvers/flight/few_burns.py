@@ -21,8 +21,11 @@ from rephase.solvers.flight.path import sizes
 from rephase.solvers.flight.steering import Steering
 from rephase.solvers.flight.windows import WantedBurns
 
-_MOST_NEEDED, _COUNTS = 12, 5
-"""Up to that many of the longest burns may be needed. So many counts are tried from there."""
+_FEW = 6
+
+_NARROW, _MOST_NEEDED, _COUNTS = 0.5, 12, 5
+"""If the shortest burn is over this share of the longest, the choice is discrete for larger moves
+too: up to that many of the longest burns. So many counts are tried from the fewest that may do."""
 
 _STARTS, _SWEEPS = 6, 5
 _MOST_CELLS = 700
@@ -39,9 +42,10 @@ def few_burns(steered: Outcome[Steering], solver_budget: SolverBudget) -> list[W
     if (cells := _Candidates.of(steered)) is None:
         return []
     found, fewest = [], max(math.ceil(steered.delta_v / cells.most), 2)
-    if fewest > _MOST_NEEDED:
+    is_narrow = cells.least > _NARROW * cells.most
+    if fewest > (_MOST_NEEDED if is_narrow else _FEW):
         return []
-    for count in range(fewest, fewest + _COUNTS):
+    for count in range(fewest, fewest + _COUNTS if is_narrow else _FEW + 1):
         choices = []
         for _ in range(_STARTS):
             solver_budget.check()
