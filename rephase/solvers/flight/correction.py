@@ -30,6 +30,9 @@ PROMISED_MISS_KM = 0.1
 _GOOD_MISS_KM = 0.025
 """The correction stops at this miss, and never returns one over the promise."""
 
+_WORTH_OF_METRES = 1.01
+"""A flight that keeps the promise is not bettered at more than this multiple of its ΔV."""
+
 _SHADOW_MARGIN, _DRAG_SHADOW_MARGIN_KM = 6e-4, 12.0
 """Burns keep this share of the orbit's radius outside the penumbra, and with drag some seconds of
 flight more. That covers the mean model's error, and another propagator's. Half of the first must
@@ -108,6 +111,11 @@ class _Trial(NamedTuple):
         rules = self.flight.schedule.path.departure.rules
         return self.clearance >= 0.0 and rules.admit(self.flight.burns)
 
+    def improves_on(self, other: "_Trial") -> bool:
+        """Whether it is closer, and not much dearer unless the `other` misses."""
+        is_dear = self.flight.delta_v > _WORTH_OF_METRES * other.flight.delta_v
+        return self.miss < other.miss and not (is_dear and other.miss < PROMISED_MISS_KM)
+
 
 def shadow_margin_km(arrival: Arrival, numerical: NumericalModel) -> float:
     """How far outside the penumbra the burns are first placed."""
@@ -154,10 +162,10 @@ class Correction:
                 schedule, is_calibrated, has_strayed = self._committed(schedule), False, True
                 continue
             arrival, miss = trial.arrival, trial.miss
-            if trial.is_allowed and (best is None or miss < best.miss):
+            if trial.is_allowed and (best is None or trial.improves_on(best)):
                 best = trial
             elif best is not None and best.miss < PROMISED_MISS_KM:
-                break  # What is left is the propagator's noise.
+                break  # What is left is the propagator's noise, or too dear to mend.
             if best is not None and best.miss < _GOOD_MISS_KM:
                 break
             if miss > max(min(_TRUSTED_MISS_KM, _LEAST_PROGRESS * last_miss), PROMISED_MISS_KM):

@@ -232,6 +232,12 @@ def test_a_budget_of_centimetres_a_second_is_judged_under_the_full_forces():
     assert plan_flight(FlightRequest.model_validate(body)).delta_v_m_s <= budget_m_s < 0.2
 
 
+def test_the_last_metres_of_a_miss_are_not_bought_dearly():
+    plan = plan_flight(FlightRequest.model_validate(mission(1, 768)))
+    assert plan.miss.position_km < 0.1
+    assert plan.delta_v_m_s < 1.01 * plan.steered_delta_v_m_s
+
+
 def test_a_floor_that_only_a_dearer_route_would_break_takes_no_cone_programme(monkeypatch):
     # The sweep found it: a lap ahead dives through the floor, and imposing that took minutes.
     monkeypatch.setattr("rephase.solvers.flight.iteration.solve_conic", None)
