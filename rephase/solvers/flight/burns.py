@@ -140,10 +140,6 @@ class Schedule:
         burns = np.column_stack([start, np.maximum(duration, 0.0), self._directions])
         return np.concatenate([self.committed.burns, burns[len(self.committed.burns) :]])
 
-    @property
-    def shortest(self) -> float:
-        return self.path.departure.shortest_burn
-
     def holding(self, held: NDArray[np.bool_]) -> Self:
         """With these burns too kept from falling under the shortest."""
         return replace(self, windows=self.windows._replace(is_held=self.windows.is_held | held))
@@ -224,7 +220,8 @@ class Schedule:
         mean = np.add.reduceat(at_pieces, np.cumsum(pieces) - pieces) / pieces[:, None, None]
         size, along = sizes(self.impulses), self._directions[:, :, None]
         cap = self._delta_v(timing.burnt + timing.longest) - self._delta_v(timing.burnt)
-        least = self._delta_v(timing.burnt + self.shortest) - self._delta_v(timing.burnt)
+        shortest = path.departure.shortest_burn
+        least = self._delta_v(timing.burnt + shortest) - self._delta_v(timing.burnt)
 
         # Turning a burn acts all along it, but lengthening or shifting it acts at its ends.
         share = (0.5 + self.places)[:, None, None]
@@ -310,10 +307,10 @@ class Schedule:
         room = np.maximum(times[:, 1] - _GAP_S - earliest, 0.0)
         longest = (1.0 - rules.margin) * np.minimum(room, self.windows.seconds)
         longest = np.minimum(longest, max((1.0 - rules.margin) * rules.max_burn, rules.min_burn))
-        longest *= longest >= self.shortest
+        longest *= longest >= departure.shortest_burn
         spent = np.cumsum(np.append(0.0, sizes(self.impulses)))
         wanted = impulse_for(spent, departure.model.inverse_exhaust_speed) / departure.acceleration
-        duration = np.maximum(np.diff(wanted), self.shortest * self.windows.is_held)
+        duration = np.maximum(np.diff(wanted), departure.shortest_burn * self.windows.is_held)
         duration = np.minimum(duration, longest) * (sizes(self.impulses) > 0.0)
         start = earliest + (0.5 + self.places) * (room - duration)
         return _Timing(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from rephase.solvers.budget import SolverBudget
 from rephase.solvers.flight.burns import Pricing, Schedule
-from rephase.solvers.flight.few_burns import few_burns
+from rephase.solvers.flight.few_burns import FEW_BURNS, few_burns
 from rephase.solvers.flight.iteration import Outcome, Stopping, optimise
 from rephase.solvers.flight.path import sizes
 from rephase.solvers.flight.short_burns import without_short_burns
@@ -40,9 +40,6 @@ _RULED_COMPROMISES = tuple(
 
 
 _MOST_COMPARED = 3
-
-_FEW_BURNS = 6
-"""A move that costs less than this many of the shortest burns is given to `few_burns` as well."""
 
 _HOPED_SAVING = 0.9
 """Settling may bring the cost of burns that `few_burns` chose down to this share."""
@@ -79,7 +76,7 @@ def commandable(
             return outcome
         found.append(outcome)
     least = min((outcome.delta_v for outcome in found), default=math.inf)
-    is_small = steered.delta_v < _FEW_BURNS * shortest and least > (1.0 + excess) * 2.0 * shortest
+    is_small = steered.delta_v < FEW_BURNS * shortest and least > (1.0 + excess) * 2.0 * shortest
     if is_small or not found:
         found += _searched(steered, shadow_margin, least, solver_budget)
         least = min((outcome.delta_v for outcome in found), default=math.inf)

@@ -1,4 +1,4 @@
-"""A few long burns, for a move that is no larger than a few of the shortest allowed.
+"""A few long burns, for a move so small that the limits on a burn's length decide its shape.
 
 Which burns to make is then a discrete choice, and the steered optimum is no guide to it: the drift
 must be shorter, or one burn must undo a part of another. A local search makes that choice on the
@@ -16,12 +16,13 @@ from rephase.solvers.budget import SolverBudget
 from rephase.solvers.elementwise import Array
 from rephase.solvers.flight.convex import projected, whitening
 from rephase.solvers.flight.iteration import Outcome
-from rephase.solvers.flight.linear_model import LinearModel
+from rephase.solvers.flight.linear_model import LEAST_EFFECT_S, LinearModel
 from rephase.solvers.flight.path import sizes
 from rephase.solvers.flight.steering import Steering
 from rephase.solvers.flight.windows import WantedBurns
 
-_FEW = 6
+FEW_BURNS = 6
+"""The most burns that are chosen, as a rule."""
 
 _NARROW, _MOST_NEEDED, _COUNTS = 0.5, 12, 5
 """If the shortest burn is over this share of the longest, the choice is discrete for larger moves
@@ -43,9 +44,9 @@ def few_burns(steered: Outcome[Steering], solver_budget: SolverBudget) -> list[W
         return []
     found, fewest = [], max(math.ceil(steered.delta_v / cells.most), 2)
     is_narrow = cells.least > _NARROW * cells.most
-    if fewest > (_MOST_NEEDED if is_narrow else _FEW):
+    if fewest > (_MOST_NEEDED if is_narrow else FEW_BURNS):
         return []
-    for count in range(fewest, fewest + _COUNTS if is_narrow else _FEW + 1):
+    for count in range(fewest, fewest + _COUNTS if is_narrow else FEW_BURNS + 1):
         choices = []
         for _ in range(_STARTS):
             solver_budget.check()
@@ -94,7 +95,7 @@ class _Candidates:
         cells = rng.permutation(cells)[:_MOST_CELLS]
 
         directions = primer[cells] / sizes(primer[cells])[:, None]
-        whiten = whitening(model.influence, model.scale / model.scale[:count].sum(), 1.0)
+        whiten = whitening(model.influence, model.scale / model.scale[:count].sum(), LEAST_EFFECT_S)
         return cls(
             angles[cells],
             times[cells],

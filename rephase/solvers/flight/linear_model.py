@@ -28,7 +28,7 @@ _LONGEST_STEP = 0.12
 """The ΔV of one step, as a share of the orbital speed."""
 
 
-_LEAST_EFFECT_S = 1.0
+LEAST_EFFECT_S = 1.0
 """In km for each km/s. Thrust has a thousand times this effect on what it can reach."""
 
 
@@ -117,7 +117,7 @@ class LinearModel:
 
         delta_v = float(sizes(iterate.controls[thrust]).sum())
         weights = cells.scale * thrust
-        unmet = whitening(influence, weights / weights.sum(), _LEAST_EFFECT_S) @ errors
+        unmet = whitening(influence, weights / weights.sum(), LEAST_EFFECT_S) @ errors
         shortfall = math.sqrt(unmet @ unmet)
         # Thrust that is far stronger than the move needs would otherwise have no proximal term.
         shrink = min(max(delta_v, shortfall, _LEAST_DELTA_V) / weights.sum(), 1.0)

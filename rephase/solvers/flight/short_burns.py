@@ -24,7 +24,7 @@ def without_short_burns(
     stalls, fewest = 0, np.inf
     for _ in range(_ROUNDS):
         schedule = outcome.iterate
-        duration, shortest = schedule.burns[:, 1], schedule.shortest
+        duration, shortest = schedule.burns[:, 1], schedule.path.departure.shortest_burn
         is_short = (duration > 0.0) & (duration < shortest)
         if not (outcome.is_feasible and is_short.any()):
             return outcome
