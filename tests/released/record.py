@@ -93,9 +93,15 @@ def _homes(paths):
 
 
 def _modules_in(text):
-    named = re.findall(rf"`({_PATH})`", text)
+    named = filter(_is_module, re.findall(rf"`({_PATH})`", text))
     yield from (f"import {path}" for path in named if "__" not in path)
     yield from (f"run {path}" for path in re.findall(rf"python -m ({_PATH})", text))
+
+
+def _is_module(path):
+    """The docs also give functions and loggers by dotted names."""
+    stem = surface.ROOT.joinpath(*path.split("."))
+    return stem.is_dir() or stem.with_suffix(".py").is_file()
 
 
 def _codes_in(text):
