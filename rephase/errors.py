@@ -1,24 +1,45 @@
 """The errors that Rephase raises. Each has a stable `code` that programs can rely on."""
 
-from typing import ClassVar
+from typing import ClassVar, Self
+
+from rephase.messages import Message, words
 
 
 class RephaseError(Exception):
     """A request that cannot be answered.
 
-    `detail` names the field, the cause and the remedy. `field` is the dotted path of the input
-    at fault, where there is one. `facts` holds figures that a caller can act on, such as
-    `min_time_of_flight_s`; the service adds them to its problem document.
+    `field` is the dotted path of the input at fault, where there is one. `detail` is the `cause`
+    and the `remedy` as a whole, and `values` has the figures in them. `facts` holds those that a
+    caller can act on, such as `min_time_of_flight_s`; the service adds them to its problem
+    document. `message` has it all as parts, for an interface with its own names and units.
     """
 
     code: ClassVar[str] = "error"
     title: ClassVar[str] = "The request cannot be answered"
 
-    def __init__(self, detail: str, *, field: str | None = None, **facts: float) -> None:
-        super().__init__(detail)
-        self.detail = detail
+    def __init__(self, detail: str | Message, *, field: str | None = None, **facts: float) -> None:
+        self.message = Message.plain(detail)
+        self.detail = str(detail)
         self.field = field
         self.facts = facts
+        super().__init__(self.detail)
+
+    @property
+    def cause(self) -> str:
+        return words(self.message.cause)
+
+    @property
+    def remedy(self) -> str:
+        return words(self.message.remedy)
+
+    @property
+    def values(self) -> dict[str, float]:
+        return self.message.values | self.facts
+
+    def renamed(self, old: str, new: str) -> Self:
+        """The same error, with the input `old` called `new`."""
+        field = new if self.field == old else self.field
+        return type(self)(self.message.renamed(old, new), field=field, **self.facts)
 
 
 class InvalidRequestError(RephaseError, ValueError):

@@ -117,7 +117,7 @@ def _read(text: str) -> Iterator[Entry]:
     if any(tle.DATA_LINE.match(line.strip()) for line in first_lines):
         yield from tle.read_tle(LINE_END.split(text))
         return
-    messages: Iterator[omm.Message | Caution] = iter(())
+    messages: Iterator[omm.Omm | Caution] = iter(())
     if head.startswith("<"):
         messages = encodings.xml_messages(text)
     elif _JSON.match(head):

@@ -6,7 +6,7 @@ from collections.abc import Container, Iterator
 from typing import NoReturn
 from xml.parsers import expat
 
-from rephase.formats.elements.omm import KEYWORDS, NAME_KEYS, NUMBERS, Message, keyword
+from rephase.formats.elements.omm import KEYWORDS, NAME_KEYS, NUMBERS, Omm, keyword
 from rephase.formats.elements.record import Caution, fault, passed_over, quoted
 from rephase.formats.table import read_table
 
@@ -27,7 +27,7 @@ class _Object(list[tuple[str, object]]):
     """A JSON object as its pairs, so that a repeated key is seen."""
 
 
-def json_messages(text: str) -> Iterator[Message]:
+def json_messages(text: str) -> Iterator[Omm]:
     """An array of objects, one object, or one object after another (JSON Lines)."""
     for count, record in enumerate(_json_records(text), 1):
         place = f"record {count}"
@@ -37,7 +37,7 @@ def json_messages(text: str) -> Iterator[Message]:
         for key, value in pairs:
             if key in KEYWORDS and not isinstance(value, str):
                 raise fault(place, f"{key} is neither a number nor text", "give one value")
-        yield Message(place, [(key, value) for key, value in pairs if isinstance(value, str)])
+        yield Omm(place, [(key, value) for key, value in pairs if isinstance(value, str)])
 
 
 def _json_records(text: str) -> Iterator[object]:
@@ -67,7 +67,7 @@ def _unwrapped(value: object) -> list[object]:
 
 def xml_messages(
     text: str, kinds: Container[str] = ("OMM",), keywords: Container[str] = KEYWORDS
-) -> Iterator[Message]:
+) -> Iterator[Omm]:
     """Each message of these `kinds`, at the root or inside an `<ndm>`, in any namespace.
 
     Its pairs are the elements that `keywords` names in capitals, in the order in which they close.
@@ -89,7 +89,7 @@ def xml_messages(
 class _XmlReader:
     def __init__(self, kinds: Container[str], keywords: Container[str]) -> None:
         self._kinds, self._keywords = kinds, keywords
-        self.finished: list[Message] = []
+        self.finished: list[Omm] = []
         self._pairs: list[tuple[str, str]] = []
         self._text: list[str] = []
         self._first_place = ""
@@ -121,7 +121,7 @@ class _XmlReader:
     def _end(self, tag: str) -> None:
         self._depth -= 1
         if (name := _local_name(tag)) in self._kinds:
-            self.finished.append(Message(self._first_place, self._pairs))
+            self.finished.append(Omm(self._first_place, self._pairs))
             self._pairs = []
         elif name in self._keywords:
             unit = f" [{self._unit}]" if self._unit else ""
@@ -132,7 +132,7 @@ def _local_name(tag: str) -> str:
     return tag.rpartition(":")[2].upper()
 
 
-def kvn_messages(lines: list[str]) -> Iterator[Message | Caution]:
+def kvn_messages(lines: list[str]) -> Iterator[Omm | Caution]:
     """A message ends where a keyword comes round again, or at the next `CCSDS_OMM_VERS`."""
     values: dict[str, str] = {}
     first = 0
@@ -148,16 +148,16 @@ def kvn_messages(lines: list[str]) -> Iterator[Message | Caution]:
             raise fault(f"line {number}", f"{quoted(line)} has no =", "write KEYWORD = value")
         key = keyword(left)
         if values and (key in values or key == "CCSDS_OMM_VERS"):
-            yield Message(f"the set from line {first}", values.items())
+            yield Omm(f"the set from line {first}", values.items())
             values = {}
         if key in KEYWORDS:
             first = first if values else number
             values[key] = value
     if values:
-        yield Message(f"the set from line {first}", values.items())
+        yield Omm(f"the set from line {first}", values.items())
 
 
-def csv_messages(text: str, max_rows: int) -> Iterator[Message]:
+def csv_messages(text: str, max_rows: int) -> Iterator[Omm]:
     """One message to a row, under a header of keywords."""
     table = read_table(text, [*sorted(KEYWORDS), *NAME_KEYS, *_LINE_KEYS], max_rows=max_rows)
     if table.short_rows:  # Its last cell may be cut too: .12E-3 to .12.
@@ -166,4 +166,4 @@ def csv_messages(text: str, max_rows: int) -> Iterator[Message]:
     for line, row in zip(table.lines, table.rows(), strict=True):
         # No element reaches a thousand, so a comma in one can only be a decimal mark.
         figures = {key: row[key].replace(",", ".") for key in NUMBERS if key in row}
-        yield Message(f"line {line}", (row | figures).items())
+        yield Omm(f"line {line}", (row | figures).items())

@@ -46,7 +46,7 @@ _NUMBER_WITH_UNIT = re.compile(
 )
 
 
-class Message(NamedTuple):
+class Omm(NamedTuple):
     """The keywords of one message with their values, and its place in the file."""
 
     place: str
@@ -58,7 +58,7 @@ def keyword(text: str) -> str:
     return "_".join(text.upper().replace("-", " ").split())
 
 
-def entries(message: Message) -> Iterator[Entry]:
+def entries(message: Omm) -> Iterator[Entry]:
     """The set that a message holds: in its keywords or, failing those, as a TLE's two lines."""
     values = _values(message)
     if not values.keys() >= NUMBERS.keys():
@@ -97,7 +97,7 @@ def _plain(text: str) -> str:
     return match[1] if (match := _WHOLE_NUMBER.fullmatch(text)) else text
 
 
-def _values(message: Message) -> dict[str, str]:
+def _values(message: Omm) -> dict[str, str]:
     values: dict[str, str] = {}
     for key, text in message.pairs:
         value = " ".join(text.split())

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rephase.formats import utc
-from rephase.formats.elements.record import fault, quoted
+from rephase.formats.elements.record import Caution, fault, quoted
 from rephase.formats.states.encodings import COMPONENTS, SegmentText, StateText, segment_texts
 from rephase.formats.text import clip
 from rephase.solvers.elementwise import Array
@@ -39,6 +39,16 @@ _QUANTITY = re.compile(
 _PLAIN = str.maketrans("−d", "-e")  # Fortran writes an exponent with a D.
 
 
+class Properties(NamedTuple):
+    """What a file says of the spacecraft itself, under the names that a request has for it."""
+
+    mass_kg: float | None = None
+    drag_area_m2: float | None = None
+    drag_coefficient: float | None = None
+    solar_area_m2: float | None = None
+    reflectivity_coefficient: float | None = None
+
+
 class Segment(NamedTuple):
     """States of one object about the Earth that may be interpolated together."""
 
@@ -59,6 +69,10 @@ class Segment(NamedTuple):
     """The interpolation that the file recommends."""
     manoeuvres: int
     """How many an OPM lists."""
+    properties: Properties = Properties()
+    catalog_number: int | None = None
+    cautions: tuple[Caution, ...] = ()
+    """Doubts about how the file was read, such as a frame that had to be assumed."""
 
 
 def read_segments(text: str) -> list[Segment]:
@@ -117,11 +131,15 @@ def _segments(written: SegmentText) -> list[Segment]:
     raise fault(place, cause, "correct them")
 
 
-def _frame(name: str, place: str) -> Frame:
+def frame_named(name: str) -> Frame | None:
+    """The frame that files call `name`, such as J2000 or ECEF."""
     bare = re.sub(r"[\W_]", "", name.upper())
-    for frame, names in _FRAME_NAMES.items():
-        if re.fullmatch(names, bare):
-            return frame
+    return next((each for each, names in _FRAME_NAMES.items() if re.fullmatch(names, bare)), None)
+
+
+def _frame(name: str, place: str) -> Frame:
+    if frame := frame_named(name):
+        return frame
     raise fault(place, f"REF_FRAME is {quoted(name)}", f"use one of {', '.join(_FRAME_NAMES)}")
 
 

@@ -1,9 +1,12 @@
 """What every request and result has in common."""
 
-from typing import Annotated, Any, TypeAlias
+from collections.abc import Iterable
+from typing import Annotated, Any, Self, TypeAlias
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from rephase.messages import Message, Part
 
 _NATIVE = frozenset({float, int, bool, str, dict, type(None)})
 
@@ -43,8 +46,56 @@ def native(given: Any) -> Any:
     return given
 
 
+def _is_none(value: object) -> bool:
+    return value is None
+
+
+class MessagePart(Model):
+    """A piece of a message: plain words, the name of an input, or a figure."""
+
+    text: str = Field(description="As the message words it.")
+    field: str | None = Field(
+        default=None, exclude_if=_is_none, description="The dotted path of the input that it names."
+    )
+    name: str | None = Field(
+        default=None,
+        exclude_if=_is_none,
+        description="The name of a figure. That of a bound begins with `min_` or `max_`.",
+    )
+    value: float | None = Field(default=None, exclude_if=_is_none, description="The figure.")
+    unit: str | None = Field(default=None, exclude_if=_is_none, description="The unit of `value`.")
+
+
+MessageParts: TypeAlias = Annotated[
+    tuple[MessagePart, ...] | None,
+    BeforeValidator(lambda given: tuple(given) if isinstance(given, list) else given),
+    Field(
+        exclude_if=_is_none,
+        description="The same words in pieces, for a client that has its own names and units. "
+        "It is left out if they name no input.",
+    ),
+]
+
+
+def parts_of(message: Message) -> tuple[MessagePart, ...] | None:
+    """A message as `MessageParts`."""
+    if not any(part.field for part in message.parts):
+        return None
+    return tuple(MessagePart.model_construct(**part._asdict()) for part in message.parts)
+
+
+def message_of(text: str, parts: Iterable[MessagePart] | None) -> Message:
+    """The inverse of `parts_of`, given also the message's `text`."""
+    return Message.of(Part(**dict(each)) for each in parts) if parts else Message.plain(text)
+
+
 class PlanWarning(Model):
     """A note that the result stretches an assumption of the model."""
 
     code: str = Field(description="A stable name that programs can rely on.")
     message: str = Field(description="What is stretched, by how much, and what to do about it.")
+    parts: MessageParts = Field(default=None, repr=False)
+
+    @classmethod
+    def of(cls, code: str, message: Message) -> Self:
+        return cls(code=code, message=str(message), parts=parts_of(message))

@@ -1,20 +1,24 @@
 """The rules between a request's fields, which one request and a batch of them share."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple, Self
 
 from pydantic import model_validator
 
+from rephase.messages import Message
 from rephase.planning.common.base import Input
 from rephase.solvers.elementwise import Real
 
 
 class Violation(NamedTuple):
-    """A way in which fields may contradict each other."""
+    """A way in which fields may contradict each other, as the makings of a `Message`.
 
-    message: str
-    """The cause and the remedy, for `str.format`."""
-    figures: tuple[Any, ...] = ()
+    Its templates name the model's own fields, without the path to the model.
+    """
+
+    cause: str
+    remedy: str = ""
+    values: Mapping[str, Any] = {}
     where: Real = True
     """Whether it applies: for each row, if the fields are arrays."""
 
@@ -28,9 +32,11 @@ class CheckedModel(Input):
 
     @model_validator(mode="after")
     def _check_rules(self) -> Self:
-        for message, figures, where in self._violations():
+        for cause, remedy, values, where in self._violations():
+            if where and isinstance(remedy, tuple):
+                raise ValueError(cause.format(*remedy))
             if where:
-                raise ValueError(message.format(*figures))
+                raise ValueError(Message(cause, remedy, **values))
         return self
 
 
