@@ -128,6 +128,12 @@ class Message:
         return repr(str(self))
 
 
+def least_time(time_s: float) -> Message:
+    """The shortest time that works, as one figure that the library words in seconds and days."""
+    text = f"{time_s:.0f} s ({time_s / 86400.0:.5g} days)"
+    return Message.of([Part(text, None, "min_time_of_flight_s", time_s, "s")])
+
+
 def words(parts: Iterable[Part]) -> str:
     return "".join(part.text for part in parts)
 

@@ -10,6 +10,7 @@ from pydantic import ConfigDict, Field
 
 from rephase.atlas import Atlas
 from rephase.errors import InfeasibleError, OutOfRangeError
+from rephase.messages import Message, least_time
 from rephase.planning.common.base import Model, PlanWarning
 from rephase.planning.common.inputs import Orbit, Spacecraft
 from rephase.planning.common.propulsion import burnt_kg, empties_tank, tank_error
@@ -25,6 +26,7 @@ from rephase.planning.flight import (
     FlightStart,
     FlightTarget,
 )
+from rephase.planning.flight.places import lone_satellite
 from rephase.planning.flight.solve import FLIGHT_TIME_LIMIT_S, flight_budget
 from rephase.planning.rephasing.estimate import estimate
 from rephase.planning.rephasing.models import RephasingRequest
@@ -87,13 +89,10 @@ class FlightTradeRequest(CheckedModel):
     def _violations(self) -> Iterator[Violation]:
         if self.max_time_of_flight_s is not None and self.max_time_of_flight_days is not None:
             yield Violation(
-                "max_time_of_flight_s and max_time_of_flight_days both end the curve: give one."
+                "`max_time_of_flight_s` and `max_time_of_flight_days` both end the curve",
+                "give one.",
             )
-        if self.target and self.target.is_in_start_file and self.start.elements is None:
-            yield Violation(
-                "target.satellite alone names an object of start.elements, and the start has "
-                "none: add target.elements."
-            )
+        yield from lone_satellite(self.start, self.target)
 
 
 class FlightTradePoint(Model):
@@ -176,8 +175,12 @@ def _times_s(request: FlightTradeRequest, firsts_s: list[float]) -> list[float]:
     if end_s < start_s:
         field = f"max_time_of_flight_{'s' if request.max_time_of_flight_s else 'days'}"
         raise InfeasibleError(
-            f"{field} ends the curve before it starts, which is at {start_s:.0f} s "
-            f"({start_s / SECONDS_PER_DAY:.5g} days). Allow more.",
+            Message(
+                "`{field}` ends the curve before it starts, which is at {first}.",
+                "Allow more.",
+                field=field,
+                first=least_time(start_s),
+            ),
             field=field,
             min_time_of_flight_s=start_s,
         )

@@ -10,6 +10,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 from rephase.formats import utc
 from rephase.formats.angles import parse_longitude
 from rephase.formats.elements.detect import file_text
+from rephase.messages import Message
 
 MAX_TEXT = 200
 
@@ -54,7 +55,12 @@ def _check_date(text: str, info: ValidationInfo) -> str:
         utc.parse(text)
     except ValueError as reason:
         raise ValueError(
-            f"{info.field_name} cannot be read: {reason}. Write it like 2027-03-01T12:00:00Z."
+            Message(
+                "`{field}` cannot be read: {reason}.",
+                "Write it like 2027-03-01T12:00:00Z.",
+                field=info.field_name,
+                reason=reason,
+            )
         ) from None
     return text
 

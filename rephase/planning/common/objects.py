@@ -9,6 +9,7 @@ from pydantic import Field
 
 from rephase.errors import InvalidRequestError
 from rephase.formats.elements.record import ElementSet, OtherTheorySet, parse_catalog_number, quoted
+from rephase.messages import Message
 from rephase.planning.common.base import Model, PlanWarning
 
 STALE_DAYS = 7.0
@@ -83,18 +84,30 @@ def listing(objects: Sequence[CatalogObject]) -> str:
 def ambiguous_name(field: str, query: str, found: Sequence[CatalogObject]) -> InvalidRequestError:
     """The refusal of a name that several objects have."""
     is_numbered = any(each.catalog_number is not None for each in found)
-    remedy = f"Give the {'catalogue number' if is_numbered else 'whole name or the designator'}"
-    detail = f"{field} {quoted(query)} is ambiguous. {remedy} of one of {listing(found)}."
-    return InvalidRequestError(detail, field=field)
+    message = Message(
+        "`{field}` {query} is ambiguous.",
+        "Give the {what} of one of {found}.",
+        field=field,
+        query=quoted(query),
+        what="catalogue number" if is_numbered else "whole name or the designator",
+        found=listing(found),
+    )
+    return InvalidRequestError(message, field=field)
 
 
 def unknown_name(field: str, query: str, objects: Sequence[CatalogObject]) -> InvalidRequestError:
     """The refusal of a name that none of the `objects` has, with the nearest ones."""
     names = {each.name.upper(): each for each in objects}
     close = [names[name] for name in difflib.get_close_matches(query.upper(), names)]
-    hint = "The nearest names are" if close else "It has"
-    detail = f"{field} {quoted(query)} is not in the file. {hint} {listing(close or objects)}."
-    return InvalidRequestError(detail, field=field)
+    message = Message(
+        "`{field}` {query} is not in the file.",
+        "{hint} {names}.",
+        field=field,
+        query=quoted(query),
+        hint="The nearest names are" if close else "It has",
+        names=listing(close or objects),
+    )
+    return InvalidRequestError(message, field=field)
 
 
 def age_warnings(ages_days: Iterable[tuple[CatalogObject, float]]) -> list[PlanWarning]:

@@ -1,6 +1,6 @@
 """The rules between a request's fields, which one request and a batch of them share."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, Self
 
 from pydantic import model_validator
@@ -47,3 +47,10 @@ def breaks_rules(*models: CheckedModel) -> Real:
         for violation in model._violations():
             broken = broken | violation.where
     return broken
+
+
+def only_one(fields: Sequence[str], what: str) -> Iterator[Violation]:
+    """The violation, if there are several of these `fields`, each of which sets `what`."""
+    if len(fields) > 1:
+        values = {"fields": Message.naming(fields), "what": what}
+        yield Violation("{fields} each set {what}", "give only one.", values)

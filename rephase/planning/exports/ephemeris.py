@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from rephase.errors import OutOfRangeError
 from rephase.formats import utc
 from rephase.formats.oem import OemSegment
+from rephase.messages import Message
 from rephase.planning.common.units import Units
 from rephase.planning.exports.frames import Placement
 from rephase.solvers.elementwise import Array
@@ -146,8 +147,13 @@ def _interpolation_error(arcs: Indices, points: _Points, steps: Indices, middles
 def check_size(states: int) -> None:
     if states > MAX_STATES:
         raise OutOfRangeError(
-            f"format oem needs at least {states} states for this move, and the limit is "
-            f"{MAX_STATES}. Export it as opm or csv, or plan a shorter move.",
+            Message(
+                "`format` oem needs at least {states} states for this move, and the limit is "
+                "{most}.",
+                "Export it as opm or csv, or plan a shorter move.",
+                states=states,
+                most=MAX_STATES,
+            ),
             field="format",
             states=states,
             max_states=MAX_STATES,

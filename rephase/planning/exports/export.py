@@ -1,11 +1,8 @@
 """A move as a file. Importing this module does not load Numba; calling it does."""
 
-from typing import get_args
-
 from rephase.atlas import Atlas, default_atlas
-from rephase.errors import InvalidRequestError
 from rephase.planning.common.requests import RequestLike, as_request
-from rephase.planning.exports.request import ExportedFile, ExportFormat, ExportRequest
+from rephase.planning.exports.request import ExportedFile, ExportFormat, ExportRequest, check_choice
 from rephase.planning.flight.solve import FLIGHT_TIME_LIMIT_S
 from rephase.solvers.budget import TIME_LIMIT_S
 
@@ -34,10 +31,7 @@ def export(
     `OutOfRangeError` if the move is too long for the file.
     """
     request = as_request(ExportRequest, request)
-    if format not in (formats := get_args(ExportFormat)):
-        raise InvalidRequestError(
-            f"format {format!r} is unknown: use one of {', '.join(formats)}.", field="format"
-        )
+    check_choice("format", format, ExportFormat)
     if request.real_move is None:
         from rephase.planning.exports import two_body
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from rephase.formats import kvn
 from rephase.formats.oem import OemVersion
 from rephase.planning.common.base import PlanWarning
-from rephase.planning.exports.request import ExportedFile, ExportFrame, FileArrival
+from rephase.planning.exports.request import ExportedFile, FileArrival, FlightFrame
 
 _MAX_STEM = 60
 """Of a file's name: well within what any file system takes."""
@@ -44,7 +44,7 @@ def notes_column(notes: Iterable[str], rows: int) -> list[str]:
 
 
 def frame_warnings(
-    frame: ExportFrame, oem_version: OemVersion | None = None
+    frame: FlightFrame, oem_version: OemVersion | None = None
 ) -> Iterator[PlanWarning]:
     """For a CCSDS file that other programs will refuse."""
     if frame in _UNLISTED_FRAMES:

@@ -4,15 +4,15 @@ For a fleet, give each plan to `export_flight`, and the files to `archive.zip_ar
 """
 
 from collections.abc import Mapping
-from typing import Any, Literal, Self, TypeAlias, get_args
+from typing import Any, Literal, Self, TypeAlias
 
 from pydantic import ConfigDict, Field, model_validator
 
-from rephase.errors import InvalidRequestError
 from rephase.formats.oem import OemVersion
+from rephase.messages import Message
 from rephase.planning.common.base import Input
 from rephase.planning.common.requests import RequestLike
-from rephase.planning.exports.request import MAX_TEXT, ExportedFile, ExportFrame
+from rephase.planning.exports.request import MAX_TEXT, ExportedFile, FlightFrame, check_choice
 from rephase.planning.flight import FlightPlan, FlightRequest, Propagator, plan_flight
 from rephase.planning.flight.solve import FLIGHT_TIME_LIMIT_S
 from rephase.solvers.budget import SolverBudget
@@ -41,7 +41,7 @@ class FlightExportRequest(Input):
         default=None, description="A plan, as it was returned. It is not planned again."
     )
     request: FlightRequest | None = Field(default=None, description="Or a flight to plan first.")
-    frame: ExportFrame = Field(default="EME2000", description="The frame of the file's states.")
+    frame: FlightFrame = Field(default="EME2000", description="The frame of the file's states.")
     oem_version: OemVersion = Field(default="3.0", description="Of an OEM. GMAT reads only 1.0.")
     object_name: str | None = Field(
         default=None, max_length=MAX_TEXT, description="The spacecraft's name."
@@ -55,9 +55,9 @@ class FlightExportRequest(Input):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.plan is None and self.request is None:
-            raise ValueError("There is no flight to write: give plan or request.")
+            raise ValueError(Message("There is no flight to write", "give `plan` or `request`."))
         if self.plan is not None and self.request is not None:
-            raise ValueError("plan and request each set the flight: give only one.")
+            raise ValueError(Message("`plan` and `request` each set the flight", "give only one."))
         return self
 
 
@@ -65,7 +65,7 @@ def export_flight(
     flight: FlightPlan | FlightRequest | RequestLike,
     format: FlightFormat = "opm",
     *,
-    frame: ExportFrame = "EME2000",
+    frame: FlightFrame = "EME2000",
     oem_version: OemVersion = "3.0",
     object_name: str | None = None,
     object_id: str | None = None,
@@ -90,15 +90,9 @@ def export_flight(
         OutOfRangeError: The path is too long for an OEM or an OCM.
         RephaseError: For a request, whatever `plan_flight` raises.
     """
-    for field, value, choices in (
-        ("format", format, get_args(FlightFormat)),
-        ("frame", frame, get_args(ExportFrame)),
-        ("oem_version", oem_version, get_args(OemVersion)),
-    ):
-        if value not in choices:
-            raise InvalidRequestError(
-                f"{field} {value!r} is unknown: use one of {', '.join(choices)}.", field=field
-            )
+    check_choice("format", format, FlightFormat)
+    check_choice("frame", frame, FlightFrame)
+    check_choice("oem_version", oem_version, OemVersion)
     from rephase.planning.exports import flight_files, plan_checks
 
     if isinstance(flight, Mapping):

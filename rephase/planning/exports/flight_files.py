@@ -20,8 +20,8 @@ from rephase.planning.exports.request import (
     DEFAULT_CSV_ROWS,
     ExportedFile,
     ExportFormat,
-    ExportFrame,
     FileArrival,
+    FlightFrame,
 )
 from rephase.planning.flight import FlightForces, FlightPlan, FlightSpacecraft, FlightTarget
 from rephase.solvers.propagation import gravity
@@ -32,11 +32,14 @@ _HOW_TO_FLY = (
 )
 _DIRECTIONS = "Each burn is at full thrust, in a direction fixed in the rotating RTN frame."
 
+_ITRF_REALISATION = "ITRF2020"
+"""A CCSDS file names one. Our Earth orientation refers to this, and the others differ by cm."""
+
 
 class FileOptions(NamedTuple):
     """What a file says beyond the plan, and how."""
 
-    frame: ExportFrame = "EME2000"
+    frame: FlightFrame = "EME2000"
     oem_version: OemVersion = "3.0"
     csv_rows: int = DEFAULT_CSV_ROWS
     object_name: str | None = None
@@ -51,7 +54,8 @@ def write(
     """The plan of `path` as a file. `csv` is a table of the path, and `burns` one of the burns."""
     plan, craft, frame = path.plan, path.plan.spacecraft, options.frame
     arrival = path.arrival(options.target_name)
-    subject = Subject(options.object_name or "", options.object_id or "", "EARTH", frame)
+    label = _ITRF_REALISATION if frame == "ITRF" else frame
+    subject = Subject(options.object_name or "", options.object_id or "", "EARTH", label)
     warnings = list(plan.warnings)
     if format == "oem":
         warnings += files.frame_warnings(frame, options.oem_version)
@@ -105,7 +109,7 @@ def _forces(forces: FlightForces) -> Perturbations:
     )
 
 
-def _start(craft: FlightSpacecraft, plan: FlightPlan, epoch: int, frame: ExportFrame) -> Start:
+def _start(craft: FlightSpacecraft, plan: FlightPlan, epoch: int, frame: FlightFrame) -> Start:
     in_gcrf = np.array([plan.initial_state.position_km + plan.initial_state.velocity_km_s])
     physical = _physical(craft)
     return Start(

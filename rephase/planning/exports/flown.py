@@ -12,7 +12,7 @@ from rephase.formats.angles import short_way_deg
 from rephase.formats.oem import OemSegment
 from rephase.planning.exports import ephemeris
 from rephase.planning.exports.frames import in_frame
-from rephase.planning.exports.request import ExportFrame, FileArrival
+from rephase.planning.exports.request import FileArrival, FlightFrame
 from rephase.planning.flight import FlightPlan, Propagator, StateVector
 from rephase.planning.flight.forces import ForceModel, passive_craft, powered_craft
 from rephase.solvers.elementwise import Array
@@ -54,7 +54,7 @@ class FlownPath:
         """Each burn's ignition and cut-off, in turn."""
         self._period = self._numerical.mean_elements(0.0, self._start).period * utc.SECOND
 
-    def segments(self, frame: ExportFrame) -> list[OemSegment]:
+    def segments(self, frame: FlightFrame) -> list[OemSegment]:
         """One for each burn and each coast, so that nothing is interpolated across an edge."""
         bounds = self._segment_bounds()
         lengths = np.diff(bounds)
@@ -78,7 +78,7 @@ class FlownPath:
             if len(rows)
         ]
 
-    def table(self, frame: ExportFrame, rows: int) -> dict[str, list[float] | list[str]]:
+    def table(self, frame: FlightFrame, rows: int) -> dict[str, list[float] | list[str]]:
         """Both sides of each edge of a burn, and even steps that make up the `rows`."""
         ticks = np.concatenate([[0, self._end], self._edges, self._edges - 1])
         ticks = np.unique(ticks.clip(0, self._end))

@@ -11,9 +11,9 @@ from rephase.formats import utc
 from rephase.formats.opm import Circle
 from rephase.planning.common.bodies import BodyName
 from rephase.planning.common.units import SECONDS_PER_DAY, Units
-from rephase.planning.exports.request import ExportFrame, ExportRequest
+from rephase.planning.exports.request import ExportFrame, ExportRequest, FlightFrame
 from rephase.solvers.elementwise import Array
-from rephase.solvers.propagation.frames import rotation_from_gcrf
+from rephase.solvers.propagation.frames import from_gcrf, rotation_from_gcrf
 
 _J2000 = utc.parse("2000-01-01T11:58:55.816Z")
 _CENTURY = 36525 * SECONDS_PER_DAY * utc.SECOND
@@ -115,8 +115,10 @@ class Placement(NamedTuple):
         return Circle(radius_km, inclination_deg, raan_deg, latitude_deg, mu_km3_s2)
 
 
-def in_frame(frame: ExportFrame, instants: utc.Instants, states: Array) -> Array:
+def in_frame(frame: FlightFrame, instants: utc.Instants, states: Array) -> Array:
     """Rows of GCRF states, at ascending instants, in `frame`."""
+    if frame == "ITRF":
+        return from_gcrf(frame, instants, states)
     first = int(instants[0])
     knots = 4 + (int(instants[-1]) - first) // _ROTATION_STEP
     if frame not in _FRAMES_OF_DATE:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from rephase.formats import utc
 from rephase.formats.opm import Manoeuvre
+from rephase.messages import Message
 from rephase.planning.common.base import PlanWarning
 from rephase.planning.common.inputs import Spacecraft
 from rephase.planning.common.units import STANDARD_GRAVITY_M_S2, ScaledSpacecraft, Units
@@ -61,18 +62,20 @@ def explanation(schedule: BlockSchedule) -> str:
 
 def placeholder_warnings(spacecraft: Spacecraft) -> Iterator[PlanWarning]:
     if spacecraft.mass_kg is None:
-        yield PlanWarning(
-            code="nominal_mass",
-            message=f"MASS is a placeholder of {_NOMINAL_MASS_KG:g} kg, so MAN_DELTA_MASS is per "
-            "kilogram of spacecraft. Give spacecraft.mass_kg for the real values.",
+        message = Message(
+            "MASS is a placeholder of {mass_kg:g} kg, so MAN_DELTA_MASS is per kilogram of "
+            "spacecraft.",
+            "Give `spacecraft.mass_kg` for the real values.",
+            mass_kg=_NOMINAL_MASS_KG,
         )
+        yield PlanWarning.of("nominal_mass", message)
     if spacecraft.isp_s is None:
-        yield PlanWarning(
-            code="nominal_propellant",
-            message="MAN_DELTA_MASS is a placeholder: the plan holds the mass constant, but an OPM "
-            "needs a loss, so the exhaust is given the speed of light. Give spacecraft.isp_s for "
-            "the real propellant.",
+        message = Message(
+            "MAN_DELTA_MASS is a placeholder: the plan holds the mass constant, but an OPM needs a "
+            "loss, so the exhaust is given the speed of light.",
+            "Give `spacecraft.isp_s` for the real propellant.",
         )
+        yield PlanWarning.of("nominal_propellant", message)
 
 
 def warnings(schedule: BlockSchedule, spacecraft: Spacecraft) -> Iterator[PlanWarning]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from rephase.errors import ImpactError, InvalidRequestError
 from rephase.formats import utc
+from rephase.messages import Message
 from rephase.planning.common.units import SECONDS_PER_DAY
 from rephase.planning.exports.flown import FlownPath
 from rephase.planning.flight import FlightPlan, Propagator, StateVector, refusals
@@ -54,10 +55,13 @@ def checked_path(
 
 
 def _refusal(field: str, fault: str) -> InvalidRequestError:
-    return InvalidRequestError(
-        f"plan.{field} {fault}: give the plan as it was returned, or plan the flight again.",
-        field=f"plan.{field}",
+    message = Message(
+        "`plan.{field}` {fault}",
+        "give the plan as it was returned, or plan the flight again.",
+        field=field,
+        fault=fault,
     )
+    return InvalidRequestError(message, field=f"plan.{field}")
 
 
 def _check_sizes(plan: FlightPlan) -> None:
@@ -67,7 +71,10 @@ def _check_sizes(plan: FlightPlan) -> None:
         raise _refusal("burns", f"has over {_MAX_BURNS:,} burns")
     if not 0.0 <= plan.delta_v_m_s <= _MAX_DELTA_V_M_S:
         raise _refusal("delta_v_m_s", f"is not from 0 to {_MAX_DELTA_V_M_S:g} m/s")
-    if len(json.dumps([each.model_dump() for each in plan.warnings])) > _MAX_WARNING_BYTES:
+    if (
+        len(json.dumps([each.model_dump(exclude={"parts"}) for each in plan.warnings]))
+        > _MAX_WARNING_BYTES
+    ):
         raise _refusal("warnings", f"is over {_MAX_WARNING_BYTES} bytes of JSON")
 
 

@@ -10,7 +10,8 @@ from rephase.atlas import Atlas
 from rephase.errors import InfeasibleError, InvalidRequestError, OutOfRangeError, RephaseError
 from rephase.formats import utc
 from rephase.formats.angles import short_way_deg
-from rephase.planning.common.base import PlanWarning
+from rephase.messages import Message
+from rephase.planning.common.base import PlanWarning, message_of
 from rephase.planning.common.bodies import BODIES
 from rephase.planning.common.units import SECONDS_PER_DAY
 from rephase.planning.exports import flight_files
@@ -50,6 +51,8 @@ _NOTABLE_SHARE, _NOTABLE_M_S = 0.05, 0.05
 
 _ALLOWED_FOR = ("goal_drifts", "radius_difference")
 """Warnings of the elements that hold for the estimate, and not for the flight."""
+
+_AREAS = {"no_drag_area": "drag_area_m2", "no_solar_area": "solar_area_m2"}
 
 _REMEDY = "The work grows with the revolutions: plan a shorter move, or allow more time."
 
@@ -98,7 +101,10 @@ def fly(
     """The flight of `write` as a plan, except that a deadline which is too soon is refused."""
     if (real := request.real_move) is None:
         raise InvalidRequestError(
-            "The request has no real satellite to fly: give a FlightRequest, or a resolved move.",
+            Message(
+                "The request has no real satellite to fly",
+                "give a FlightRequest, or a resolved move.",
+            ),
             field="real_move",
         )
     _check_epoch(request, real)
@@ -114,9 +120,12 @@ def _check_epoch(request: ExportRequest, real: RealMove) -> None:
     assert real.state.epoch is not None
     if request.epoch is not None and utc.parse(request.epoch) != utc.parse(real.state.epoch):
         raise InvalidRequestError(
-            f"epoch is {request.epoch}, and the satellite's state in real_move is of "
-            f"{real.state.epoch}: read the element sets at the epoch that you want, and resolve "
-            "the move again.",
+            Message(
+                "`epoch` is {asked}, and the satellite's state in `real_move` is of {known}",
+                "read the element sets at the epoch that you want, and resolve the move again.",
+                asked=request.epoch,
+                known=real.state.epoch,
+            ),
             field="epoch",
         )
 
@@ -162,7 +171,9 @@ def _plan(flight: FlightRequest, budget: SolverBudget, *, may_be_late: bool) -> 
         mission = Mission.of(flight, None, budget)
     except OutOfRangeError as error:
         raise OutOfRangeError(
-            f"A real satellite's file is a flight plan, and this one has none. {error.detail}",
+            error.message.after(
+                "A real satellite's file is a flight plan, and this one has none. "
+            ),
             field="real_move",
             **error.facts,
         ) from None
@@ -234,16 +245,22 @@ def _flight_warnings(
             f"the floor of {floor_km:g} km. Allow more time, or make a flight plan with it.",
         )
     for warning in plan.warnings:
-        # An export takes no areas.
-        message = warning.message.replace("Give spacecraft.", "Make a flight plan with spacecraft.")
-        yield PlanWarning(code=warning.code, message=message)
+        if (area := _AREAS.get(warning.code)) is None:
+            yield warning
+        else:  # An export takes no areas.
+            remedy = "Make a flight plan with `spacecraft.{area}`."
+            yield PlanWarning.of(warning.code, _message(warning).with_remedy(remedy, area=area))
 
 
 def _earlier_warnings(real: RealMove, ideal: Estimate | None) -> Iterator[PlanWarning]:
     """Those that the user saw with the elements and with the estimate."""
     for warning in real.warnings:
         preface = "The flight allows for this, and only the estimate does not. "
-        message = (preface if warning.code in _ALLOWED_FOR else "") + warning.message
-        yield PlanWarning(code=warning.code, message=message)
+        message = _message(warning).after(preface if warning.code in _ALLOWED_FOR else "")
+        yield PlanWarning.of(warning.code, message)
     for warning in [] if ideal is None else ideal.warnings:
-        yield PlanWarning(code=warning.code, message=f"In the two-body estimate: {warning.message}")
+        yield PlanWarning.of(warning.code, _message(warning).after("In the two-body estimate: "))
+
+
+def _message(warning: PlanWarning) -> Message:
+    return message_of(warning.message, warning.parts)

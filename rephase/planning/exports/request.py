@@ -1,11 +1,13 @@
 """The request for a plan as a file, and the file that answers it."""
 
 from collections.abc import Callable
-from typing import Any, Literal, Self, TypeAlias
+from typing import Any, Literal, Self, TypeAlias, get_args
 
 from pydantic import ConfigDict, Field, model_validator
 
+from rephase.errors import InvalidRequestError
 from rephase.formats.oem import OemVersion
+from rephase.messages import Message
 from rephase.planning.common.base import Model, PlanWarning
 from rephase.planning.common.bodies import BODIES
 from rephase.planning.common.fields import UtcDate
@@ -17,6 +19,8 @@ from rephase.solvers.budget import SolverBudget
 
 ExportFormat: TypeAlias = Literal["oem", "opm", "csv"]
 ExportFrame: TypeAlias = Literal["EME2000", "GCRF", "ICRF", "MOD", "TEME", "TOD"]
+FlightFrame: TypeAlias = Literal[ExportFrame, "ITRF"]
+"""A flight's states can also be written as the turning Earth sees them."""
 
 DEFAULT_CSV_ROWS = 2000
 
@@ -74,9 +78,11 @@ class RealMove(Model):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.state.epoch is None:
-            raise ValueError("The satellite has no date: give state.epoch.")
+            raise ValueError(Message("The satellite has no date", "give `state.epoch`."))
         if self.to_state is not None and self.to_longitude_deg is not None:
-            raise ValueError("to_state and to_longitude_deg each set the goal: give only one.")
+            raise ValueError(
+                Message("`to_state` and `to_longitude_deg` each set the goal", "give only one.")
+            )
         return self
 
 
@@ -136,16 +142,24 @@ class ExportRequest(RephasingRequest):
     def _check_centre(self) -> Self:
         body = self.orbit.central_body
         if self.real_move is not None and body is not BODIES["earth"]:
-            raise ValueError("real_move is for satellites of Earth: leave it out.")
+            raise ValueError(Message("`real_move` is for satellites of Earth", "leave it out."))
         if self.frame not in (None, "ICRF") and body is not BODIES["earth"]:
             raise ValueError(
-                f"frame {self.frame} is for orbits about Earth, and files about any other body "
-                "are in ICRF: leave frame out."
+                Message(
+                    "`frame` {frame} is for orbits about Earth, and files about any other body are "
+                    "in ICRF",
+                    "leave `frame` out.",
+                    frame=self.frame,
+                )
             )
         if self.center_name is not None and body is not None:
             raise ValueError(
-                f"center_name names a body given by orbit.mu_km3_s2, and this orbit is about "
-                f"{body.title}: leave center_name out."
+                Message(
+                    "`center_name` names a body given by `orbit.mu_km3_s2`, and this orbit is "
+                    "about {body}",
+                    "leave `center_name` out.",
+                    body=body.title,
+                )
             )
         return self
 
@@ -184,3 +198,16 @@ class ExportedFile(Model):
     arrival: FileArrival | None = Field(
         default=None, description="Where a real satellite arrives. Null for an ideal orbit."
     )
+
+
+def check_choice(field: str, value: object, choices: object) -> None:
+    """Refuse an argument that is not one of the `Literal` type `choices`."""
+    if value not in (known := get_args(choices)):
+        message = Message(
+            "`{field}` {value!r} is unknown",
+            "use one of {known}.",
+            field=field,
+            value=value,
+            known=", ".join(known),
+        )
+        raise InvalidRequestError(message, field=field)

@@ -11,6 +11,7 @@ from rephase.formats.kvn import Subject
 from rephase.formats.oem import write_oem
 from rephase.formats.opm import Manoeuvre, Start, write_opm
 from rephase.formats.table import write_csv
+from rephase.messages import Message
 from rephase.planning.common.base import PlanWarning
 from rephase.planning.common.bodies import BODIES
 from rephase.planning.common.units import SECONDS_PER_DAY
@@ -36,16 +37,22 @@ def write(
     epoch = None if request.epoch is None else utc.parse(request.epoch)
     if epoch is None and format != "csv":
         raise InvalidRequestError(
-            f"epoch is missing, and format {format} needs it: add the time at which the move "
-            "starts, such as 2027-03-01T12:00:00Z.",
+            Message(
+                "`epoch` is missing, and format {format} needs it",
+                "add the time at which the move starts, such as 2027-03-01T12:00:00Z.",
+                format=format,
+            ),
             field="epoch",
         )
     samples = (request.samples or DEFAULT_CSV_ROWS) if format == "csv" else None
     solution = solve(request.model_copy(update={"samples": samples}), atlas, time_limit_s)
     if epoch is not None and solution.plan.time_of_flight_s * utc.SECOND > _LAST_INSTANT - epoch:
         raise OutOfRangeError(
-            "From this epoch the move would end after the year 9999, which no date in a file can "
-            "hold. Start earlier, or export it as csv with no epoch.",
+            Message(
+                "From this epoch the move would end after the year 9999, which no date in a file "
+                "can hold.",
+                "Start earlier, or export it as csv with no epoch.",
+            ),
             field="epoch",
         )
     if format == "csv" or epoch is None:

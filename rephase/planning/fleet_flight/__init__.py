@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from rephase.formats.oem import OemVersion
 from rephase.planning.common.requests import RequestLike, as_request
 from rephase.planning.exports.flight_export import FlightFormat
-from rephase.planning.exports.request import ExportFrame
+from rephase.planning.exports.request import FlightFrame
 from rephase.planning.fleet_flight.models import (
     DEFAULT_FORMATS,
     Approach,
@@ -61,7 +61,7 @@ def export_fleet(
     plan: FleetFlightPlan,
     formats: Sequence[FlightFormat] = DEFAULT_FORMATS,
     *,
-    frame: ExportFrame = "EME2000",
+    frame: FlightFrame = "EME2000",
     oem_version: OemVersion = "3.0",
     workers: int | None = None,
     scheduler: str | None = None,

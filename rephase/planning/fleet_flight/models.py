@@ -7,12 +7,12 @@ from pydantic import BeforeValidator, ConfigDict, Field
 
 from rephase.errors import RephaseError
 from rephase.formats.oem import OemVersion
-from rephase.planning.common.base import Model, PlanWarning
+from rephase.planning.common.base import MessageParts, Model, PlanWarning, parts_of
 from rephase.planning.common.fields import UtcDate, as_list
 from rephase.planning.common.results import Result
-from rephase.planning.common.rules import CheckedModel, Violation
+from rephase.planning.common.rules import CheckedModel, Violation, only_one
 from rephase.planning.exports.flight_export import FlightFormat
-from rephase.planning.exports.request import ExportFrame
+from rephase.planning.exports.request import FlightFrame
 from rephase.planning.fleet import FleetElements
 from rephase.planning.flight import (
     FlightConstraints,
@@ -107,17 +107,13 @@ class FleetFlightRequest(CheckedModel):
     def _violations(self) -> Iterator[Violation]:
         given = [name for name in _DEADLINES if getattr(self, name) is not None]
         if not given:
-            yield Violation("The fleet has no deadline: give time_of_flight_days or arrive_by.")
-        if len(given) > 1:
-            yield Violation(f"{' and '.join(given)} each set the deadline: give only one.")
+            yield Violation(
+                "The fleet has no deadline", "give `time_of_flight_days` or `arrive_by`."
+            )
+        yield from only_one(given, "the deadline")
         if self.slots == "present" and self.slot_count is not None:
-            yield Violation("slot_count is for even slots, not the present ones: leave it out.")
-        for field, tolerance in self.tolerances:
-            if tolerance is not None and (element := field.removesuffix("_deg")) in self.free:
-                yield Violation(
-                    f"tolerances.{field} bounds the {element}, which is listed in free: "
-                    "give only one."
-                )
+            yield Violation("`slot_count` is for even slots, not the present ones", "leave it out.")
+        yield from self.tolerances._of_free_elements(self.free)
 
 
 class MemberError(Model):
@@ -126,10 +122,18 @@ class MemberError(Model):
     code: str = Field(description="The error's stable name, as for a single flight plan.")
     detail: str = Field(description="The cause and the remedy.")
     facts: dict[str, float] = Field(description="Figures such as `min_time_of_flight_s`.")
+    field: str | None = Field(default=None, description="The input of its `request` at fault.")
+    parts: MessageParts = Field(default=None, repr=False)
 
     @classmethod
     def of(cls, error: RephaseError) -> Self:
-        return cls(code=error.code, detail=error.detail, facts=error.facts)
+        return cls(
+            code=error.code,
+            detail=error.detail,
+            facts=error.facts,
+            field=error.field,
+            parts=parts_of(error.message),
+        )
 
 
 class MemberFlight(Model):
@@ -185,10 +189,12 @@ class FleetFlightPlan(CheckedModel, Result):
 
     def _violations(self) -> Iterator[Violation]:
         if any(max(each.first, each.second) >= len(self.members) for each in self.approaches):
-            yield Violation("approaches points past members: send the plan as it was returned.")
+            yield Violation(
+                "`approaches` points past `members`", "send the plan as it was returned."
+            )
         if any(each.slot is not None and each.slot >= len(self.slots_deg) for each in self.members):
             yield Violation(
-                "A member's slot is not in slots_deg: send the plan as it was returned."
+                "A member's slot is not in `slots_deg`", "send the plan as it was returned."
             )
 
     def _row(self, record: Any) -> dict[str, Any]:
@@ -220,11 +226,11 @@ class FleetArchiveRequest(CheckedModel):
     formats: Annotated[list[FlightFormat], BeforeValidator(as_list)] = Field(
         default=list(DEFAULT_FORMATS), max_length=4, description="`csv` is the table of burns."
     )
-    frame: ExportFrame = Field(default="EME2000", description="The frame of the files' states.")
+    frame: FlightFrame = Field(default="EME2000", description="The frame of the files' states.")
     oem_version: OemVersion = Field(default="3.0", description="Of an OEM. GMAT reads only 1.0.")
 
     def _violations(self) -> Iterator[Violation]:
         if self.plan is None and self.request is None:
-            yield Violation("There is no fleet to write: give plan or request.")
+            yield Violation("There is no fleet to write", "give `plan` or `request`.")
         if self.plan is not None and self.request is not None:
-            yield Violation("plan and request each set the fleet: give only one.")
+            yield Violation("`plan` and `request` each set the fleet", "give only one.")

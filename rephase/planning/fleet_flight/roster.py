@@ -7,6 +7,7 @@ import numpy as np
 
 from rephase.errors import InvalidRequestError, OutOfRangeError
 from rephase.formats import utc
+from rephase.messages import Message
 from rephase.planning.common.base import PlanWarning
 from rephase.planning.common.bodies import BODIES
 from rephase.planning.common.objects import listing, tracked_number
@@ -65,18 +66,13 @@ def roster_of(request: FleetFlightRequest) -> Roster:
     for each in spares:
         if each in plane or each in left_out:
             cause = "is also left out" if each in left_out else "is a member of the plane already"
-            raise InvalidRequestError(
-                f"spares has {each.label}, which {cause}: take it off that list.", field="spares"
-            )
+            raise _misplaced("spares", each, cause, "take it off that list.")
     members = [each for each in plane if each not in left_out]
     near = _near(catalog, plane[0], flight.duration_s)
     for each in left_out:
         if each not in plane and each not in near:
-            raise InvalidRequestError(
-                f"elements.without has {each.label}, which is not in or near the plane of "
-                f"{anchor.label}: list only its members and spares.",
-                field="elements.without",
-            )
+            cause = f"is not in or near the plane of {anchor.label}"
+            raise _misplaced("elements.without", each, cause, "list only its members and spares.")
     near = [each for each in near if each not in spares + left_out][:_MOST_FOUND_SPARES]
     found = near if request.find_spares else []
     roles: list[tuple[Satellite, Role]] = [
@@ -85,8 +81,13 @@ def roster_of(request: FleetFlightRequest) -> Roster:
     roles += [(each, "spare") for each in spares + found]
     if not members + spares + found or len(roles) > MAX_MEMBERS:
         raise InvalidRequestError(
-            f"The fleet has {len(roles)} satellites, and {len(members + spares + found)} that can "
-            f"move: keep 1 to {MAX_MEMBERS}.",
+            Message(
+                "The fleet has {count} satellites, and {movers} that can move",
+                "keep 1 to {most}.",
+                count=len(roles),
+                movers=len(members + spares + found),
+                most=MAX_MEMBERS,
+            ),
             field="elements",
         )
     satellites = [each for each, _ in roles]
@@ -98,6 +99,18 @@ def roster_of(request: FleetFlightRequest) -> Roster:
     warnings = stale_warnings(satellites) + catalog.file_warnings()
     warnings += catalog.repeat_warnings(satellites) + _absence_warnings(request, catalog, near)
     return Roster(flight, entries, request.slot_count or count, warnings)
+
+
+def _misplaced(field: str, satellite: Satellite, cause: str, remedy: str) -> InvalidRequestError:
+    """The refusal of a list for one of its satellites. `remedy` is a template."""
+    message = Message(
+        "`{field}` has {label}, which {cause}",
+        remedy,
+        field=field,
+        label=satellite.label,
+        cause=cause,
+    )
+    return InvalidRequestError(message, field=field)
 
 
 def _duration_s(request: FleetFlightRequest, catalog: Catalog, member: Satellite) -> float:
@@ -113,8 +126,14 @@ def _duration_s(request: FleetFlightRequest, catalog: Catalog, member: Satellite
     period_s = math.tau * math.sqrt(member.semi_major_axis_km**3 / BODIES["earth"].mu_km3_s2)
     if not 0.99 * period_s <= seconds <= LONGEST_DAYS * SECONDS_PER_DAY:
         raise OutOfRangeError(
-            f"{field} is {seconds / SECONDS_PER_DAY:.6g} days after the start at {catalog.epoch}: "
-            f"allow from one revolution to {LONGEST_DAYS:g} days.",
+            Message(
+                "`{field}` is {time_days:.6g} days after the start at {epoch}",
+                "allow from one revolution to {max_time_days:g} days.",
+                field=field,
+                time_days=seconds / SECONDS_PER_DAY,
+                epoch=catalog.epoch,
+                max_time_days=LONGEST_DAYS,
+            ),
             field=field,
         )
     return round(seconds, 6)
@@ -131,11 +150,8 @@ def _craft(
     crafts = [request.spacecraft] * len(satellites)
     for name, craft in request.spacecraft_of.items():
         if (each := catalog.find(name, field="spacecraft_of")) not in satellites:
-            raise InvalidRequestError(
-                f"spacecraft_of has {each.label}, which is not in the fleet: leave it out, or "
-                "add it to spares.",
-                field="spacecraft_of",
-            )
+            remedy = "leave it out, or add it to `spares`."
+            raise _misplaced("spacecraft_of", each, "is not in the fleet", remedy)
         crafts[satellites.index(each)] = craft
     return crafts
 
@@ -171,18 +187,23 @@ def _absence_warnings(
     unusable = [each for each in catalog.set_aside if tracked_number(each) not in usable]
     messages = {}
     if request.find_spares and not near and not request.spares:
-        messages["no_spare_found"] = (
-            f"No satellite at another altitude comes within {_SPARE_TILT_DEG:g}° of the plane "
-            "before the deadline. Allow more time, or name one in spares."
+        messages["no_spare_found"] = Message(
+            "No satellite at another altitude comes within {tilt_deg:g}° of the plane before the "
+            "deadline.",
+            "Allow more time, or name one in `spares`.",
+            tilt_deg=_SPARE_TILT_DEG,
         )
     if near and not request.find_spares:
-        messages["near_the_plane"] = (
-            f"The fleet leaves out {listing(near)}, near its plane at another altitude, and does "
-            "not screen them for close approaches. To take them in, use spares or find_spares."
+        messages["near_the_plane"] = Message(
+            "The fleet leaves out {names}, near its plane at another altitude, and does not screen "
+            "them for close approaches.",
+            "To take them in, use `spares` or `find_spares`.",
+            names=listing(near),
         )
     if unusable:
-        messages["elements_set_aside"] = (
-            f"Element sets of {listing(unusable)} cannot be used, so the fleet may lack members. "
-            + unusable[0].reason
+        messages["elements_set_aside"] = Message(
+            "Element sets of {names} cannot be used, so the fleet may lack members. {reason}",
+            names=listing(unusable),
+            reason=unusable[0].reason,
         )
-    return [PlanWarning(code=code, message=text) for code, text in messages.items()]
+    return [PlanWarning.of(code, message) for code, message in messages.items()]

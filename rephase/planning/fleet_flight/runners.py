@@ -12,6 +12,7 @@ import loky
 
 from rephase import cluster
 from rephase.errors import InvalidRequestError, RephaseError
+from rephase.messages import Message
 from rephase.planning.fleet_flight.stages import Job, JobLostError, Result, Stages, attempt
 from rephase.planning.warm_up import warm_up_flight
 from rephase.solvers.kernel_cache import find_cache
@@ -48,8 +49,9 @@ def run(
 
 def _runner(workers: int | None, scheduler: str | None) -> AbstractContextManager[Runner]:
     if workers is not None and (workers < 1 or scheduler is not None):
-        remedy = "give 1 or more" if workers < 1 else "leave it out, as scheduler has its own"
-        raise InvalidRequestError(f"workers is {workers}: {remedy}.", field="workers")
+        remedy = "give 1 or more." if workers < 1 else "leave it out, as `scheduler` has its own."
+        message = Message("`workers` is {workers}", remedy, workers=workers)
+        raise InvalidRequestError(message, field="workers")
     if scheduler is not None:
         return _cluster(scheduler)
     workers = workers or loky.cpu_count()

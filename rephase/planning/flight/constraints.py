@@ -21,8 +21,9 @@ class NoBurnWindow(CheckedModel):
 
     def _violations(self) -> Iterator[Violation]:
         yield Violation(
-            "The window's end ({}) is not after its start ({}): give a later end.",
-            (self.end, self.start),
+            "The window's end ({end}) is not after its start ({start})",
+            "give a later end.",
+            dict(self),
             where=utc.parse(self.end) <= utc.parse(self.start),
         )
 
@@ -35,8 +36,9 @@ class DutyLimit(CheckedModel):
 
     def _violations(self) -> Iterator[Violation]:
         yield Violation(
-            "burn_s ({:g}) exceeds in_any_s ({:g}): burn_s is the thrust within each span.",
-            (self.burn_s, self.in_any_s),
+            "`burn_s` ({burn_s:g}) exceeds `in_any_s` ({in_any_s:g})",
+            "`burn_s` is the thrust within each span.",
+            dict(self),
             where=self.burn_s > self.in_any_s,
         )
 
@@ -87,8 +89,9 @@ class FlightConstraints(CheckedModel):
         ):
             if self.min_burn_s is not None and longest is not None:
                 yield Violation(
-                    f"min_burn_s ({{:g}}) exceeds {name} ({{:g}}), so no burn is allowed: "
+                    "`min_burn_s` ({shortest_s:g}) exceeds `{name}` ({longest_s:g}), so no burn is "
+                    "allowed",
                     "lower the one, or raise the other.",
-                    (self.min_burn_s, longest),
+                    {"shortest_s": self.min_burn_s, "name": name, "longest_s": longest},
                     where=self.min_burn_s > longest,
                 )

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from rephase.errors import InfeasibleError
+from rephase.messages import Message
 from rephase.planning.common.drift_limit import DriftTrial, fastest_within
 from rephase.planning.common.propulsion import propellant_kg
 from rephase.planning.common.units import SECONDS_PER_DAY
@@ -43,8 +44,12 @@ def plan_within_drift(
     (initial,) = np.abs(_drifts_deg_day(mission, np.zeros(1), mission.state[None]))
     if initial > max_drift_deg_day:
         raise InfeasibleError(
-            f"max_drift_deg_day is too low: the start already drifts at {initial:.4g} deg/d "
-            "against its slot. Allow more.",
+            Message(
+                "`max_drift_deg_day` is too low: the start already drifts at "
+                "{drift_deg_day:.4g} deg/d against its slot.",
+                "Allow more.",
+                drift_deg_day=initial,
+            ),
             field="max_drift_deg_day",
         )
     # The tank need not hold enough for the faster plans on the way.

@@ -9,6 +9,7 @@ from rephase.formats import utc
 from rephase.formats.elements import ElementSet, OtherTheorySet, parse_epoch
 from rephase.formats.elements.detect import ElementFile, file_text, sets_in
 from rephase.formats.states import Segment, read_segments, state_at
+from rephase.messages import Message
 from rephase.planning.common import objects
 from rephase.planning.common.base import PlanWarning
 from rephase.planning.common.objects import CatalogObject
@@ -48,19 +49,16 @@ def given_state(
     if (vector := place.state) is not None:
         if epoch is None:
             field = f"{role}.state.epoch"
-            raise InvalidRequestError(f"{field} is missing: add it.", field=field)
+            raise InvalidRequestError(
+                Message("`{field}` is missing", "add it.", field=field), field=field
+            )
         state = frames.to_gcrf(vector.frame, epoch, vector.position_km + vector.velocity_km_s)
         return GivenState(epoch, state, None, [], is_sgp4=False)
     if place.elements is not None:
         return _from_file(place.elements, f"{role}.elements", role, place.satellite, epoch)
     if place.satellite is None:
         return None
-    if start_text is None:
-        raise InvalidRequestError(
-            "target.satellite alone names an object of start.elements, and the start has none: "
-            "add target.elements.",
-            field="target.satellite",
-        )
+    assert start_text is not None
     return _from_file(start_text, "start.elements", role, place.satellite, epoch)
 
 
@@ -91,8 +89,11 @@ def _read(text: str, field: str) -> tuple[list[Segment], ElementFile]:
         raise type(error)(detail, field=field, **error.facts) from None
     if not (segments or found.sets):
         raise InvalidRequestError(
-            f"{field} holds no orbit: give the contents of a TLE, OMM, OPM or OEM file, "
-            "not its name.",
+            Message(
+                "`{field}` holds no orbit",
+                "give the contents of a TLE, OMM, OPM or OEM file, not its name.",
+                field=field,
+            ),
             field=field,
         )
     return segments, found
@@ -113,8 +114,13 @@ def _choose(records: Sequence[_Record], satellite: str | int | None, role: str) 
     if satellite is None:
         if len(groups) > 1:
             raise InvalidRequestError(
-                f"{field} is missing, and the file has {len(groups)} objects: "
-                f"name one of {objects.listing(known)}.",
+                Message(
+                    "`{field}` is missing, and the file has {count} objects",
+                    "name one of {names}.",
+                    field=field,
+                    count=len(groups),
+                    names=objects.listing(known),
+                ),
                 field=field,
             )
         return by_object[known[0]]

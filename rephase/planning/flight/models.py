@@ -19,7 +19,7 @@ from rephase.planning.common.rules import CheckedModel, Violation
 from rephase.planning.common.trajectory import MAX_SAMPLES
 from rephase.planning.common.units import in_seconds
 from rephase.planning.flight.constraints import FlightConstraints
-from rephase.planning.flight.places import FlightStart, FlightTarget, Surfaces
+from rephase.planning.flight.places import FlightStart, FlightTarget, Surfaces, lone_satellite
 from rephase.solvers.propagation.atmosphere_grid import MAX_AP, MAX_F107_SFU, MIN_AP, MIN_F107_SFU
 
 _DEFAULT_GRAVITY = 8
@@ -63,9 +63,10 @@ class FlightSpacecraft(Surfaces, Spacecraft):
         yield from self._areas_without_mass(self.mass_kg)
         if self.duty_cycle != 1:
             yield Violation(
-                "duty_cycle averages the thrust, and each burn of a flight plan is at full "
-                "thrust: leave it out, and say when the thruster may fire in constraints, "
-                "such as thrust_in_eclipse and no_burn."
+                "`duty_cycle` averages the thrust, and each burn of a flight plan is at full "
+                "thrust",
+                "leave it out, and say when the thruster may fire in constraints, such as "
+                "those on eclipses, no-burn windows and duty.",
             )
 
 
@@ -101,8 +102,9 @@ class FlightForces(CheckedModel):
 
     def _violations(self) -> Iterator[Violation]:
         yield Violation(
-            "gravity_order ({}) exceeds gravity_degree ({}): lower the order, or raise the degree.",
-            (self.gravity_order, self.gravity_degree),
+            "`gravity_order` ({gravity_order}) exceeds `gravity_degree` ({gravity_degree})",
+            "lower the order, or raise the degree.",
+            dict(self),
             where=self.gravity_order > self.gravity_degree,
         )
 
@@ -155,14 +157,11 @@ class FlightRequest(LimitedRequest):
 
     def _violations(self) -> Iterator[Violation]:
         yield from super()._violations()
-        if self.target and self.target.is_in_start_file and self.start.elements is None:
-            yield Violation(
-                "target.satellite alone names an object of start.elements, and the start has "
-                "none: add target.elements."
-            )
+        yield from lone_satellite(self.start, self.target)
         if self.arrive_by is not None and (start := self.start.instant) is not None:
             yield Violation(
-                "arrive_by ({}) is not after the start ({}Z): give a later date.",
-                (self.arrive_by, utc.label(start)),
+                "`arrive_by` ({arrival}) is not after the start ({start}Z)",
+                "give a later date.",
+                {"arrival": self.arrive_by, "start": utc.label(start)},
                 where=utc.parse(self.arrive_by) <= start,
             )

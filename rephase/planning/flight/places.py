@@ -1,12 +1,13 @@
 """Where a flight starts and where it ends, in each of their forms."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Annotated, Literal, TypeAlias
 
 from pydantic import BeforeValidator, Field
 
 from rephase.formats import utc
+from rephase.messages import Message, Part
 from rephase.planning.common.base import Model
 from rephase.planning.common.bodies import BODIES
 from rephase.planning.common.fields import (
@@ -16,7 +17,7 @@ from rephase.planning.common.fields import (
     read_longitude,
     read_path,
 )
-from rephase.planning.common.rules import CheckedModel, Violation
+from rephase.planning.common.rules import CheckedModel, Violation, only_one
 from rephase.solvers.propagation.frames import Frame
 
 FreeElement: TypeAlias = Literal["phase", "node", "inclination", "eccentricity"]
@@ -54,9 +55,10 @@ class StateVector(CheckedModel):
     def _violations(self) -> Iterator[Violation]:
         radius = math.hypot(*self.position_km)
         yield Violation(
-            "position_km is {:.10g} km from the Earth's centre, which is inside the Earth: "
+            "`position_km` is {radius_km:.10g} km from the Earth's centre, which is inside the "
+            "Earth",
             "give it in kilometres, from the centre.",
-            (radius,),
+            {"radius_km": radius},
             where=radius <= _EARTH_RADIUS_KM,
         )
 
@@ -92,14 +94,17 @@ class MeanOrbit(CheckedModel):
 
     def _violations(self) -> Iterator[Violation]:
         if self.radius_km is None and self.altitude_km is None:
-            yield Violation("The orbit has no size: give radius_km or altitude_km.")
+            yield Violation("The orbit has no size", "give `radius_km` or `altitude_km`.")
         if self.radius_km is not None and self.altitude_km is not None:
-            yield Violation("radius_km and altitude_km both set the orbit's size: give only one.")
+            yield Violation(
+                "`radius_km` and `altitude_km` both set the orbit's size", "give only one."
+            )
         if self.radius_km is not None and self.radius_km <= _EARTH_RADIUS_KM:
             yield Violation(
-                "radius_km is {:.10g}, which is inside the Earth (radius {:.10g} km): "
-                "for a height above the surface use altitude_km.",
-                (self.radius_km, _EARTH_RADIUS_KM),
+                "`radius_km` is {radius_km:.10g}, which is inside the Earth (radius "
+                "{surface_km:.10g} km)",
+                "for a height above the surface use `altitude_km`.",
+                {"radius_km": self.radius_km, "surface_km": _EARTH_RADIUS_KM},
             )
 
 
@@ -137,19 +142,22 @@ class _OrbitForms(CheckedModel):
         return None if epoch is None else utc.parse(epoch)
 
     def _violations(self) -> Iterator[Violation]:
-        if len(given := [name for name in _FORMS if getattr(self, name) is not None]) > 1:
-            yield Violation(f"{' and '.join(given)} each set the orbit: give only one.")
+        given = [name for name in _FORMS if getattr(self, name) is not None]
+        yield from only_one(given, "the orbit")
         if self.satellite is not None and self.form not in (None, "elements"):
             yield Violation(
-                f"satellite chooses among elements, and {self.form} already sets the orbit: "
-                "leave one of them out."
+                "`satellite` chooses among `elements`, and `{form}` already sets the orbit",
+                "leave one of them out.",
+                {"form": self.form},
             )
         if self.epoch is not None and self.form in ("state", "orbit"):
-            yield Violation(f"epoch belongs inside {self.form}: give it as {self.form}.epoch.")
+            yield Violation(
+                "`epoch` belongs inside `{form}`", "give it as `{form}.epoch`.", {"form": self.form}
+            )
         if (self.instant or 0) >= END_OF_EPHEMERIS:
             yield Violation(
-                "epoch is after 2099, where the series for the Sun and the Moon end: "
-                "give an earlier one."
+                "`epoch` is after 2099, where the series for the Sun and the Moon end",
+                "give an earlier one.",
             )
 
 
@@ -158,11 +166,14 @@ class FlightStart(_OrbitForms):
 
     def _violations(self) -> Iterator[Violation]:
         if self.form is None:
-            yield Violation("The start has no orbit: give state, elements, orbit or longitude_deg.")
+            yield Violation(
+                "The start has no orbit", "give `state`, `elements`, `orbit` or `longitude_deg`."
+            )
         yield from super()._violations()
         if self.form != "elements" and self.instant is None:
             field = "epoch" if self.form == "longitude_deg" else f"{self.form}.epoch"
-            yield Violation(f"The start has no date: give start.{field}.")
+            name = Message.of([Part(f"start.{field}", field)])
+            yield Violation("The start has no date", "give {name}.", {"name": name})
 
 
 class Surfaces(Model):
@@ -190,7 +201,9 @@ class Surfaces(Model):
         for area in ("drag_area_m2", "solar_area_m2"):
             if mass_kg is None and getattr(self, area) is not None:
                 yield Violation(
-                    f"{area} alone sets no acceleration: add mass_kg, or leave the area out."
+                    "`{area}` alone sets no acceleration",
+                    "add `mass_kg`, or leave the area out.",
+                    {"area": area},
                 )
 
 
@@ -204,6 +217,16 @@ class Tolerances(Model):
     eccentricity: float | None = Field(
         default=None, ge=0, le=1, description="For the eccentricity vector."
     )
+
+    def _of_free_elements(self, free: Collection[str]) -> Iterator[Violation]:
+        """The violations in a model that has these as `tolerances`, beside `free`."""
+        for field, tolerance in self:
+            if tolerance is not None and (element := field.removesuffix("_deg")) in free:
+                yield Violation(
+                    "`tolerances.{field}` bounds the {element}, which is listed in `free`",
+                    "give only one.",
+                    {"field": field, "element": element},
+                )
 
 
 class FlightTarget(Surfaces, _OrbitForms):
@@ -252,26 +275,35 @@ class FlightTarget(Surfaces, _OrbitForms):
         yield from super()._violations()
         if self.epoch is not None and self.form is None and self.satellite is None:
             yield Violation(
-                "epoch dates elements, satellite or longitude_deg, and the target has none of "
-                "them: for a deadline use arrive_by."
+                "`epoch` dates `elements`, `satellite` or `longitude_deg`, and the target has none "
+                "of them",
+                "for a deadline use arrive_by.",
             )
         yield from self._areas_without_mass(self.mass_kg)
         if self.longitude_deg is not None and self.mass_kg is not None:
             yield Violation(
-                "longitude_deg is a kept slot, and mass_kg is for a passive object: "
-                "leave out mass_kg and the areas, or give the object's state or elements."
+                "`longitude_deg` is a kept slot, and `mass_kg` is for a passive object",
+                "leave out `mass_kg` and the areas, or give the object's state or elements.",
             )
         if self.eccentricity_vector is not None and self.longitude_deg is None:
             yield Violation(
-                "eccentricity_vector belongs to a longitude_deg, and the target has none: "
-                "leave it out, or give the eccentricity in target.orbit."
+                "`eccentricity_vector` belongs to a `longitude_deg`, and the target has none",
+                "leave it out, or give the eccentricity in `orbit`.",
             )
         if "phase" in self.free and (self.offset_deg or self.direction):
-            field = "offset_deg" if self.offset_deg else "direction"
-            yield Violation(f"{field} sets the phase, which is listed in free: give only one.")
-        for field, tolerance in self.tolerances or ():
-            if tolerance is not None and (element := field.removesuffix("_deg")) in self.free:
-                yield Violation(
-                    f"tolerances.{field} bounds the {element}, which is listed in free: "
-                    "give only one."
-                )
+            yield Violation(
+                "`{field}` sets the phase, which is listed in `free`",
+                "give only one.",
+                {"field": "offset_deg" if self.offset_deg else "direction"},
+            )
+        if self.tolerances is not None:
+            yield from self.tolerances._of_free_elements(self.free)
+
+
+def lone_satellite(start: FlightStart, target: FlightTarget | None) -> Iterator[Violation]:
+    """The violation of a request whose target is named in a file that the start does not have."""
+    if target and target.is_in_start_file and start.elements is None:
+        yield Violation(
+            "`target.satellite` alone names an object of `start.elements`, and the start has none",
+            "add `target.elements`.",
+        )

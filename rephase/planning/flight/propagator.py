@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rephase.errors import InvalidRequestError
+from rephase.messages import Message
 from rephase.planning.flight.models import FlightForces
 from rephase.planning.flight.places import StateVector
 from rephase.planning.flight.results import FlightBurn
@@ -49,13 +50,17 @@ def checked_states(answer: ArrayLike, leg: Leg) -> Array:
     states = np.array(answer, dtype=np.float64)
     if states.shape != (len(leg.times_s), 6):
         raise InvalidRequestError(
-            f"propagator returned an array of shape {states.shape}: return a row of position and "
-            f"velocity for each of times_s, so {(len(leg.times_s), 6)}.",
+            Message(
+                "`propagator` returned an array of shape {shape}",
+                "return a row of position and velocity for each of times_s, so {wanted}.",
+                shape=str(states.shape),
+                wanted=str((len(leg.times_s), 6)),
+            ),
             field="propagator",
         )
     if np.nanmax(np.abs(states[:, 3:]), initial=0.0) > _FASTEST_KM_S:
         raise InvalidRequestError(
-            "propagator returned a speed that no Earth orbit has: return km and km/s.",
+            Message("`propagator` returned a speed that no Earth orbit has", "return km and km/s."),
             field="propagator",
         )
     return states

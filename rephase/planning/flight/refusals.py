@@ -8,9 +8,11 @@ import numpy as np
 
 from rephase.errors import ImpactError, InfeasibleError, NotConvergedError, OutOfRangeError
 from rephase.formats import utc
+from rephase.messages import Message, least_time
 from rephase.planning.common.bodies import BODIES
 from rephase.planning.common.units import SECONDS_PER_DAY
 from rephase.planning.flight.models import FlightRequest
+from rephase.planning.flight.places import FlightTarget
 from rephase.solvers.elementwise import Array
 from rephase.solvers.flight.elements import Equinoctial, osculating
 from rephase.solvers.propagation.gravity import MU_KM3_S2
@@ -49,8 +51,14 @@ def check_state(field: str, state: Array) -> None:
     radius, speed = math.hypot(*state[:3]), math.hypot(*state[3:])
     if speed**2 >= 2.0 * MU_KM3_S2 / radius or not np.cross(state[:3], state[3:]).any():
         raise OutOfRangeError(
-            f"{field} is on no closed orbit: its speed is {speed:.6g} km/s at {radius:.6g} km from "
-            "the Earth's centre. Check its frame, and that it is in km and km/s.",
+            Message(
+                "`{field}` is on no closed orbit: its speed is {speed_km_s:.6g} km/s at "
+                "{radius_km:.6g} km from the Earth's centre.",
+                "Check its frame, and that it is in km and km/s.",
+                field=field,
+                speed_km_s=speed,
+                radius_km=radius,
+            ),
             field=field,
         )
     with np.errstate(all="ignore"):
@@ -76,16 +84,30 @@ def check_orbit(field: str, orbit: Equinoctial, slack: float = 1.0) -> None:
     ):
         if not low - slack * periodic <= value <= high + slack * periodic:
             raise OutOfRangeError(
-                f"The {name} of {field} is {value:.5g}{unit}. Flight plans are for near-circular "
-                f"Earth orbits: give one whose {name} is from {low:g} to {high:g}{unit}.",
+                Message(
+                    "The {name} of `{field}` is {value:.5g}{unit}. Flight plans are for "
+                    "near-circular Earth orbits",
+                    "give one whose {name} is from {low:g} to {high:g}{unit}.",
+                    name=name,
+                    field=field,
+                    value=value,
+                    unit=unit,
+                    low=low,
+                    high=high,
+                ),
                 field=field,
                 valid_min=low,
                 valid_max=high,
             )
     if (perigee_km := orbit.perigee_radius - _EARTH_RADIUS_KM) < _LOWEST_PERIGEE_KM - slack * 5.0:
         raise OutOfRangeError(
-            f"The perigee of {field} is at {perigee_km:.4g} km, where no orbit lasts: give one "
-            f"whose perigee is above {_LOWEST_PERIGEE_KM:g} km.",
+            Message(
+                "The perigee of `{field}` is at {perigee_km:.4g} km, where no orbit lasts",
+                "give one whose perigee is above {min_perigee_km:g} km.",
+                field=field,
+                perigee_km=perigee_km,
+                min_perigee_km=_LOWEST_PERIGEE_KM,
+            ),
             field=field,
             valid_min=_LOWEST_PERIGEE_KM,
         )
@@ -94,8 +116,12 @@ def check_orbit(field: str, orbit: Equinoctial, slack: float = 1.0) -> None:
 def check_age(field: str, time_s: float) -> None:
     if abs(time_s) > 2.0 * LONGEST_DAYS * SECONDS_PER_DAY:
         raise OutOfRangeError(
-            f"{field} is dated {abs(time_s) / SECONDS_PER_DAY:.0f} days from the start, too far to "
-            "propagate: give an orbit from within two years of it.",
+            Message(
+                "`{field}` is dated {age_days:.0f} days from the start, too far to propagate",
+                "give an orbit from within two years of it.",
+                field=field,
+                age_days=abs(time_s) / SECONDS_PER_DAY,
+            ),
             field=field,
         )
 
@@ -103,8 +129,12 @@ def check_age(field: str, time_s: float) -> None:
 def check_can_rest(start: Equinoctial) -> None:
     if (tilt_deg := math.degrees(start.inclination)) > _MAX_RESTING_TILT_DEG:
         raise OutOfRangeError(
-            f"target.longitude_deg leaves the plane free, and at the start's inclination of "
-            f"{tilt_deg:.4g}° nothing rests at a longitude: give target.orbit instead.",
+            Message(
+                "`target.longitude_deg` leaves the plane free, and at the start's inclination of "
+                "{inclination_deg:.4g}° nothing rests at a longitude",
+                "give `target.orbit` instead.",
+                inclination_deg=tilt_deg,
+            ),
             field="target.longitude_deg",
         )
 
@@ -113,116 +143,148 @@ def check_floor(floor_km: float, perigees_km: Mapping[str, float]) -> None:
     role = min(perigees_km, key=perigees_km.__getitem__)
     if floor_km > perigees_km[role] + _FLOOR_ROUNDING_KM:
         raise InfeasibleError(
-            f"constraints.altitude_floor_km is {floor_km:g}, and the mean perigee of the {role} is "
-            f"itself at {perigees_km[role]:.2f} km, so no time of flight works: lower the floor.",
+            Message(
+                "`constraints.altitude_floor_km` is {floor_km:g}, and the mean perigee of the "
+                "{role} is itself at {lowest_altitude_km:.2f} km, so no time of flight works",
+                "lower the floor.",
+                floor_km=floor_km,
+                role=role,
+                lowest_altitude_km=perigees_km[role],
+            ),
             field="constraints.altitude_floor_km",
             lowest_altitude_km=perigees_km[role],
         )
 
 
 def decayed_at_start(field: str) -> ImpactError:
-    return ImpactError(
-        f"{field} re-enters between its own date and the start: give a newer orbit, or check the "
-        "mass and the drag area.",
+    message = Message(
+        "`{field}` re-enters between its own date and the start",
+        "give a newer orbit, or check the mass and the drag area.",
         field=field,
     )
+    return ImpactError(message, field=field)
 
 
 def target_decays(request: FlightRequest) -> ImpactError:
-    remedy = "arrive sooner" if request.objective == "min_propellant" else "give more thrust"
-    return ImpactError(
-        f"The target re-enters before the spacecraft can arrive: {remedy}, or check "
-        "target.mass_kg and target.drag_area_m2.",
-        field="target.drag_area_m2",
+    message = Message(
+        "The target re-enters before the spacecraft can arrive",
+        "{hasten}, or check `target.mass_kg` and `target.drag_area_m2`.",
+        hasten="arrive sooner" if request.objective == "min_propellant" else "give more thrust",
     )
+    return ImpactError(message, field="target.drag_area_m2")
 
 
 def time_out_of_range(request: FlightRequest, shortest_s: float) -> OutOfRangeError:
     field, longest_s = str(request.limit_field), LONGEST_DAYS * SECONDS_PER_DAY
     unit_s = SECONDS_PER_DAY if field == "time_of_flight_days" else 1.0
-    return OutOfRangeError(
-        f"{field} is outside what can be planned, which is from one revolution after the start "
-        f"({shortest_s:.0f} s) to {LONGEST_DAYS:g} days.",
+    message = Message(
+        "`{field}` is outside what can be planned",
+        "allow from one revolution after the start ({min_time_s:.0f} s) to {max_time_days:g} days.",
         field=field,
-        valid_min=shortest_s / unit_s,
-        valid_max=longest_s / unit_s,
+        min_time_s=shortest_s,
+        max_time_days=LONGEST_DAYS,
+    )
+    return OutOfRangeError(
+        message, field=field, valid_min=shortest_s / unit_s, valid_max=longest_s / unit_s
     )
 
 
-def _free_the_plane(request: FlightRequest) -> str:
+def _free_the_plane(request: FlightRequest, *, would_help: bool) -> Message:
     """A further remedy, unless the plane is free already."""
-    target = request.target
-    if target and (target.longitude_deg is not None or {"inclination", "node"} <= {*target.free}):
-        return ""
-    return ", or add inclination and node to target.free"
+    target = request.target or FlightTarget()
+    is_free = target.longitude_deg is not None or {"inclination", "node"} <= {*target.free}
+    return Message(
+        ", or add inclination and node to `target.free`" if would_help and not is_free else ""
+    )
 
 
 def too_soon(
     request: FlightRequest, rule: str | None, epoch: int, shortest_s: float, plane_binds: bool
 ) -> InfeasibleError:
     """The deadline could be met without `rule`, if any, or with a free plane if `plane_binds`."""
-    cause = "the thrust" if rule is None else f"{BINDING_RULES[rule]} (constraints.{rule})"
-    relax = "give more thrust" if rule is None else "relax that constraint"
-    relax += _free_the_plane(request) * (plane_binds or rule == "thrust_axes")
-    cause += ", which must also match the plane" * plane_binds
-    date = utc.label(epoch + round(shortest_s * utc.SECOND))
-    return InfeasibleError(
-        f"{request.limit_field} is too short, and what binds is {cause}. The shortest time that "
-        f"works is {shortest_s:.0f} s ({shortest_s / SECONDS_PER_DAY:.5g} days), arriving at "
-        f"{date}Z. Allow at least min_time_of_flight_s, or {relax}.",
-        field=request.limit_field if rule is None else f"constraints.{rule}",
+    binds = Message("the thrust")
+    if rule is not None:
+        binds = Message("{what} (`constraints.{rule}`)", what=BINDING_RULES[rule], rule=rule)
+    message = Message(
+        "`{limit}` is too short, and what binds is {binds}{plane}. The shortest time that works "
+        "is {shortest}, arriving at {date}Z.",
+        "Allow at least {min_time_of_flight_s!n}, or {relax}{or_free}.",
+        limit=request.limit_field,
+        binds=binds,
+        plane=", which must also match the plane" * plane_binds,
+        shortest=least_time(shortest_s),
+        date=utc.label(epoch + round(shortest_s * utc.SECOND)),
         min_time_of_flight_s=shortest_s,
+        relax="give more thrust" if rule is None else "relax that constraint",
+        or_free=_free_the_plane(request, would_help=plane_binds or rule == "thrust_axes"),
     )
+    field = request.limit_field if rule is None else f"constraints.{rule}"
+    return InfeasibleError(message, field=field, min_time_of_flight_s=shortest_s)
 
 
 def no_time_left(
     request: FlightRequest, epoch: int, left_s: float, shortest_s: float
 ) -> InfeasibleError:
     """The refusal of a replan whose arrival is past, or less than a revolution away."""
-    when = f"{-left_s:.0f} s before" if left_s < 0.0 else "less than a revolution after"
-    date = utc.label(epoch + round(shortest_s * utc.SECOND))
-    return InfeasibleError(
-        f"The time of arrival is {when} the new state. The earliest arrival is {date}Z, "
-        f"{shortest_s:.0f} s after that state: give it as arrive_by.",
-        field=request.limit_field,
+    past = Message("{past_s:.0f} s before", past_s=-left_s)
+    message = Message(
+        "The time of arrival is {when} the new state. The earliest arrival is {date}Z, "
+        "{min_time_of_flight_s:.0f} s after that state",
+        "give it as `arrive_by`.",
+        when=past if left_s < 0.0 else "less than a revolution after",
+        date=utc.label(epoch + round(shortest_s * utc.SECOND)),
         min_time_of_flight_s=shortest_s,
     )
+    return InfeasibleError(message, field=request.limit_field, min_time_of_flight_s=shortest_s)
 
 
 def never(request: FlightRequest, rule: str | None, *, drag_binds: bool) -> InfeasibleError:
     thrust = "acceleration_m_s2" if request.spacecraft.thrust_n is None else "thrust_n"
     if rule is not None:
-        field, cause, remedy = f"constraints.{rule}", BINDING_RULES[rule], "Relax that constraint"
-        remedy += _free_the_plane(request) * (rule == "thrust_axes")
+        field, binds, remedy = (
+            f"constraints.{rule}",
+            BINDING_RULES[rule],
+            "Relax that constraint{or_free}.",
+        )
     elif drag_binds:
-        field, cause = "spacecraft.drag_area_m2", "drag, which the thrust cannot overcome"
-        remedy = f"Raise spacecraft.{thrust}, or lower the drag area"
+        field, binds = "spacecraft.drag_area_m2", "drag, which the thrust cannot overcome"
+        remedy = "Raise `spacecraft.{thrust}`, or lower the drag area."
     else:
-        field, cause = f"spacecraft.{thrust}", "the thrust"
-        remedy = "Give more thrust, or free an element of the target"
-    return InfeasibleError(
-        f"No flight of up to {LONGEST_DAYS:g} days reaches the slot, and what binds is {cause} "
-        f"({field}). {remedy}.",
+        field, binds = f"spacecraft.{thrust}", "the thrust"
+        remedy = "Give more thrust, or free an element of the target."
+    message = Message(
+        "No flight of up to {longest:g} days reaches the slot, and what binds is {binds} "
+        "(`{field}`).",
+        remedy,
+        longest=LONGEST_DAYS,
+        binds=binds,
         field=field,
+        thrust=thrust,
+        or_free=_free_the_plane(request, would_help=rule == "thrust_axes"),
     )
+    return InfeasibleError(message, field=field)
 
 
 def over_budget(delta_v_m_s: float, duration_s: float) -> InfeasibleError:
     # It is rounded up to the digits shown, so that it works when it is typed back.
     delta_v_m_s = float(Context(4, ROUND_UP).create_decimal((1.0 + 1e-9) * delta_v_m_s))
-    return InfeasibleError(
-        f"delta_v_budget_m_s is too small: the cheapest flight found costs about "
-        f"{delta_v_m_s:.4g} m/s, and takes {duration_s / SECONDS_PER_DAY:.4g} days. Allow "
-        "min_delta_v_m_s, or free an element of the target.",
-        field="delta_v_budget_m_s",
+    message = Message(
+        "`delta_v_budget_m_s` is too small: the cheapest flight found costs about "
+        "{min_delta_v_m_s:.4g} m/s, and takes {duration_days:.4g} days.",
+        "Allow {min_delta_v_m_s!n}, or free an element of the target.",
         min_delta_v_m_s=delta_v_m_s,
+        duration_days=duration_s / SECONDS_PER_DAY,
     )
+    return InfeasibleError(message, field="delta_v_budget_m_s", min_delta_v_m_s=delta_v_m_s)
 
 
 def unconverged(request: FlightRequest) -> NotConvergedError:
-    return NotConvergedError(
+    field = request.limit_field
+    message = Message(
         "No burns were found that arrive within 100 m. That happens where drag magnifies small "
         "errors over a long, low flight, or where the burns are too violent for near-circular "
-        f"orbits. Change {request.limit_field or 'the objective to a deadline'}, or plan the "
-        "move in parts."
+        "orbits.",
+        "Change {limit}, or plan the move in parts.",
+        limit=Message.naming([field]) if field else "the objective to a deadline",
     )
+    return NotConvergedError(message)

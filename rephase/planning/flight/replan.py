@@ -55,7 +55,9 @@ class ReplanRequest(LimitedRequest):
     def _violations(self) -> Iterator[Violation]:
         yield from super()._violations()
         if self.plan.initial_state.epoch is None:
-            yield Violation("plan.initial_state has no epoch: give the plan as it was answered.")
+            yield Violation(
+                "`plan.initial_state` has no epoch", "give the plan as it was answered."
+            )
 
 
 def replan_flight(

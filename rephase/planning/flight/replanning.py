@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from rephase.errors import ImpactError, InvalidRequestError, NotConvergedError
 from rephase.formats import utc
+from rephase.messages import Message
 from rephase.planning.common.base import PlanWarning
 from rephase.planning.flight import refusals, solution
 from rephase.planning.flight.constraints import FlightConstraints, NoBurnWindow
@@ -172,8 +173,10 @@ def _spacecraft_at(request: ReplanRequest, epoch: int) -> FlightSpacecraft:
         share = mass_kg / spacecraft.mass_kg
     if share <= 0.0 or (mass_kg or 0.0) < (spacecraft.dry_mass_kg or 0.0):
         raise InvalidRequestError(
-            "The mass at the new state is less than the spacecraft's dry mass: give the right "
-            "mass_kg.",
+            Message(
+                "The mass at the new state is less than the spacecraft's dry mass",
+                "give the right `mass_kg`.",
+            ),
             field="mass_kg",
         )
     acceleration = spacecraft.acceleration_m_s2

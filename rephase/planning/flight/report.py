@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from rephase.formats import utc
+from rephase.messages import Message
 from rephase.planning.common.base import PlanWarning
 from rephase.planning.common.bodies import BODIES
 from rephase.planning.flight.models import FlightRequest
@@ -90,37 +91,45 @@ def plan_warnings(
     speed_m_s = 1e3 * path.departure.start.speed
     drag_km = 0.75e-3 * density_kg_m3 * _TYPICAL_M2_KG * (speed_m_s * duration) ** 2
     if spacecraft.drag_area_m2 is None and drag_km > _NOTABLE_KM:
-        yield PlanWarning(
-            code="no_drag_area",
-            message=f"Drag is not modelled, and would move a typical satellite about "
-            f"{drag_km:,.0f} km along its track in this time. Give spacecraft.drag_area_m2.",
+        message = Message(
+            "Drag is not modelled, and would move a typical satellite about {drag_km:,.0f} km "
+            "along its track in this time.",
+            "Give `spacecraft.drag_area_m2`.",
+            drag_km=drag_km,
         )
+        yield PlanWarning.of("no_drag_area", message)
     # Sunlight builds eccentricity, for a time that the turning of the Sun and the perigee bounds.
     building_s = min(duration, 0.1 * path.departure.start.period * 1e3)
     sunlight_km = 3e-3 * _SOLAR_PRESSURE_N_M2 * _TYPICAL_M2_KG * building_s
     sunlight_km *= path.departure.start.period / (2.0 * np.pi)
     if spacecraft.solar_area_m2 is None and sunlight_km > _NOTABLE_KM:
-        yield PlanWarning(
-            code="no_solar_area",
-            message="Radiation pressure is not modelled, and would move a typical satellite about "
-            f"{sunlight_km:,.0f} km in this time. Give spacecraft.solar_area_m2.",
+        message = Message(
+            "Radiation pressure is not modelled, and would move a typical satellite about "
+            "{sunlight_km:,.0f} km in this time.",
+            "Give `spacecraft.solar_area_m2`.",
+            sunlight_km=sunlight_km,
         )
+        yield PlanWarning.of("no_solar_area", message)
     opens, closes = path.departure.no_burn.T
     outside = np.flatnonzero((closes <= 0.0) | (opens >= duration))
     if len(outside):
-        first = request.constraints.no_burn[outside[0]]
-        yield PlanWarning(
-            code="no_burn_outside_flight",
-            message=f"{len(outside)} of the windows in constraints.no_burn, such as the one from "
-            f"{first.start}, lie outside the flight and bar no burn. Check their dates.",
+        message = Message(
+            "{count} of the windows in `constraints.no_burn`, such as the one from {first}, lie "
+            "outside the flight and bar no burn.",
+            "Check their dates.",
+            count=len(outside),
+            first=request.constraints.no_burn[outside[0]].start,
         )
+        yield PlanWarning.of("no_burn_outside_flight", message)
     if node_free_m_s is not None:
-        yield PlanWarning(
-            code="node_cost",
-            message=f"Matching the node is most of the cost: with it free, the steered move takes "
-            f"{node_free_m_s:.4g} m/s instead of {steered_m_s:.4g}. To allow that, add node to "
-            "target.free, or give target.tolerances.node_deg.",
+        message = Message(
+            "Matching the node is most of the cost: with it free, the steered move takes "
+            "{node_free_m_s:.4g} m/s instead of {steered_m_s:.4g}.",
+            "To allow that, add node to `target.free`, or give `target.tolerances.node_deg`.",
+            node_free_m_s=node_free_m_s,
+            steered_m_s=steered_m_s,
         )
+        yield PlanWarning.of("node_cost", message)
     if flight.schedule.committed.legs:
         yield PlanWarning(
             code="sensitive_flight",
@@ -133,5 +142,6 @@ def plan_warnings(
         if path.departure.rules != BurnRules():
             cause = "The limits on the burns cost {} Looser limits"
         cost = f"{excess_m_s:.3g} m/s more than free steering."
-        message = f"{cause.format(cost)} would narrow the gap."
-        yield PlanWarning(code="costly_burns", message=message)
+        yield PlanWarning(
+            code="costly_burns", message=f"{cause.format(cost)} would narrow the gap."
+        )

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from rephase.errors import InvalidRequestError
 from rephase.formats.elements.record import quoted
+from rephase.messages import Message
 from rephase.planning.common.base import Model, PlanWarning
 from rephase.planning.common.objects import (
     CatalogObject,
@@ -112,8 +113,14 @@ class Catalog(Result):
                 if satellite.catalog_number == number:  # It has another name there.
                     return satellite
         if aside:
-            cause = f"cannot be used. {aside[0].reason} Give an SGP4 set near the epoch"
-            raise InvalidRequestError(f"{field} {quoted(query)} {cause}.", field=field)
+            message = Message(
+                "`{field}` {query} cannot be used. {reason}",
+                "Give an SGP4 set near the epoch.",
+                field=field,
+                query=quoted(query),
+                reason=aside[0].reason,
+            )
+            raise InvalidRequestError(message, field=field)
         raise unknown_name(field, query, self.satellites)
 
 

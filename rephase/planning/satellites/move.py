@@ -3,6 +3,7 @@
 from rephase.atlas import Atlas
 from rephase.errors import InfeasibleError, InvalidRequestError
 from rephase.formats.angles import short_way_deg
+from rephase.messages import Message
 from rephase.planning.common.base import PlanWarning
 from rephase.planning.common.inputs import Orbit
 from rephase.planning.common.requests import RequestLike, as_request
@@ -140,8 +141,13 @@ def _phase_deg(move: SatelliteMove, start: Satellite, goal: Satellite | None) ->
 def _check_geosynchronous(start: Satellite) -> None:
     if start.longitude_deg is None:
         raise InvalidRequestError(
-            f"to_longitude_deg is for GEO, and {start.label} keeps no longitude at a radius of "
-            f"{start.semi_major_axis_km:.0f} km: use to_satellite or offset_deg.",
+            Message(
+                "`to_longitude_deg` is for GEO, and {label} keeps no longitude at a radius of "
+                "{radius_km:.0f} km",
+                "use `to_satellite` or `offset_deg`.",
+                label=start.label,
+                radius_km=start.semi_major_axis_km,
+            ),
             field="to_longitude_deg",
         )
 
@@ -162,8 +168,14 @@ def _refuse_large(
         if difference.kind in limits and abs(difference.size) > limits[difference.kind][1]:
             name, limit = limits[difference.kind]
             raise InfeasibleError(
-                f"Between {between}, {difference.summary}, and rephasing does not change it. "
-                f"Choose a goal on the same orbit, or raise {name} from {limit:.3g}.",
+                Message(
+                    "Between {between}, {summary}, and rephasing does not change it.",
+                    "Choose a goal on the same orbit, or raise `{name}` from {limit:.3g}.",
+                    between=between,
+                    summary=difference.summary,
+                    name=name,
+                    limit=limit,
+                ),
                 field="to_longitude_deg" if goal is None else "to_satellite",
                 delta_v_m_s=difference.delta_v_m_s,
                 **{name.removeprefix("max_"): difference.size},
@@ -172,9 +184,16 @@ def _refuse_large(
         if each is not None and each.eccentricity > move.max_eccentricity:
             delta_v = differences.eccentricity_difference(each, None).delta_v_m_s
             raise InfeasibleError(
-                f"{field} {each.label} has an eccentricity of {each.eccentricity:.3g} (about "
-                f"{delta_v:.1f} m/s to remove), and rephasing is for circular orbits. Circularise "
-                f"it first, or raise max_eccentricity from {move.max_eccentricity:g}.",
+                Message(
+                    "`{field}` {label} has an eccentricity of {eccentricity:.3g} (about "
+                    "{delta_v_m_s:.1f} m/s to remove), and rephasing is for circular orbits.",
+                    "Circularise it first, or raise `max_eccentricity` from {limit:g}.",
+                    field=field,
+                    label=each.label,
+                    eccentricity=each.eccentricity,
+                    delta_v_m_s=delta_v,
+                    limit=move.max_eccentricity,
+                ),
                 field=field,
                 eccentricity=each.eccentricity,
                 delta_v_m_s=delta_v,
@@ -185,11 +204,14 @@ def _motion_warnings(move: SatelliteMove, start: Satellite, radius_km: float) ->
     """The ways in which the satellite does not stand still against its goal."""
     warnings = []
     if abs(drift := differences.drift_deg_day(start, radius_km)) > STATION_KEEPING_DEG_DAY:
-        message = (
-            f"At its mean radius {start.label} drifts {drift:+.3g}° a day against its goal. The "
-            "phase is that at the epoch: allow for the drift during the move with offset_deg."
+        drifts = Message(
+            "At its mean radius {label} drifts {drift:+.3g}° a day against its goal. The phase is "
+            "that at the epoch",
+            "allow for the drift during the move with `offset_deg`.",
+            label=start.label,
+            drift=drift,
         )
-        warnings.append(PlanWarning(code="goal_drifts", message=message))
+        warnings.append(PlanWarning.of("goal_drifts", drifts))
     if move.to_longitude_deg is not None and start.inclination_deg > _INCLINED_DEG:
         equator = start.model_copy(update={"inclination_deg": 0.0})
         message = (

@@ -3,6 +3,7 @@
 from pydantic import Field
 
 from rephase.errors import InvalidRequestError
+from rephase.messages import Message
 from rephase.planning.common.base import Model, PlanWarning
 from rephase.planning.common.inputs import Orbit
 from rephase.planning.satellites import differences
@@ -39,16 +40,26 @@ def plane_ring(catalog: Catalog, plane: int | str) -> Ring:
     number = catalog.find(plane, field="plane").plane if isinstance(plane, str) else plane
     if not 1 <= number <= len(catalog.planes):
         raise InvalidRequestError(
-            f"plane {number} is not in the file: give 1 to {len(catalog.planes)}, or a member's "
-            "name or catalogue number as text.",
+            Message(
+                "`plane` {number} is not in the file",
+                "give 1 to {count}, or a member's name or catalogue number as text.",
+                number=number,
+                count=len(catalog.planes),
+            ),
             field="plane",
         )
     mean = catalog.planes[number - 1]
     satellites = [catalog.satellites[index] for index in mean.members]
     if satellites[0].eccentricity > MAX_ECCENTRICITY:
         raise InvalidRequestError(
-            f"plane {number} is the orbit of {satellites[0].label}, whose eccentricity of "
-            f"{satellites[0].eccentricity:.3g} is too great to rephase in: choose a circular one.",
+            Message(
+                "`plane` {number} is the orbit of {label}, whose eccentricity of "
+                "{eccentricity:.3g} is too great to rephase in",
+                "choose a circular one.",
+                number=number,
+                label=satellites[0].label,
+                eccentricity=satellites[0].eccentricity,
+            ),
             field="plane",
         )
     warnings = stale_warnings(satellites) + catalog.file_warnings()

@@ -5,6 +5,7 @@ from os import PathLike
 
 from rephase.errors import InvalidRequestError, OutOfRangeError
 from rephase.formats.elements import ElementSet, parse_epoch, read_sets
+from rephase.messages import Message
 from rephase.planning.common.base import PlanWarning
 from rephase.planning.common.objects import epoch_label, identity, listing, tracked_number
 from rephase.planning.common.sgp4_model import DAY, PropagationError
@@ -76,8 +77,15 @@ def read_elements(
 
 def _check_tolerance(field: str, value: float, least: float, most: float) -> None:
     if not least <= value <= most:
-        detail = f"{field} is {value:g}: give a value from {least:g} to {most:g}."
-        raise OutOfRangeError(detail, field=field, valid_min=least, valid_max=most)
+        message = Message(
+            "`{field}` is {value:g}",
+            "give a value from {least:g} to {most:g}.",
+            field=field,
+            value=value,
+            least=least,
+            most=most,
+        )
+        raise OutOfRangeError(message, field=field, valid_min=least, valid_max=most)
 
 
 def _common_epoch(sets: list[ElementSet], epoch: str | date | None) -> datetime:
@@ -85,12 +93,19 @@ def _common_epoch(sets: list[ElementSet], epoch: str | date | None) -> datetime:
     try:
         when = parse_epoch(wanted.isoformat() if isinstance(wanted, date) else wanted)
     except (ValueError, OverflowError) as reason:
-        detail = f"epoch cannot be used: {reason}. Give one like 2027-03-01T12:00:00Z."
-        raise InvalidRequestError(detail, field="epoch") from None
+        message = Message(
+            "`epoch` cannot be used: {reason}.",
+            "Give one like 2027-03-01T12:00:00Z.",
+            reason=reason,
+        )
+        raise InvalidRequestError(message, field="epoch") from None
     if sum(abs(when - each.epoch) / DAY for each in sets) > _MAX_TOTAL_DAYS:
         raise OutOfRangeError(
-            f"epoch {epoch_label(when)} is too far from the epochs of so many element sets: give a "
-            "nearer one, or fewer sets.",
+            Message(
+                "`epoch` {date} is too far from the epochs of so many element sets",
+                "give a nearer one, or fewer sets.",
+                date=epoch_label(when),
+            ),
             field="epoch",
         )
     return when
@@ -119,8 +134,12 @@ def _propagate(
         set_aside.append(SetAside(**identity(elements).model_dump(), reason=reason))
     if not orbits:
         raise InvalidRequestError(
-            f"No satellite is left at the epoch. {set_aside[0].reason} Give an epoch nearer to "
-            f"the set's own, {set_aside[0].element_epoch}, or newer elements.",
+            Message(
+                "No satellite is left at the epoch. {reason}",
+                "Give an epoch nearer to the set's own, {date}, or newer elements.",
+                reason=set_aside[0].reason,
+                date=set_aside[0].element_epoch,
+            ),
             field="epoch",
         )
     return orbits, set_aside

@@ -1,16 +1,19 @@
 """A move by name, and the move in numbers that it resolves to."""
 
+from collections.abc import Iterator
 from copy import copy
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal
 
-from pydantic import BeforeValidator, ConfigDict, Field, field_validator, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, field_validator
 
 from rephase.errors import InvalidRequestError
-from rephase.planning.common.base import Input, PlanWarning
+from rephase.messages import Message
+from rephase.planning.common.base import PlanWarning
 from rephase.planning.common.fields import MAX_TEXT, check_satellite, read_longitude, read_path
 from rephase.planning.common.inputs import Orbit, Spacecraft
 from rephase.planning.common.requests import RequestHolder
 from rephase.planning.common.results import Tabular
+from rephase.planning.common.rules import CheckedModel, Violation, only_one
 from rephase.planning.exports.request import ExportRequest
 from rephase.planning.rephasing.models import Estimate, RephasingRequest
 from rephase.planning.satellites.catalog import Satellite
@@ -39,7 +42,7 @@ def _as_in_rephasing(name: str) -> Any:
     return copy(RephasingRequest.model_fields[name])
 
 
-class SatelliteMove(Input):
+class SatelliteMove(CheckedModel):
     """Move a satellite to another, to a GEO longitude, to an offset from either, or by one."""
 
     satellite: str | int = Field(description="The one that moves: a name, number or designator.")
@@ -81,18 +84,23 @@ class SatelliteMove(Input):
     _check_names = field_validator("satellite", "to_satellite", mode="before")(check_satellite)
     _read_longitude = field_validator("to_longitude_deg", mode="before")(read_longitude)
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        for names, what in ((("to_satellite", "to_longitude_deg"), "goal"), (LIMITS, "limit")):
-            if len(given := [name for name in names if getattr(self, name) is not None]) > 1:
-                raise ValueError(f"{' and '.join(given)} each set the {what}: give only one.")
-        if given and self.spacecraft is None:
-            raise ValueError(f"{given[0]} limits an estimate, which needs a spacecraft: add one.")
-        if (self.to_satellite, self.to_longitude_deg, self.offset_deg) == (None, None, None):
-            raise ValueError(
-                "The move has no goal: give to_satellite, to_longitude_deg or offset_deg."
+    def _violations(self) -> Iterator[Violation]:
+        goals, limits = (
+            [name for name in names if getattr(self, name) is not None]
+            for names in (("to_satellite", "to_longitude_deg"), LIMITS)
+        )
+        yield from only_one(goals, "the goal")
+        yield from only_one(limits, "the limit")
+        if limits and self.spacecraft is None:
+            yield Violation(
+                "`{limit}` limits an estimate, which needs a spacecraft",
+                "add one.",
+                {"limit": limits[0]},
             )
-        return self
+        if not goals and self.offset_deg is None:
+            yield Violation(
+                "The move has no goal", "give `to_satellite`, `to_longitude_deg` or `offset_deg`."
+            )
 
 
 class ElementsMove(SatelliteMove):
@@ -133,7 +141,9 @@ class ResolvedMove(RequestHolder, Tabular):
     def _held_request(self) -> ExportRequest:
         if self.request is None:
             raise InvalidRequestError(
-                "The move was resolved without a spacecraft: add one, and resolve it again.",
+                Message(
+                    "The move was resolved without a spacecraft", "add one, and resolve it again."
+                ),
                 field="spacecraft",
             )
         return self.request
