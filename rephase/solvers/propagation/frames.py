@@ -27,6 +27,7 @@ EARTH_ROTATION_RAD_S = 2.0 * np.pi * 1.00273781191135448 / 86400.0
 
 _DAY = 86_400_000_000
 _JULIAN_DATE_OF_1970 = 2440587.5
+_MODIFIED_JULIAN_DATE_OF_1970 = _JULIAN_DATE_OF_1970 - erfa.DJM0
 
 
 def rotation_from_gcrf(frame: Frame, instants: Instants) -> Array:
@@ -82,6 +83,12 @@ def terrestrial_time(instants: Instants) -> JulianDate:
     return _julian_date(instants, erfa.TTMTAI)
 
 
+def earth_orientation_span() -> tuple[int, int]:
+    """The first and last instants of the table of UT1 and polar motion."""
+    first, last = (_table()[0, [0, -1]] - _MODIFIED_JULIAN_DATE_OF_1970) * _DAY
+    return int(first), int(last)
+
+
 def _universal_time(instants: Instants) -> JulianDate:
     return _julian_date(instants, _earth_orientation(instants)[0])
 
@@ -110,7 +117,7 @@ def _polar_motion(instants: Instants) -> Array:
 def _earth_orientation(instants: Instants) -> list[Array]:
     """UT1 − TAI in seconds, and the pole's x and y in arcseconds."""
     days, *columns = _table()
-    day = np.asarray(instants) / _DAY + (_JULIAN_DATE_OF_1970 - erfa.DJM0)
+    day = np.asarray(instants) / _DAY + _MODIFIED_JULIAN_DATE_OF_1970
     return [np.asarray(np.interp(day, days, column)) for column in columns]
 
 

@@ -74,3 +74,14 @@ def test_past_the_table_the_earth_turns_evenly():
     first, second = frames.rotation_from_gcrf("ITRF", days)
     turn = np.arccos((np.trace(second @ first.T) - 1) / 2)
     assert turn == pytest.approx(frames.EARTH_ROTATION_RAD_S * 86400 - 2 * np.pi, abs=1e-8)
+
+
+def test_the_span_of_the_table_ends_where_the_pole_stops_moving():
+    def pole_step(instant, days):
+        instants = instant + np.array([0, days * 86400 * utc.SECOND])
+        poles = frames.from_gcrf("ITRF", instants, frames.to_gcrf("TOD", instants, np.eye(6)[2]))
+        return np.linalg.norm(poles[1, :2] - poles[0, :2])
+
+    first, last = frames.earth_orientation_span()
+    assert max(pole_step(first, -1), pole_step(last, 1)) < 1e-13
+    assert min(pole_step(first, 1), pole_step(last, -1)) > 1e-10
