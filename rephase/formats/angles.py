@@ -4,6 +4,7 @@ import re
 
 from rephase.errors import InvalidRequestError
 from rephase.formats.text import clip
+from rephase.messages import Message
 from rephase.solvers.elementwise import Real
 
 _NUMBER = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?"
@@ -38,6 +39,5 @@ def short_way_deg(from_deg: Real, to_deg: Real) -> Real:
 
 
 def _refusal(text: str, cause: str) -> InvalidRequestError:
-    return InvalidRequestError(
-        f'"{clip(text)}" {cause}: write it as 137 W or 19.2 E, or as degrees east from -360 to 360.'
-    )
+    remedy = "write it as 137 W or 19.2 E, or as degrees east from -360 to 360."
+    return InvalidRequestError(Message('"{text}" {cause}', remedy, text=clip(text), cause=cause))

@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias
 
 from rephase.errors import InvalidRequestError
 from rephase.formats.text import clip
+from rephase.messages import Message
 
 DecimalMark: TypeAlias = Literal[".", ","]
 
@@ -27,17 +28,20 @@ def parse_number(text: str, decimal_mark: DecimalMark | None = ".") -> float:
     plain = text.strip().translate(_PLAIN)
     marks = [mark for mark, form in _WRITTEN_WITH.items() if form.fullmatch(plain)]
     if not marks:
-        raise InvalidRequestError(f'"{clip(text)}" is not a number: give digits, with no unit.')
+        raise InvalidRequestError(
+            Message('"{text}" is not a number', "give digits, with no unit.", text=clip(text))
+        )
     mark = decimal_mark if _EITHER_WAY.fullmatch(plain) else marks[0]
     if mark is None:
         whole, part = re.split("[.,]", plain)
-        raise InvalidRequestError(
-            f'"{plain}" is ambiguous, as its mark may be decimal or may group thousands: '
-            f"write {whole}{part}, or {plain}0."
-        )
+        cause = '"{text}" is ambiguous, as its mark may be decimal or may group thousands'
+        message = Message(cause, "write {digits}, or {text}0.", text=plain, digits=whole + part)
+        raise InvalidRequestError(message)
     number = float(plain.replace(_GROUP_MARKS[mark], "").replace(" ", "").replace(",", "."))
     if math.isinf(number):
-        raise InvalidRequestError(f'"{clip(text)}" is too large a number: check its exponent.')
+        raise InvalidRequestError(
+            Message('"{text}" is too large a number', "check its exponent.", text=clip(text))
+        )
     return number
 
 

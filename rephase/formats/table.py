@@ -18,6 +18,7 @@ from rephase.formats.headings import REMARKS, Heading, Headings, column_key
 from rephase.formats.numbers import DecimalMark, decimal_marks, parse_number
 from rephase.formats.text import clip, decode
 from rephase.formats.units import Unit, field_unit, find_unit, split_quantity
+from rephase.messages import Message
 from rephase.solvers.elementwise import Array
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
@@ -47,7 +48,7 @@ class Table:
     """
     lines: list[int]
     """The line on which each row starts, from 1."""
-    faults: dict[int, str]
+    faults: dict[int, str | Message]
     """By row index, why a row's cells cannot be trusted to lie under their headings."""
     delimiter: str
     short_rows: list[int]
@@ -116,15 +117,15 @@ def read_table(data: bytes | str, known: Collection[str], *, max_rows: int | Non
     matched = [names.match(each) or Heading(column_key(each)) for each in headings]
     header = [each.field for each in matched]
     if repeated := [name for name in header if name and header.count(name) > 1]:
-        raise InvalidRequestError(
-            f"Line {header_line} has two columns named {clip(repeated[0])}: keep one."
-        )
+        cause, name = "Line {line} has two columns named {name}", clip(repeated[0])
+        raise InvalidRequestError(Message(cause, "keep one.", line=header_line, name=name))
     file = io.StringIO(_within_limits(text, delimiter), newline="")
     body = itertools.islice(file, header_line, None)
     reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True, strict=False)
     cells: list[str] = []  # Row after row: a list for each would busy the garbage collector.
     lines: list[int] = []
-    faults, short_rows = {}, []
+    faults: dict[int, str | Message] = {}
+    short_rows = []
     width, unnamed = len(header), [index for index, name in enumerate(header) if not name]
     needed = max((at for at, name in enumerate(header, 1) if name not in ("", *REMARKS)), default=0)
     end = header_line
@@ -136,15 +137,17 @@ def read_table(data: bytes | str, known: Collection[str], *, max_rows: int | Non
             if end > line and any(cell.count(delimiter) >= max(width - 1, 1) for cell in row):
                 raise _open_quote(line, "a quoted cell runs on into the next rows")
             if len(lines) == max_rows:
-                raise InvalidRequestError(f"The file has over {max_rows:,} rows: split it.")
+                raise _too_many(max_rows, "rows")
             if len(row) != width or unnamed:
                 if len(row) < needed:
                     short_rows.append(len(lines))
                 row += [""] * (width - len(row))
                 if "".join(row[width:] + [row[index] for index in unnamed]).strip():
-                    faults[len(lines)] = (
-                        f"Line {line} has a cell under no heading: name its column, or put "
-                        f"quotes round any cell that contains {delimiter!r}."
+                    faults[len(lines)] = Message(
+                        "Line {line} has a cell under no heading",
+                        "name its column, or put quotes round any cell that contains {mark!r}.",
+                        line=line,
+                        mark=delimiter,
                     )
                 del row[width:]
             cells += map(str.strip, row)
@@ -153,9 +156,10 @@ def read_table(data: bytes | str, known: Collection[str], *, max_rows: int | Non
         raise _open_quote(end + 1, str(error)) from None
     columns = {name: cells[at::width] for at, name in enumerate(header) if name}
     if len(lines) > 1 and short_rows == [len(lines) - 1] and not text.endswith(("\r", "\n")):
-        faults[len(lines) - 1] = (
-            f"Line {lines[-1]} is shorter than the others, and the file ends in it, as if cut "
-            "off: complete the row, or end it with a line break."
+        faults[len(lines) - 1] = Message(
+            "Line {line} is shorter than the others, and the file ends in it, as if cut off",
+            "complete the row, or end it with a line break.",
+            line=lines[-1],
         )
     table = Table(columns, lines, faults, delimiter, short_rows)
     for heading in matched:
@@ -193,7 +197,8 @@ def _cell_value(cell: str, heading: Heading, unit: Unit, mark: DecimalMark | Non
         if typed or heading.unit == unit:
             return sign * parse_longitude(cell)
     if given is None or given.dimension != unit.dimension:
-        raise InvalidRequestError(f'"{clip(cell)}" is not in a unit of {unit.dimension}.')
+        cause = '"{cell}" is not in a unit of {dimension}.'
+        raise InvalidRequestError(Message(cause, cell=clip(cell), dimension=unit.dimension))
     return sign * given.convert(parse_number(number, mark), unit)
 
 
@@ -203,9 +208,9 @@ def _within_limits(text: str, delimiter: str) -> str:
     rest = text[filled : filled + _MAX_COLUMNS]
     text = text[: filled + len(rest) - len(rest.lstrip(delimiter))]
     if text.count(delimiter) > _MAX_CELLS:
-        raise InvalidRequestError(f"The file has over {_MAX_CELLS:,} cells: split it.")
+        raise _too_many(_MAX_CELLS, "cells")
     if max(text.count("\n"), text.count("\r")) > _MAX_LINES:
-        raise InvalidRequestError(f"The file has over {_MAX_LINES:,} lines: split it.")
+        raise _too_many(_MAX_LINES, "lines")
     return text
 
 
@@ -223,17 +228,20 @@ def _find_header(file: io.StringIO, names: Headings) -> tuple[int, str, list[str
             if matches > most:
                 most, header = matches, (number, delimiter, cells[:_MAX_COLUMNS])
     if header is None:
-        raise InvalidRequestError(
-            "The file has no header: start it with a line of column names, from "
-            f"{', '.join(names.known)}."
-        )
+        remedy, known = "start it with a line of column names, from {known}.", names.known
+        raise InvalidRequestError(Message("The file has no header", remedy, known=", ".join(known)))
     return header
 
 
-def _open_quote(line: int, cause: str) -> InvalidRequestError:
-    return InvalidRequestError(
-        f"Line {line} cannot be read as CSV ({cause}): look for a quotation mark left open."
-    )
+def _open_quote(line: int, why: str) -> InvalidRequestError:
+    cause = "Line {line} cannot be read as CSV ({why})"
+    message = Message(cause, "look for a quotation mark left open.", line=line, why=why)
+    return InvalidRequestError(message)
+
+
+def _too_many(limit: int, things: str) -> InvalidRequestError:
+    cause = "The file has over {limit:,} {things}"
+    return InvalidRequestError(Message(cause, "split it.", limit=limit, things=things))
 
 
 def write_csv(columns: Mapping[str, Sequence[float | str | None]]) -> str:

@@ -4,6 +4,7 @@ import codecs
 import re
 
 from rephase.errors import InvalidRequestError
+from rephase.messages import Message
 
 _MARKS = (  # The mark of UTF-32 starts with that of UTF-16, so it goes first.
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -30,10 +31,9 @@ def decode(data: bytes) -> str:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         if encoding is not None:
-            raise InvalidRequestError(
-                f"The file starts as {encoding.upper()}, but is damaged or not text at byte "
-                f"{error.start}. {_REMEDY}"
-            ) from None
+            cause = "The file starts as {encoding}, but is damaged or not text at byte {byte}."
+            message = Message(cause, _REMEDY, encoding=encoding.upper(), byte=error.start)
+            raise InvalidRequestError(message) from None
         text = _western(data)
     if "\0" in text:
         raise _not_text()
@@ -69,11 +69,14 @@ def _western(data: bytes) -> str:
             return data.decode("cp1252")
         except UnicodeDecodeError as error:
             position = error.start
-    raise InvalidRequestError(
-        f"The encoding of line {len(data[: position + 1].splitlines())} is ambiguous: the file "
-        f"is neither all UTF-8 nor all Western European, and names no code page. {_REMEDY}"
+    cause = (
+        "The encoding of line {line} is ambiguous: the file is neither all UTF-8 nor all Western "
+        "European, and names no code page."
     )
+    raise InvalidRequestError(Message(cause, _REMEDY, line=len(data[: position + 1].splitlines())))
 
 
 def _not_text() -> InvalidRequestError:
-    return InvalidRequestError(f"The file is not text: a workbook or an archive? {_REMEDY}")
+    return InvalidRequestError(
+        Message("The file is not text, and may be a workbook or an archive.", _REMEDY)
+    )

@@ -9,8 +9,15 @@ from typing import NamedTuple
 
 from rephase.errors import InvalidRequestError, OutOfRangeError
 from rephase.formats.elements import encodings, omm, other_files, tle
-from rephase.formats.elements.record import Caution, ElementSet, Entry, OtherTheorySet
+from rephase.formats.elements.record import (
+    Caution,
+    ElementSet,
+    Entry,
+    OtherTheorySet,
+    naming_elements,
+)
 from rephase.formats.text import decode
+from rephase.messages import Message
 
 MAX_SETS = 100_000
 """Over three times the objects now tracked in orbit."""
@@ -55,14 +62,15 @@ def read_sets(data: bytes | str | PathLike[str]) -> ElementFile:
     text = file_text(data)
     other_files.refuse_states(text)
     if not (found := sets_in(text)).sets:
-        raise InvalidRequestError(
-            "elements holds no element set: give the contents of a TLE or 3LE file, or of an "
-            "OMM in JSON, CSV, XML or KVN.",
-            field="elements",
+        message = Message(
+            "`elements` holds no element set",
+            "give the contents of a TLE or 3LE file, or of an OMM in JSON, CSV, XML or KVN.",
         )
+        raise InvalidRequestError(message, field="elements")
     return found
 
 
+@naming_elements()
 def file_text(data: bytes | str | PathLike[str]) -> str:
     """The text of a file of orbits, without what pasting adds.
 
@@ -83,10 +91,12 @@ def _contents(path: Path) -> bytes:
         _check_size(path.stat().st_size, MAX_BYTES, "bytes")
         return path.read_bytes()
     except OSError as error:
-        detail = f"elements {str(path)!r} cannot be read: {error.strerror}. Check the path."
-        raise InvalidRequestError(detail, field="elements") from None
+        cause = "`elements` {path!r} cannot be read: {reason}."
+        message = Message(cause, "Check the path.", path=str(path), reason=error.strerror)
+        raise InvalidRequestError(message, field="elements") from None
 
 
+@naming_elements()
 def sets_in(text: str) -> ElementFile:
     """The element sets of a `file_text`: none, if it is in none of their formats."""
     sets, others, cautions = found = ElementFile([], [], [])
@@ -132,8 +142,6 @@ def _read(text: str) -> Iterator[Entry]:
 
 def _check_size(size: int, limit: int, unit: str) -> None:
     if size > limit:
-        raise OutOfRangeError(
-            f"elements has more than {limit:,} {unit}: keep only the satellites that you need.",
-            field="elements",
-            valid_max=limit,
-        )
+        cause = "`elements` has more than {limit:,} {unit}"
+        message = Message(cause, "keep only the satellites that you need.", limit=limit, unit=unit)
+        raise OutOfRangeError(message, field="elements", valid_max=limit)

@@ -36,7 +36,7 @@ def json_messages(text: str) -> Iterator[Omm]:
         pairs = [(keyword(key), value) for key, value in record if value is not None]
         for key, value in pairs:
             if key in KEYWORDS and not isinstance(value, str):
-                raise fault(place, f"{key} is neither a number nor text", "give one value")
+                raise fault(place, "{key} is neither a number nor text", "give one value", key=key)
         yield Omm(place, [(key, value) for key, value in pairs if isinstance(value, str)])
 
 
@@ -50,7 +50,7 @@ def _json_records(text: str) -> Iterator[object]:
             value, position = decoder.raw_decode(text, gap.end())
         except json.JSONDecodeError as error:
             place = f"line {error.lineno}, column {error.colno}"
-            raise fault(place, f"the JSON is broken ({error.msg})", _AGAIN) from None
+            raise fault(place, "the JSON is broken ({why})", _AGAIN, why=error.msg) from None
         except RecursionError:
             raise fault("JSON", "it is nested too deeply", "give an array of objects") from None
         yield from value if type(value) is list and value else _unwrapped(value)
@@ -81,7 +81,7 @@ def xml_messages(
         try:
             reader.parser.Parse(text[start : start + piece], start + piece >= len(text))
         except (expat.ExpatError, UnicodeError) as error:
-            raise fault(reader.place, f"the XML is broken ({error})", _AGAIN) from None
+            raise fault(reader.place, "the XML is broken ({why})", _AGAIN, why=error) from None
         yield from reader.finished
         reader.finished.clear()
 
@@ -145,7 +145,8 @@ def kvn_messages(lines: list[str]) -> Iterator[Omm | Caution]:
             yield from passed_over(number, line)
             break
         if not equals and first and passed_over(number, line):
-            raise fault(f"line {number}", f"{quoted(line)} has no =", "write KEYWORD = value")
+            remedy = "write KEYWORD = value"
+            raise fault(f"line {number}", "{line} has no =", remedy, line=quoted(line))
         key = keyword(left)
         if values and (key in values or key == "CCSDS_OMM_VERS"):
             yield Omm(f"the set from line {first}", values.items())

@@ -78,12 +78,14 @@ def _element_set(place: str, values: dict[str, str]) -> ElementSet | OtherTheory
     ]
     needed = ("EPOCH",) if contradictions else ("EPOCH", *NUMBERS)
     if missing := [key for key in needed if key not in values]:
-        raise fault(place, f"the set has no {', '.join(missing)}", "give a whole SGP4 element set")
+        remedy = "give a whole SGP4 element set"
+        raise fault(place, "the set has no {keys}", remedy, keys=", ".join(missing))
     try:
         epoch = parse_epoch(values["EPOCH"].replace("/", "-"))
     except (ValueError, OverflowError) as reason:
-        cause = f"EPOCH {quoted(values['EPOCH'])} cannot be read, as {reason}"
-        raise fault(place, cause, "write it like 2027-03-01T12:00:00.000") from None
+        cause = "EPOCH {text} cannot be read, as {reason}"
+        remedy = "write it like 2027-03-01T12:00:00.000"
+        raise fault(place, cause, remedy, text=quoted(values["EPOCH"]), reason=reason) from None
     number = _catalog_number(values.get("NORAD_CAT_ID"), place)
     name, object_id = values.get("OBJECT_NAME"), values.get("OBJECT_ID")
     if contradictions:
@@ -102,14 +104,14 @@ def _values(message: Omm) -> dict[str, str]:
     for key, text in message.pairs:
         value = " ".join(text.split())
         if key in KEYWORDS and value and values.setdefault(key, value) != value:
-            raise fault(message.place, f"{key} has two values", "give it once in each set")
+            raise fault(message.place, "{key} has two values", "give it once in each set", key=key)
     return values
 
 
 def _number(key: str, text: str, place: str) -> float:
     if (match := _NUMBER_WITH_UNIT.fullmatch(text)) is None:
         remedy = "write a number with a decimal point, in the standard's unit"
-        raise fault(place, f"{key} is {quoted(text)}", remedy)
+        raise fault(place, "{key} is {text}", remedy, key=key, text=quoted(text))
     return float(match[1])
 
 
@@ -117,5 +119,5 @@ def _catalog_number(text: str | None, place: str) -> int | None:
     if text is None:
         return None
     if (number := parse_catalog_number(_plain(text))) is None:
-        raise fault(place, f"NORAD_CAT_ID is {quoted(text)}", "give up to nine digits")
+        raise fault(place, "NORAD_CAT_ID is {text}", "give up to nine digits", text=quoted(text))
     return number

@@ -3,6 +3,7 @@
 import re
 
 from rephase.errors import InvalidRequestError
+from rephase.messages import Message
 
 _KVN_HEADER = re.compile(r"CCSDS_(O[CEMP]M)_VERS[ \t]*=")
 _XML_HEADER = re.compile(r"<(?:[\w.-]{1,40}:)?(o[cemp]m)[\s>]")
@@ -14,13 +15,15 @@ def refuse_results(text: str) -> None:
     """Refuse an OCM or a saved flight plan, which Rephase writes and reads no orbit from."""
     if text.lstrip().startswith("{") and all(key in text for key in _PLAN_KEYS):
         raise _refusal(
-            "is a saved flight plan, not a file of orbits: give a TLE or an OMM or, for a flight "
-            "plan, an OPM or an OEM. To plan it again, use `rephase plan --replan`."
+            "`elements` is a saved flight plan, not a file of orbits",
+            "give a TLE or an OMM or, for a flight plan, an OPM or an OEM. To plan it again, use "
+            "{command}.",
+            command="`rephase plan --replan`",
         )
     if _messages(text) == {"OCM"}:
         raise _refusal(
-            "is a CCSDS OCM, which Rephase writes but does not read: give a TLE or an OMM or, for "
-            "a flight plan, an OPM or an OEM."
+            "`elements` is a CCSDS OCM, which Rephase writes but does not read",
+            "give a TLE or an OMM or, for a flight plan, an OPM or an OEM.",
         )
 
 
@@ -29,8 +32,10 @@ def refuse_states(text: str) -> None:
     kinds = _messages(text)
     if "OMM" not in kinds and (states := kinds & {"OEM", "OPM"}):
         raise _refusal(
-            f"is a CCSDS {' and '.join(sorted(states))}, which holds state vectors and no element "
-            "set: give a TLE, 3LE or OMM here. A flight plan (`rephase plan`) takes this file."
+            "`elements` is a CCSDS {kinds}, which holds state vectors and no element set",
+            "give a TLE, 3LE or OMM here. A flight plan ({command}) takes this file.",
+            kinds=" and ".join(sorted(states)),
+            command="`rephase plan`",
         )
 
 
@@ -38,8 +43,9 @@ def refuse_file_name(text: str) -> None:
     """Refuse the name of a file in place of its contents."""
     if _FILE_NAME.fullmatch(text):
         raise _refusal(
-            f"holds no element set, and {text!r} looks like the name of a file: give its "
-            f"contents or, in Python, Path({text!r})."
+            "`elements` holds no element set, and {text!r} looks like the name of a file",
+            "give its contents or, in Python, Path({text!r}).",
+            text=text,
         )
 
 
@@ -49,5 +55,5 @@ def _messages(text: str) -> set[str]:
     return {match[1].upper() for match in header.finditer(text)}
 
 
-def _refusal(rest: str) -> InvalidRequestError:
-    return InvalidRequestError(f"elements {rest}", field="elements")
+def _refusal(cause: str, remedy: str, **values: str) -> InvalidRequestError:
+    return InvalidRequestError(Message(cause, remedy, **values), field="elements")

@@ -2,11 +2,14 @@
 
 import re
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import datetime, timedelta
 from typing import NamedTuple, TypeAlias, TypeVar
 
 from rephase.errors import InvalidRequestError
 from rephase.formats import utc
+from rephase.messages import Message
 
 _MAX_TEXT = 200
 """The longest name or identifier that an export takes."""
@@ -56,8 +59,16 @@ class ElementSet(NamedTuple):
         """The set with its accents composed, unless it holds what no satellite of Earth has."""
         for field, (least, most) in _RANGES.items():
             if not least <= (value := getattr(self, field)) <= most:
-                cause = f"{field} is {value:.10g}, outside {least:.7g} to {most:.7g}"
-                raise fault(self.place, cause, "correct it")
+                cause = "{field} is {value:.10g}, outside {least:.7g} to {most:.7g}"
+                raise fault(
+                    self.place,
+                    cause,
+                    "correct it",
+                    field=field,
+                    value=value,
+                    least=least,
+                    most=most,
+                )
         return _with_checked_names(self)
 
 
@@ -77,7 +88,7 @@ class OtherTheorySet(NamedTuple):
 
     def refusal(self) -> InvalidRequestError:
         """The error for one who needs this very set."""
-        return fault(self.place, self.cause, "use a set made for SGP4")
+        return fault(self.place, "{cause}", "use a set made for SGP4", cause=self.cause)
 
 
 class Caution(NamedTuple):
@@ -96,8 +107,9 @@ _Set = TypeVar("_Set", ElementSet, OtherTheorySet)
 def _with_checked_names(each: _Set) -> _Set:
     for text in filter(None, (each.name, each.object_id)):
         if len(text) > _MAX_TEXT or _UNPRINTABLE.search(text):
-            cause = f"{quoted(text)} is too long, or has an unprintable character"
-            raise fault(each.place, cause, f"use up to {_MAX_TEXT} printable characters")
+            cause = "{text} is too long, or has an unprintable character"
+            remedy = "use up to {most} printable characters"
+            raise fault(each.place, cause, remedy, text=quoted(text), most=_MAX_TEXT)
     return each._replace(name=each.name and unicodedata.normalize("NFC", each.name))
 
 
@@ -112,9 +124,21 @@ def passed_over(number: int, text: str) -> list[Caution]:
     return [Caution("text_passed_over", message)]
 
 
-def fault(place: str, cause: str, remedy: str) -> InvalidRequestError:
-    """The refusal of a file for what stands at `place`."""
-    return InvalidRequestError(f"elements, {place}: {cause}: {remedy}.", field="elements")
+def fault(place: str, cause: str, remedy: str, /, **values: object) -> InvalidRequestError:
+    """The refusal of a file for what stands at `place`. The rest are as in a `Message`."""
+    message = Message(cause, remedy + ".", **values).after("`elements`, {place}: ", place=place)
+    return InvalidRequestError(message, field="elements")
+
+
+@contextmanager
+def naming_elements() -> Iterator[None]:
+    """Name the input in the refusals of those readers that also serve other kinds of file."""
+    try:
+        yield
+    except InvalidRequestError as error:
+        if error.field is not None:
+            raise
+        raise InvalidRequestError(error.message.after("`elements`: "), field="elements") from None
 
 
 def quoted(text: str) -> str:

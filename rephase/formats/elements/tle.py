@@ -52,8 +52,10 @@ class _Line(NamedTuple):
         """Columns `first` to `last`, counted from 1 as the format's definition does."""
         text = self.text[first - 1 : last]
         if (match := form.fullmatch(text)) is None:
-            cause = f"the {name} in columns {first} to {last} reads {quoted(text)}"
-            raise fault(self.place, cause, _RESTORE)
+            cause = "the {name} in columns {first} to {last} reads {text}"
+            raise fault(
+                self.place, cause, _RESTORE, name=name, first=first, last=last, text=quoted(text)
+            )
         return match
 
     def decimal(self, name: str, first: int, last: int) -> float:
@@ -125,8 +127,8 @@ def _blocks(lines: list[str]) -> tuple[list[_Block], list[_Line]]:
                 raise fault(line.place, "the file ends before this set's second line", _RESTORE)
             if blocks and len(text) > 1:
                 if text[-1].number - text[-2].number == 1 and text[-2] is text[0]:
-                    cause = f"no element set follows {quoted(text[0].text)}"
-                    raise fault(text[0].place, cause, "add its two lines, or remove it")
+                    cause, name = "no element set follows {name}", quoted(text[0].text)
+                    raise fault(text[0].place, cause, "add its two lines, or remove it", name=name)
                 outside += text[:-1]
             blocks.append(_Block(text[-1] if text else None, line, second))
             text = []
@@ -158,23 +160,25 @@ def _entries(name: str | None, first: _Line, second: _Line) -> Iterator[Entry]:
 
 def _check_kind(line: _Line, kind: str) -> None:
     if not line.text.startswith(f"{kind} "):
-        cause = f"a set's line {kind} should stand here, not {quoted(line.text)}"
-        raise fault(line.place, cause, _RESTORE)
+        cause = "a set's line {kind} should stand here, not {text}"
+        raise fault(line.place, cause, _RESTORE, kind=kind, text=quoted(line.text))
 
 
 def _check_sum(line: _Line) -> None:
     if len(line.text) != _WIDTH:
-        raise fault(line.place, f"it has {len(line.text)} characters, not {_WIDTH}", _RESTORE)
+        cause = "it has {count} characters, not {width}"
+        raise fault(line.place, cause, _RESTORE, count=len(line.text), width=_WIDTH)
     if line.text[-1] != str(expected := checksum(line.text)):
-        cause = f"the checksum is {quoted(line.text[-1])} but the line adds up to {expected}"
-        raise fault(line.place, f"{cause}, so it is damaged", _RESTORE)
+        cause = "the checksum is {given} but the line adds up to {expected}, so it is damaged"
+        raise fault(line.place, cause, _RESTORE, given=quoted(line.text[-1]), expected=expected)
 
 
 def _element_set(name: str | None, first: _Line, second: _Line) -> ElementSet | OtherTheorySet:
     number = parse_catalog_number(first.text[2:7])
     if number is None or number != parse_catalog_number(second.text[2:7]):
-        cause = f"the catalogue numbers {quoted(first.text[2:7])} and {quoted(second.text[2:7])}"
-        raise fault(second.place, f"{cause} of the two lines are not one number", _RESTORE)
+        cause = "the catalogue numbers {both} of the two lines are not one number"
+        both = " and ".join(quoted(line.text[2:7]) for line in (first, second))
+        raise fault(second.place, cause, _RESTORE, both=both)
     name = " ".join(name.removeprefix("0 ").split()) if name else None
     identity = first.place, name, number, _object_id(first.text[9:17].strip()), _epoch(first)
     if first.text[62] == _SGP4_XP:
@@ -204,7 +208,7 @@ def _epoch(line: _Line) -> datetime:
     year = _full_year(line.field("year", 19, 20, _DIGITS)[0])
     day = line.decimal("day", 21, 32)
     if not 0 <= day < 367:
-        raise fault(line.place, f"{year} has no day {day:g}", _RESTORE)
+        raise fault(line.place, "{year} has no day {day:g}", _RESTORE, year=year, day=day)
     return datetime(year, 1, 1) + timedelta(days=day - 1)
 
 

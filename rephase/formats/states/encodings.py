@@ -54,12 +54,13 @@ class SegmentText:
         if key == _MANOEUVRE:
             self.manoeuvres += 1
         elif key in _KEYWORDS and value and self.values.setdefault(key, value) != value:
-            raise fault(self.place, f"{key} has two values", "give it once")
+            raise fault(self.place, "{key} has two values", "give it once", key=key)
 
     def close_state(self, place: str) -> None:
         """Take the state that the latest keywords give."""
         if missing := [key for key in _STATE if key not in self.values]:
-            raise fault(place, f"the state has no {', '.join(missing)}", "give the whole vector")
+            keys = ", ".join(missing)
+            raise fault(place, "the state has no {keys}", "give the whole vector", keys=keys)
         epoch, *components = map(self.values.pop, _STATE)
         self.states.append(StateText(place, epoch, components))
 
@@ -123,6 +124,6 @@ def _kvn_segments(lines: list[str]) -> Iterator[SegmentText]:
 def _ephemeris_line(place: str, line: str) -> StateText:
     epoch, *numbers = line.split()
     if len(numbers) not in (6, 9):  # The last three are accelerations.
-        cause = f"{quoted(line)} is neither KEYWORD = value nor an epoch with 6 or 9 numbers"
-        raise fault(place, cause, "correct it, or copy the file again")
+        cause = "{line} is neither KEYWORD = value nor an epoch with 6 or 9 numbers"
+        raise fault(place, cause, "correct it, or copy the file again", line=quoted(line))
     return StateText(place, epoch, numbers[:6])

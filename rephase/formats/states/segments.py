@@ -87,10 +87,10 @@ def _segments(written: SegmentText) -> list[Segment]:
     """One segment, but split wherever an epoch repeats, as it does at an impulse."""
     place, values = written.place, written.values
     if missing := [key for key in ("CENTER_NAME", "REF_FRAME", "TIME_SYSTEM") if key not in values]:
-        raise fault(place, f"it has no {', '.join(missing)}", "give a whole OPM or OEM")
+        raise fault(place, "it has no {keys}", "give a whole OPM or OEM", keys=", ".join(missing))
     if values["CENTER_NAME"].upper() not in _EARTH:
-        cause = f"CENTER_NAME is {quoted(values['CENTER_NAME'])}"
-        raise fault(place, cause, "give states about EARTH")
+        name = quoted(values["CENTER_NAME"])
+        raise fault(place, "CENTER_NAME is {name}", "give states about EARTH", name=name)
     frame = _frame(values["REF_FRAME"], place)
     parse = _date_parser(values["TIME_SYSTEM"], place)
     if not written.states:
@@ -140,13 +140,24 @@ def frame_named(name: str) -> Frame | None:
 def _frame(name: str, place: str) -> Frame:
     if frame := frame_named(name):
         return frame
-    raise fault(place, f"REF_FRAME is {quoted(name)}", f"use one of {', '.join(_FRAME_NAMES)}")
+    raise fault(
+        place,
+        "REF_FRAME is {name}",
+        "use one of {known}",
+        name=quoted(name),
+        known=", ".join(_FRAME_NAMES),
+    )
 
 
 def _date_parser(name: str, place: str) -> Callable[[str], int]:
     if name.upper() not in _TIME_SYSTEMS:
-        remedy = f"use one of {', '.join(_TIME_SYSTEMS)}"
-        raise fault(place, f"TIME_SYSTEM is {quoted(name)}", remedy)
+        raise fault(
+            place,
+            "TIME_SYSTEM is {name}",
+            "use one of {known}",
+            name=quoted(name),
+            known=", ".join(_TIME_SYSTEMS),
+        )
     return utc.parser(name.upper())
 
 
@@ -154,8 +165,15 @@ def _instant(parse: Callable[[str], int], name: str, text: str, place: str) -> i
     try:
         return parse(text.replace("/", "-"))
     except ValueError as reason:
-        cause = f"{name} {quoted(text)} cannot be read, as {reason}"
-        raise fault(place, cause, "write it like 2027-03-01T12:00:00.000") from None
+        cause = "{name} {text} cannot be read, as {reason}"
+        raise fault(
+            place,
+            cause,
+            "write it like 2027-03-01T12:00:00.000",
+            name=name,
+            text=quoted(text),
+            reason=reason,
+        ) from None
 
 
 def _state(written: StateText) -> list[float]:
@@ -164,8 +182,10 @@ def _state(written: StateText) -> list[float]:
         unit = "km/s" if key.endswith("_DOT") else "km"
         match = _QUANTITY.fullmatch(text.lower().translate(_PLAIN))
         if not (match and match[2] in (None, unit) and abs(float(match[1])) < _MAX_COMPONENT):
-            remedy = f"write a number with a decimal point, in {unit}"
-            raise fault(written.place, f"{key} is {quoted(text)}", remedy)
+            remedy = "write a number with a decimal point, in {unit}"
+            raise fault(
+                written.place, "{key} is {text}", remedy, key=key, text=quoted(text), unit=unit
+            )
         state.append(float(match[1]))
     return state
 

@@ -108,11 +108,18 @@ def test_every_message_of_a_file_is_read(write):
         (as_csv(OMM | {"EXTRA": 0}).rstrip()[:-3], "line 2: the row has fewer cells"),
         ("No GP data found", "no element set"),
         ("", "no element set"),
+        (b"PK\x03\x04\0\0\xff", "not text"),
+        ("OBJECT_NAME,EPOCH,EPOCH\n", "two columns named EPOCH"),
+        (as_kvn(OMM | {"BSTAR": "{0} `a`"}), r"BSTAR is '\{0} `a`'"),
     ],
 )
 def test_a_damaged_file_is_refused_with_the_place(text, words):
-    with pytest.raises(InvalidRequestError, match=words):
+    with pytest.raises(InvalidRequestError, match=words) as refusal:
         read_sets(text)
+    error = refusal.value.renamed("elements", "start.elements")
+    assert [part.field for part in error.message.parts if part.field] == [error.field]
+    assert error.cause.startswith("start.elements")
+    assert error.remedy
 
 
 def test_a_flood_of_values_is_refused_before_it_is_parsed():
