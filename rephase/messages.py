@@ -82,10 +82,15 @@ class Message:
         return given if isinstance(given, Message) else cls.of([Part(given)])
 
     @classmethod
-    def naming(cls, fields: Iterable[str], between: str = " and ") -> Self:
-        """The names of several inputs, to be a value of another message."""
-        parts = [each for field in fields for each in (Part(between), Part(field, field))]
+    def joined(cls, messages: Iterable["Message"], between: str) -> Self:
+        """A list, to be a value of another message."""
+        parts = [part for each in messages for part in (Part(between), *each.parts)]
         return cls.of(parts[1:])
+
+    @classmethod
+    def naming(cls, fields: Iterable[str], between: str = " and ") -> Self:
+        """A list of the names of inputs."""
+        return cls.joined((cls.of([Part(field, field)]) for field in fields), between)
 
     @property
     def parts(self) -> tuple[Part, ...]:

@@ -73,15 +73,13 @@ def trade_flight(
 def _start_date(start: Body) -> str:
     """The date that was given, or else that of the start's file."""
     from rephase.formats import utc
-    from rephase.planning.flight.inputs import given_state
+    from rephase.planning.common.given_orbits import OrbitSource
     from rephase.planning.flight.places import FlightStart
 
     place = FlightStart.model_validate(start)
     if place.instant is not None:
         return utc.label(place.instant)
-    state = given_state(place, None, None)
-    assert state is not None
-    return utc.label(state.epoch)
+    return utc.label(OrbitSource.of(place, "start").at().given.epoch)
 
 
 def _columns(trade: "rephase.FlightTrade") -> dict[str, list[float | None]]:

@@ -92,11 +92,11 @@ class StartOptions:
 
     def name(self, request: Body) -> str | None:
         """What the file calls the satellite. `request` is what `request()` gave."""
-        from rephase.planning.flight.inputs import given_state
+        from rephase.planning.common.given_orbits import OrbitSource
         from rephase.planning.flight.places import FlightStart
 
-        state = given_state(FlightStart.model_validate(request), None, None)
-        return None if state is None else state.name
+        subject = OrbitSource.of(FlightStart.model_validate(request), "start").at().subject
+        return None if subject is None else subject.name
 
     def request(self) -> Body:
         forms = given(

@@ -22,10 +22,10 @@ from rephase.planning.flight import (
     FlightConstraints,
     FlightForces,
     FlightRequest,
-    FlightSpacecraft,
     FlightStart,
     FlightTarget,
 )
+from rephase.planning.flight.models import StartingSpacecraft
 from rephase.planning.flight.places import lone_satellite
 from rephase.planning.flight.solve import FLIGHT_TIME_LIMIT_S, flight_budget
 from rephase.planning.rephasing.estimate import estimate
@@ -53,7 +53,7 @@ class FlightTradeRequest(CheckedModel):
     target: FlightTarget | None = Field(
         default=None, description="The slot to end in. By default, the start's own."
     )
-    spacecraft: FlightSpacecraft = Field(description="The spacecraft that flies.")
+    spacecraft: StartingSpacecraft
     forces: FlightForces = Field(default=FlightForces(), description="The force model.")
     constraints: FlightConstraints = Field(
         default=FlightConstraints(), description="Limits on the burns and on the path."
@@ -76,7 +76,8 @@ class FlightTradeRequest(CheckedModel):
         target = self.target or FlightTarget()
         if node_free and "node" not in target.free:
             box = target.tolerances and target.tolerances.model_copy(update={"node_deg": None})
-            target = target.model_copy(update={"free": [*target.free, "node"], "tolerances": box})
+            changes = {"free": [*target.free, "node"], "tolerances": box, "node_offset_deg": None}
+            target = target.model_copy(update=changes)
         return FlightRequest(
             start=self.start,
             target=target,
@@ -139,6 +140,7 @@ def trade_flight(
 
     solver_budget = flight_budget(time_limit_s, progress)
     mission = Mission.of(request.flight(), None, solver_budget)
+    request = request.model_copy(update={"spacecraft": mission.request.spacecraft})
     curves = [costs.CostCurve(mission, solver_budget)]
     if mission.slot.aim.freedom.node < math.inf:
         freed = Mission.of(request.flight(node_free=True), None, solver_budget)
@@ -156,13 +158,14 @@ def trade_flight(
         least_m_s = min(cost for each in found for cost in each.values())
         needed_kg = burnt_kg(request.spacecraft, least_m_s)
         raise tank_error(request.spacecraft, needed_kg, "Allow more time")
-    phase_deg, radius_km = costs.phase_along_orbit_deg(mission), mission.start.semi_major_axis
+    phase_deg = costs.phase_along_orbit_deg(mission, times_s[0])
+    radius_km = mission.start.semi_major_axis
     ideal = _ideal_costs(request, radius_km, phase_deg, times_s, atlas) if phase_deg else {}
     return FlightTrade(
         points=real[0],
         node_free=real[1] if len(real) > 1 else [],
         ideal=_points(request, ideal),
-        warnings=[*mission.warnings, *_left_out(real[0], curves[0].first, times_s)],
+        warnings=[*mission.warnings(times_s[-1]), *_left_out(real[0], curves[0].first, times_s)],
     )
 
 

@@ -65,8 +65,7 @@ def matches(query: str, objects: Sequence[CatalogObject]) -> list[CatalogObject]
     return (
         [o for o in objects if o.name.casefold() == exact]
         or [o for o in objects if words.strip() and words in map(_words, (o.name, o.object_id))]
-        # A mistyped catalogue number must not pick a satellite by the digits in its name.
-        or [o for o in objects if words.strip() and number is None and words in _words(o.name)]
+        or [o for o in objects if words.strip() and words in _words(o.name)]
     )
 
 

@@ -1,6 +1,5 @@
 """A flight plan flown again in its own forces: its path, and where it ends. Needs Numba."""
 
-import cmath
 import itertools
 import math
 from collections.abc import Callable
@@ -13,12 +12,13 @@ from rephase.formats.oem import OemSegment
 from rephase.planning.exports import ephemeris
 from rephase.planning.exports.frames import in_frame
 from rephase.planning.exports.request import FileArrival, FlightFrame
-from rephase.planning.flight import FlightPlan, Propagator, StateVector
-from rephase.planning.flight.forces import ForceModel, passive_craft, powered_craft
+from rephase.planning.flight import FlightPlan, Propagator
+from rephase.planning.flight.forces import ForceModel, final_orbits, powered_craft
+from rephase.planning.flight.report import burn_rows, state_row
 from rephase.solvers.elementwise import Array
-from rephase.solvers.flight.elements import Equinoctial, wrapped
+from rephase.solvers.flight.elements import Equinoctial
 from rephase.solvers.flight.numerical import KEPT, SIDEREAL_DAY_S
-from rephase.solvers.propagation.frames import from_gcrf
+from rephase.solvers.flight.phase import lead_along_track
 
 _STATES_PER_REVOLUTION = (90, 60, 40)
 """The first that fits the file is used. The harmonics of gravity need more than a circle does."""
@@ -31,8 +31,6 @@ _GEO_PERIOD_SHARE = 0.04
 _GEO_TILT = math.radians(70.0)
 """An orbit has a longitude if its period is this near a sidereal day, and it is tilted less."""
 
-_DAY_SAMPLES = (np.arange(48) + 0.5) / 48
-
 
 class FlownPath:
     """Times are ticks: whole microseconds from the start. `check` is called during each flight."""
@@ -44,10 +42,8 @@ class FlownPath:
         self.epoch, self.plan = utc.parse(plan.initial_state.epoch), plan
         forces = ForceModel(self.epoch, plan.forces, propagator, check)
         self._numerical = forces.numerical(powered_craft(plan.spacecraft))
-        self._start = _vector(plan.initial_state)
-        self._burns = np.reshape(
-            [[burn.start_s, burn.duration_s, *burn.direction_rtn] for burn in plan.burns], (-1, 5)
-        )
+        self._start = state_row(plan.initial_state)
+        self._burns = burn_rows(plan.burns)
         self._end = round(plan.time_of_flight_s * utc.SECOND)
         edges = np.rint(np.cumsum(self._burns[:, :2], axis=1).ravel() * utc.SECOND)
         self._edges = np.maximum.accumulate(edges.clip(0, self._end)).astype(np.int64)
@@ -105,7 +101,7 @@ class FlownPath:
     def arrival(self, target_name: str) -> FileArrival:
         """Measured from the plan's final state, and not copied from what was asked."""
         plan, time = self.plan, self.plan.time_of_flight_s
-        final = _vector(plan.final_state)
+        final = state_row(plan.final_state)
         mean = self._numerical.mean_elements(time, final)
         longitude_deg = ahead_deg = plane_deg = None
         places = []
@@ -115,9 +111,7 @@ class FlownPath:
             longitude_deg = self._mean_longitude_deg(final)
             places.append(f"at {abs(longitude_deg):.3f}° {'W' if longitude_deg < 0 else 'E'}")
         if plan.target.state is not None:
-            passive = self._numerical.of(passive_craft(plan.target))
-            target = passive.fly(0.0, _vector(plan.target.state), np.array([time]))[0]
-            ahead_deg, plane_deg = _separation_deg(mean, passive.mean_elements(time, target))
+            ahead_deg, plane_deg = _separation_deg(*final_orbits(plan, self._numerical))
             places.append(
                 f"{abs(ahead_deg):.3f}° {'behind' if ahead_deg < -5e-4 else 'ahead of'} "
                 f"{target_name} and {plane_deg:.3f}° from its plane"
@@ -136,7 +130,7 @@ class FlownPath:
         """How far from the plan's final state its burns end, with speed counted over a radian."""
         time = np.array([self.plan.time_of_flight_s])
         gap = self._numerical.fly(0.0, self._start, time, self._burns)[0]
-        gap = gap - _vector(self.plan.final_state)
+        gap = gap - state_row(self.plan.final_state)
         radian_s = self._period / utc.SECOND / math.tau
         return float(np.maximum(np.linalg.norm(gap[:3]), radian_s * np.linalg.norm(gap[3:])))
 
@@ -165,16 +159,9 @@ class FlownPath:
         return acceleration
 
     def _mean_longitude_deg(self, final: Array) -> float:
-        time = self.plan.time_of_flight_s
-        times = time + SIDEREAL_DAY_S * _DAY_SAMPLES
-        states = self._numerical.fly(time, final, times, burnt_s=float(self._burns[:, 1].sum()))
-        instants = self.epoch + np.rint(times * utc.SECOND).astype(np.int64)
-        x, y = from_gcrf("ITRF", instants, states)[:, :2].T
-        return float(short_way_deg(0.0, math.degrees(np.unwrap(np.arctan2(y, x)).mean())))
-
-
-def _vector(state: StateVector) -> Array:
-    return np.array(state.position_km + state.velocity_km_s)
+        burnt_s = float(self._burns[:, 1].sum())
+        track = self._numerical.ground_track(self.plan.time_of_flight_s, final, burnt_s)
+        return float(short_way_deg(0.0, math.degrees(track[1:-1].mean())))
 
 
 def _arc_name(arc: int) -> str:
@@ -195,9 +182,6 @@ def _angles_ahead_deg(states: Array, others: Array) -> Array:
 
 def _separation_deg(own: Equinoctial, other: Equinoctial) -> tuple[float, float]:
     """The lead along the track, Δu + ΔΩ cos i, and the angle between the planes."""
-    node = wrapped(cmath.phase(own.plane) - cmath.phase(other.plane))
-    tilt = 0.5 * (own.inclination + other.inclination)
-    lead = wrapped(own.longitude - other.longitude - node * (1.0 - math.cos(tilt)))
     # Each plane is its normal's stereographic projection.
     half = math.atan2(abs(own.plane - other.plane), abs(1.0 + own.plane * other.plane.conjugate()))
-    return math.degrees(lead), math.degrees(2.0 * half)
+    return math.degrees(lead_along_track(own, other)), math.degrees(2.0 * half)

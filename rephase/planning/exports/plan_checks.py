@@ -9,11 +9,13 @@ import numpy as np
 from rephase.errors import ImpactError, InvalidRequestError
 from rephase.formats import utc
 from rephase.messages import Message
+from rephase.planning.common import orbit_range
+from rephase.planning.common.places import END_OF_EPHEMERIS
 from rephase.planning.common.units import SECONDS_PER_DAY
 from rephase.planning.exports.flown import FlownPath
 from rephase.planning.flight import FlightPlan, Propagator, StateVector, refusals
 from rephase.planning.flight.forces import powered_craft
-from rephase.planning.flight.places import END_OF_EPHEMERIS
+from rephase.planning.flight.report import state_row
 from rephase.solvers.rocket import delta_v_from
 
 _MAX_BURNS = 100_000
@@ -65,8 +67,8 @@ def _refusal(field: str, fault: str) -> InvalidRequestError:
 
 
 def _check_sizes(plan: FlightPlan) -> None:
-    if not 1.0 <= plan.time_of_flight_s <= refusals.LONGEST_DAYS * SECONDS_PER_DAY + 1.0:
-        raise _refusal("time_of_flight_s", f"is not from 1 s to {refusals.LONGEST_DAYS:g} days")
+    if not 0.0 < plan.time_of_flight_s <= refusals.LONGEST_DAYS * SECONDS_PER_DAY + 1.0:
+        raise _refusal("time_of_flight_s", f"is not from 0 to {refusals.LONGEST_DAYS:g} days")
     if len(plan.burns) > _MAX_BURNS:
         raise _refusal("burns", f"has over {_MAX_BURNS:,} burns")
     if not 0.0 <= plan.delta_v_m_s <= _MAX_DELTA_V_M_S:
@@ -97,7 +99,9 @@ def _check_state(field: str, state: StateVector, epoch: int, time_s: float) -> N
     if state.frame != "GCRF":
         raise _refusal(f"{field}.frame", "is not GCRF")
     _check_date(f"{field}.epoch", state.epoch, epoch, time_s)
-    refusals.check_state(f"plan.{field}", np.array(state.position_km + state.velocity_km_s))
+    # A replan may start midway through a transfer, far from any orbit that can be planned from.
+    check = orbit_range.check_closed if field == "initial_state" else orbit_range.check_state
+    check(f"plan.{field}", state_row(state))
 
 
 def _check_date(field: str, date: str | None, epoch: int, time_s: float) -> None:

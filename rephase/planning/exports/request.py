@@ -12,8 +12,8 @@ from rephase.planning.common.base import Model, PlanWarning
 from rephase.planning.common.bodies import BODIES
 from rephase.planning.common.fields import UtcDate
 from rephase.planning.common.trajectory import MAX_SAMPLES
+from rephase.planning.exports.real_satellite import RealMove as RealMove
 from rephase.planning.flight import FlightPlan, FlightRequest
-from rephase.planning.flight.places import StateVector
 from rephase.planning.rephasing.models import RephasingRequest
 from rephase.solvers.budget import SolverBudget
 
@@ -47,43 +47,6 @@ _EXAMPLES: list[Any] = [
         "object_id": "2026-001B",
     },
 ]
-
-
-class RealMove(Model):
-    """Where a real satellite is, and its goal. With no goal, it moves from its own slot."""
-
-    state: StateVector = Field(description="The satellite's osculating state, with its epoch.")
-    to_state: StateVector | None = Field(
-        default=None, description="The osculating state of the satellite that it moves to."
-    )
-    to_longitude_deg: float | None = Field(
-        default=None, ge=-360, le=360, description="Or the longitude east that it moves to."
-    )
-    goal_phase_deg: float = Field(
-        default=0.0,
-        ge=-360,
-        le=360,
-        description="The `phase_deg` that ends at the goal itself. Any other ends offset from it.",
-    )
-    eccentricity_tolerance: float | None = Field(
-        default=None,
-        ge=0,
-        le=1,
-        description="How far the eccentricity vector may end from that of `to_state`.",
-    )
-    warnings: list[PlanWarning] = Field(
-        default=[], max_length=20, description="Those of the elements, to be written in the file."
-    )
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if self.state.epoch is None:
-            raise ValueError(Message("The satellite has no date", "give `state.epoch`."))
-        if self.to_state is not None and self.to_longitude_deg is not None:
-            raise ValueError(
-                Message("`to_state` and `to_longitude_deg` each set the goal", "give only one.")
-            )
-        return self
 
 
 class ExportRequest(RephasingRequest):
@@ -166,9 +129,9 @@ class ExportRequest(RephasingRequest):
     def _fly(
         self, solve: Callable[[FlightRequest], FlightPlan], budget: SolverBudget
     ) -> FlightPlan:
-        from rephase.planning.exports import real_move
+        from rephase.planning.exports import real_flight
 
-        return real_move.fly(self, solve, budget)
+        return real_flight.fly(self, self.real_move, self.epoch, solve, budget)
 
 
 class FileArrival(Model):

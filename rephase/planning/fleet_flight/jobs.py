@@ -3,12 +3,17 @@
 import itertools
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from rephase.errors import ImpactError
-from rephase.planning.fleet_flight import layout, orbits
+from rephase.errors import ImpactError, RephaseError
+from rephase.formats import utc
+from rephase.planning.common.given_orbits import GivenOrbit
+from rephase.planning.common.resolver import resolve
+from rephase.planning.common.sgp4_model import SetRates
+from rephase.planning.fleet_flight import layout
 from rephase.planning.fleet_flight.approaches import (
     SAMPLES_PER_REVOLUTION,
     Closest,
@@ -16,12 +21,15 @@ from rephase.planning.fleet_flight.approaches import (
 )
 from rephase.planning.fleet_flight.layout import Coast
 from rephase.planning.fleet_flight.roster import FlightSettings
+from rephase.planning.fleet_flight.stages import attempt
 from rephase.planning.flight import FlightBurn, FlightRequest, FlightSpacecraft
-from rephase.planning.flight.forces import powered_craft
+from rephase.planning.flight.forces import ForceModel, powered_craft
 from rephase.planning.flight.mission import Mission
+from rephase.planning.flight.report import burn_rows, state_row, state_vector
 from rephase.planning.satellites import Satellite
 from rephase.solvers.budget import SolverBudget
 from rephase.solvers.elementwise import Array
+from rephase.solvers.flight.numerical import KEPT, NumericalModel
 
 
 class FlightInputs(NamedTuple):
@@ -33,15 +41,42 @@ class FlightInputs(NamedTuple):
     burns: Sequence[FlightBurn]
 
 
-def satellite_coast(satellite: Satellite, flight: FlightSettings, time_limit_s: float) -> Coast:
-    numerical = orbits.kept_model(flight, _budget(time_limit_s))
-    return orbits.coast(numerical, orbits.start_state(satellite, numerical), flight.duration_s)
+def satellite_coasts(
+    satellites: Sequence[Satellite], flight: FlightSettings, time_limit_s: float
+) -> list[Coast | RephaseError]:
+    numerical = _kept_model(flight, _budget(time_limit_s))
+    given = [
+        GivenOrbit.of_vector("elements", vector, numerical.epoch, SetRates.of(each))
+        for each in satellites
+        if (vector := each._state_vector(flight.start_utc))
+    ]
+    return _coasts(given, numerical, flight.duration_s)
 
 
 def reference_coast(members: Sequence[Coast], flight: FlightSettings, time_limit_s: float) -> Coast:
-    numerical = orbits.kept_model(flight, _budget(time_limit_s))
-    state = numerical.state_with(0.0, layout.median_orbit([each.first for each in members]))
-    return orbits.coast(numerical, state, flight.duration_s)
+    numerical = _kept_model(flight, _budget(time_limit_s))
+    median = GivenOrbit(
+        "elements", numerical.epoch, layout.median_orbit([c.first for c in members])
+    )
+    (coast,) = _coasts([median], numerical, flight.duration_s)
+    if isinstance(coast, RephaseError):
+        raise coast
+    return coast
+
+
+def _coasts(
+    given: Sequence[GivenOrbit], numerical: NumericalModel, duration_s: float
+) -> list[Coast | RephaseError]:
+    orbits = resolve(given, numerical)
+
+    def coast(index: int) -> Coast:
+        state, first = orbits.row(index)
+        final = numerical.fly(0.0, state, np.array([duration_s]))[0]
+        return Coast(
+            state_vector(numerical.epoch, state), first, numerical.mean_elements(duration_s, final)
+        )
+
+    return [attempt(partial(coast, index)) for index in range(len(given))]
 
 
 def steered_cost_m_s(request: FlightRequest, time_limit_s: float) -> float:
@@ -64,13 +99,12 @@ def screen(
     A satellite that re-enters before the deadline is in no pair.
     """
     solver_budget, paths = _budget(time_limit_s), [*some, *others]
-    numerical = orbits.kept_model(flight, solver_budget)
+    numerical = _kept_model(flight, solver_budget)
     revolutions = flight.duration_s / min(each.coast.first.period for each in paths)
     times = np.linspace(0.0, flight.duration_s, math.ceil(SAMPLES_PER_REVOLUTION * revolutions) + 1)
     flown: dict[int, Array] = {}
     for member, coast, spacecraft, burns in paths:
-        start = np.array(coast.state.position_km + coast.state.velocity_km_s)
-        rows = np.reshape([[b.start_s, b.duration_s, *b.direction_rtn] for b in burns], (-1, 5))
+        start, rows = state_row(coast.state), burn_rows(burns)
         try:
             flown[member] = numerical.of(powered_craft(spacecraft)).fly(0.0, start, times, rows)
         except ImpactError:
@@ -81,6 +115,11 @@ def screen(
         if a.member in flown and b.member in flown:
             found[a.member, b.member] = closest_approach(times, flown[b.member] - flown[a.member])
     return found
+
+
+def _kept_model(flight: FlightSettings, solver_budget: SolverBudget) -> NumericalModel:
+    epoch = utc.parse(flight.start_utc)
+    return ForceModel(epoch, flight.forces, None, solver_budget.check).numerical(KEPT)
 
 
 def _budget(time_limit_s: float) -> SolverBudget:

@@ -11,12 +11,9 @@ from rephase.planning.common.bodies import BODIES
 from rephase.planning.flight import StateVector, Tolerances
 from rephase.solvers.elementwise import Array
 from rephase.solvers.flight.elements import Equinoctial
+from rephase.solvers.flight.phase import counts_from_node, lead, node_gap
 
 _EARTH = BODIES["earth"]
-
-_LEAST_TILT, _LEAST_GEO_TILT = math.radians(1.0), math.radians(20.0)
-_GEO_RADIUS_KM = 40_000.0
-"""Under these inclinations, a flight plan measures phase from the equinox and not the node."""
 
 _PHASE_DECIMALS = 8
 """Of a radian, so that the member at the reference is at 0, and not just under a whole turn."""
@@ -35,24 +32,14 @@ class Coast(NamedTuple):
     last: Equinoctial
 
 
-def has_node(orbit: Equinoctial) -> bool:
-    is_high = orbit.semi_major_axis > _GEO_RADIUS_KM
-    return orbit.inclination >= (_LEAST_GEO_TILT if is_high else _LEAST_TILT)
-
-
-def node_gap(orbit: Equinoctial, reference: Equinoctial) -> float:
-    return cmath.phase(orbit.plane * reference.plane.conjugate()) if has_node(reference) else 0.0
-
-
 def phase(orbit: Equinoctial, reference: Equinoctial) -> float:
     """How far `orbit` is ahead, as a flight plan's `offset_deg` counts it, from 0 to 2π."""
-    lead = orbit.longitude - reference.longitude - node_gap(orbit, reference)
-    return round(lead, _PHASE_DECIMALS) % math.tau
+    return round(lead(orbit, reference), _PHASE_DECIMALS) % math.tau
 
 
 def node_per_phase(orbit: Equinoctial) -> float:
     """The turn of the node that comes with each radian of phase gained by drifting, from J2."""
-    if not has_node(orbit):
+    if not counts_from_node(orbit, orbit):
         return 0.0
     oblateness = _EARTH.j2 * (_EARTH.radius_km / orbit.semi_major_axis) ** 2
     return -3.5 * oblateness * math.cos(orbit.inclination)
@@ -63,7 +50,7 @@ def median_orbit(orbits: Sequence[Equinoctial]) -> Equinoctial:
     first = orbits[0]
     turn = float(np.median([node_gap(each, first) for each in orbits]))
     plane = _median([each.plane for each in orbits])
-    if has_node(first):
+    if counts_from_node(first, first):
         size = float(np.median([abs(each.plane) for each in orbits]))
         plane = cmath.rect(size, cmath.phase(first.plane) + turn)
     vectors = [each.eccentricity * cmath.rect(1.0, turn - node_gap(each, first)) for each in orbits]

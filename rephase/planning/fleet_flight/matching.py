@@ -11,6 +11,7 @@ from rephase.planning.fleet_flight import layout
 from rephase.planning.fleet_flight.layout import Coast
 from rephase.planning.flight import Tolerances
 from rephase.solvers.elementwise import Array
+from rephase.solvers.flight.phase import node_gap
 
 OUT_OF_REACH_M_S = 1e6
 """Added to the cost of a pair that cannot be flown, so that it is chosen only as a last resort."""
@@ -85,7 +86,7 @@ class DriftCosts(NamedTuple):
         ahead, behind = (_rate_change(s * gain, s * drift, slope, time) for s in (1.0, -1.0))
         in_plane = radius / 3.0 * np.maximum(np.maximum(ahead, behind), abs(drift))
 
-        node = layout.node_gap(own.last, reference.last)
+        node = node_gap(own.last, reference.last)
         nodes = node + layout.node_per_phase(reference.first) * change
         tilt = np.hypot(
             _excess(nodes, self.box.node_deg) * math.sin(reference.last.inclination),

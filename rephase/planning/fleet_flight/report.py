@@ -1,9 +1,9 @@
 """A fleet's result, and its warnings."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from rephase.errors import RephaseError
+from rephase.errors import InfeasibleError, RephaseError
 from rephase.planning.common.base import PlanWarning
 from rephase.planning.common.objects import listing
 from rephase.planning.fleet_flight.approaches import Closest
@@ -78,6 +78,19 @@ def fleet(
             *roster.warnings,
         ],
     )
+
+
+def pricing_warnings(prices: Sequence[float | RephaseError]) -> Iterator[PlanWarning]:
+    """Of the moves whose price was lost. One that is refused is refused again if it is planned."""
+    lost = [e for e in prices if isinstance(e, RephaseError) and not isinstance(e, InfeasibleError)]
+    if lost:
+        message = lost[0].message.after(
+            "{count} of {total} moves could not be priced, so a rough cost stood in, and the slots "
+            "may not be the cheapest. The first reason: ",
+            count=len(lost),
+            total=len(prices),
+        )
+        yield PlanWarning.of("moves_not_priced", message)
 
 
 def _failure_warnings(roster: Roster, members: list[MemberFlight]) -> Iterator[PlanWarning]:

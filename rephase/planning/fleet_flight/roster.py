@@ -14,6 +14,7 @@ from rephase.planning.common.objects import listing, tracked_number
 from rephase.planning.common.units import SECONDS_PER_DAY, in_seconds
 from rephase.planning.fleet_flight.models import MAX_MEMBERS, FleetFlightRequest, Role
 from rephase.planning.flight import FlightConstraints, FlightForces, FlightSpacecraft
+from rephase.planning.flight.completion import idle_fields
 from rephase.planning.flight.refusals import LONGEST_DAYS
 from rephase.planning.satellites import Catalog, Satellite, read_elements
 from rephase.planning.satellites.catalog import stale_warnings
@@ -54,6 +55,10 @@ class Roster(NamedTuple):
 
 
 def roster_of(request: FleetFlightRequest) -> Roster:
+    owners = {f"spacecraft_of.{name}": craft for name, craft in request.spacecraft_of.items()}
+    for role, craft in ({"spacecraft": request.spacecraft} | owners).items():
+        for refusal in idle_fields(role, craft):
+            raise refusal
     elements = request.elements
     options = elements.model_dump(include={"epoch", "plane_tolerance_deg", "radius_tolerance_km"})
     catalog = read_elements(elements.text, **options)

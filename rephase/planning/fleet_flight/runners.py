@@ -141,6 +141,9 @@ def _cluster_outcome(client: Any, future: Any) -> Any:
     except RephaseError:
         raise
     except Exception as error:  # Dask relays whatever went wrong on any machine.
+        if future.status == "error":
+            error.add_note("A Dask worker raised this. Check that it runs this same Rephase.")
+            raise
         raise RephaseError(
             f"The Dask cluster failed ({type(error).__name__}: {error}). Check that its scheduler "
             "and workers are running, with this Rephase."

@@ -28,13 +28,11 @@ class JobLostError(RephaseError):
 
 
 def attempt(job: Job) -> Any:
-    """The job's result, or its error."""
+    """The job's result, or its refusal. Any other exception is a bug, and ends the work."""
     try:
         return job()
     except RephaseError as error:
         return error.with_traceback(None)
-    except Exception as fault:  # It must not cost the other jobs their results.
-        return RephaseError(f"A fault in Rephase, not in your input: {fault!r}. Please report it.")
 
 
 def essential(name: str, job: Callable[[], Result]) -> Stages[Result]:

@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,9 +25,10 @@ from rephase.planning.flight import (
     Tolerances,
     plan_flight,
 )
+from rephase.solvers.flight.phase import counts_from_node
 
-_SCREENED_TOGETHER = 24
-"""A job screens two such groups against each other, which bounds its time and its memory."""
+_GROUP = 24
+"""A job resolves one such group, or screens two, which bounds its time and its memory."""
 
 
 class _Options(NamedTuple):
@@ -42,10 +43,7 @@ def fleet_stages(request: FleetFlightRequest, time_limit_s: float) -> Stages[Fle
     """See `plan_fleet`."""
     roster = yield from essential("Reading the element sets", partial(roster_of, request))
     flight, entries = roster.flight, roster.entries
-    outcomes = yield Stage(
-        "Finding the orbits",
-        [partial(jobs.satellite_coast, each.satellite, flight, time_limit_s) for each in entries],
-    )
+    outcomes = yield from _finding_orbits(roster, time_limit_s)
     coasts = {k: each for k, each in enumerate(outcomes) if isinstance(each, Coast)}
     errors = {k: each for k, each in enumerate(outcomes) if isinstance(each, RephaseError)}
     if {entries[k].role for k in coasts} in ({"spare"}, {"left_out"}, set()):
@@ -74,6 +72,7 @@ def fleet_stages(request: FleetFlightRequest, time_limit_s: float) -> Stages[Fle
         [partial(jobs.steered_cost_m_s, request_for(*pair), time_limit_s) for pair in pairs],
     )
     slots = _assignment(options, prices)
+    roster = roster._replace(warnings=[*report.pricing_warnings(prices), *roster.warnings])
     requests = {member: request_for(member, slot) for member, slot in slots.items()}
     outcomes = yield Stage(
         "Planning the flights",
@@ -96,6 +95,21 @@ def fleet_stages(request: FleetFlightRequest, time_limit_s: float) -> Stages[Fle
         for k, entry in enumerate(entries)
     ]
     return report.fleet(request, roster, options.target, options.slots_deg, members, closest)
+
+
+def _finding_orbits(roster: Roster, time_limit_s: float) -> Stages[list[Any]]:
+    """Each satellite's `Coast`, or its error."""
+    satellites = [each.satellite for each in roster.entries]
+    groups = [satellites[k : k + _GROUP] for k in range(0, len(satellites), _GROUP)]
+    outcomes = yield Stage(
+        "Finding the orbits",
+        [partial(jobs.satellite_coasts, group, roster.flight, time_limit_s) for group in groups],
+    )
+    return [
+        each
+        for group, found in zip(groups, outcomes, strict=True)
+        for each in ([found] * len(group) if isinstance(found, RephaseError) else found)
+    ]
 
 
 def _plane(roster: Roster, coasts: dict[int, Coast]) -> list[Coast]:
@@ -125,7 +139,9 @@ def _options(
     scatter = layout.scatter(_plane(roster, coasts), reference, min(widest_gap, math.pi))
     asked = request.tolerances.model_dump(exclude_none=True)
     free = set(request.free)
-    if not layout.has_node(reference.first):  # Such a plane has no box in node and inclination.
+    if not counts_from_node(
+        reference.first, reference.first
+    ):  # Such a plane has no box in node and inclination.
         free |= {each for each in ("node", "inclination") if f"{each}_deg" not in asked}
     sides = scatter.model_dump() | asked
     box = Tolerances(**{k: v for k, v in sides.items() if k.removesuffix("_deg") not in free})
@@ -156,7 +172,7 @@ def _assignment(options: _Options, prices: Sequence[float | RephaseError]) -> di
 def _screening(
     paths: list[jobs.FlightInputs], flight: FlightSettings, time_limit_s: float
 ) -> Stages[dict[tuple[int, int], Closest]]:
-    groups = [paths[k : k + _SCREENED_TOGETHER] for k in range(0, len(paths), _SCREENED_TOGETHER)]
+    groups = [paths[k : k + _GROUP] for k in range(0, len(paths), _GROUP)]
     blocks = [*((each, []) for each in groups), *itertools.combinations(groups, 2)]
     outcomes = yield Stage(
         "Finding the closest approaches",

@@ -7,6 +7,7 @@ from contextlib import suppress
 from rephase.errors import ImpactError, NotConvergedError
 from rephase.planning.flight.mission import Mission
 from rephase.solvers.budget import SolverBudget, TimeLimitError
+from rephase.solvers.flight import phase
 from rephase.solvers.flight.commandable import FAIR_EXCESS, commandable
 from rephase.solvers.flight.correction import ThrustShortfallError, shadow_margin_km
 from rephase.solvers.flight.search import phase_to_gain
@@ -67,10 +68,10 @@ class CostCurve:
         return burns.delta_v
 
 
-def phase_along_orbit_deg(mission: Mission) -> float | None:
+def phase_along_orbit_deg(mission: Mission, duration: float) -> float | None:
     """How far ahead the slot is, or None unless the flight is a move along one circular orbit."""
     start, aim = mission.start, mission.slot.aim
-    slot = mission.slot.forecast(mission.departure(mission.shortest_s)).initial
+    slot = mission.slot.forecast(mission.departure(duration)).initial
     poles = [cmath.rect(each.inclination, cmath.phase(each.plane)) for each in (start, slot)]
     if (
         aim.freedom.phase
@@ -79,4 +80,4 @@ def phase_along_orbit_deg(mission: Mission) -> float | None:
         or max(abs(start.eccentricity), abs(slot.eccentricity)) > _CIRCULAR
     ):
         return None
-    return math.degrees(phase_to_gain(slot.longitude - start.longitude, aim))
+    return math.degrees(phase_to_gain(-phase.lead(start, slot), aim))

@@ -14,6 +14,7 @@ from rephase.planning.common.units import SECONDS_PER_DAY
 from rephase.planning.flight import solution
 from rephase.planning.flight.mission import Mission
 from rephase.planning.flight.models import FlightRequest
+from rephase.planning.flight.report import burn_rows
 from rephase.planning.flight.results import FlightPlan
 from rephase.planning.flight.solve import FLIGHT_TIME_LIMIT_S, flight_budget
 from rephase.solvers.elementwise import Array
@@ -41,6 +42,7 @@ def plan_within_drift(
     """
     solver_budget = flight_budget(time_limit_s, progress)
     mission = Mission.of(request, None, solver_budget)
+    request = mission.request
     (initial,) = np.abs(_drifts_deg_day(mission, np.zeros(1), mission.state[None]))
     if initial > max_drift_deg_day:
         raise InfeasibleError(
@@ -66,8 +68,7 @@ def plan_within_drift(
 
 
 def _peak_drift_deg_day(mission: Mission, plan: FlightPlan) -> float:
-    rows = [[burn.start_s, burn.duration_s, *burn.direction_rtn] for burn in plan.burns]
-    burns = np.reshape(rows, (-1, 5))
+    burns = burn_rows(plan.burns)
     even = np.linspace(0.0, plan.time_of_flight_s, _EVEN_TIMES)
     times = np.unique(np.concatenate([even, burns[:, 0], burns[:, 0] + burns[:, 1]]))
     states = mission.numerical.fly(0.0, mission.state, times, burns)
@@ -79,10 +80,11 @@ def _drifts_deg_day(mission: Mission, times: Array, states: Array) -> Array:
     numerical, slot = mission.numerical, mission.slot
     rates = []
     if isinstance(slot, OrbitSlot):
-        places = slot.numerical.fly(0.0, slot.state, times)
+        places = slot.target_at(float(times[-1])).places(times)
         for time, state, place in zip(times, states, places, strict=True):
-            own, other = (numerical.mean_elements(time, each).period for each in (state, place))
-            rates.append(math.tau / own - math.tau / other)
+            rates.append(
+                math.tau / numerical.mean_elements(time, state).period - math.tau / place.period
+            )
     else:
         for time, state in zip(times, states, strict=True):
             later = numerical.fly(time, state, np.array([time + SIDEREAL_DAY_S]))[0]

@@ -15,9 +15,11 @@ from rephase.planning.common.units import (
 from rephase.planning.flight.models import FlightForces, FlightSpacecraft
 from rephase.planning.flight.places import FlightTarget
 from rephase.planning.flight.propagator import Leg, Propagator, checked_states
-from rephase.planning.flight.report import flight_burns, state_vector
+from rephase.planning.flight.report import flight_burns, state_row, state_vector
+from rephase.planning.flight.results import FlightPlan
 from rephase.solvers.elementwise import Array
 from rephase.solvers.flight.dynamics import Gravity, MeanModel
+from rephase.solvers.flight.elements import Equinoctial
 from rephase.solvers.flight.numerical import NumericalModel
 from rephase.solvers.propagation import frames
 from rephase.solvers.propagation.environment import Environment
@@ -42,7 +44,7 @@ class ForceModel:
         propagator: Propagator | None,
         check: Callable[[], object],
     ) -> None:
-        self._epoch, self._forces, self._propagator, self._check = epoch, forces, propagator, check
+        self.epoch, self._forces, self._propagator, self._check = epoch, forces, propagator, check
         self._environment = self._tabulated(0.0, 2.0 * _SPARE_S)
         cosines, sines = coefficients(4, 4)
         degree, order = forces.gravity_degree, forces.gravity_order
@@ -57,17 +59,22 @@ class ForceModel:
             (-1, 4),
         )
 
+    def starting_at(self, epoch: int) -> "ForceModel":
+        if epoch == self.epoch:
+            return self
+        return ForceModel(epoch, self._forces, self._propagator, self._check)
+
     def numerical(self, craft: Craft) -> NumericalModel:
         propagate = self._our_flight if self._propagator is None else self._users_flight
-        return NumericalModel(propagate, self._epoch, self._gravity, craft)
+        return NumericalModel(propagate, self.epoch, self._gravity, craft)
 
     def mean_model(self, craft: Craft, duration: float) -> MeanModel:
         horizon = 1.02 * duration + _SPARE_S
         return MeanModel(
             self._covering(0.0, horizon),
             horizon,
-            np.ascontiguousarray(frames.rotation_from_gcrf("TOD", self._epoch).T),
-            float(frames.sidereal_angle(self._epoch)),
+            np.ascontiguousarray(frames.rotation_from_gcrf("TOD", self.epoch).T),
+            float(frames.sidereal_angle(self.epoch)),
             self._gravity,
             self._resonance,
             craft.drag_m2_kg,
@@ -98,7 +105,7 @@ class ForceModel:
         lighter = craft._replace(acceleration_km_s2=craft.acceleration_km_s2 / mass)
         starts, ends = np.clip([burns[:, 0], burns[:, 0] + burns[:, 1]], time, max(times[-1], time))
         within = np.column_stack([starts - time, ends - starts, burns[:, 2:]])[ends > starts]
-        instant = self._epoch + round(time * utc.SECOND)
+        instant = self.epoch + round(time * utc.SECOND)
         leg = Leg(
             state_vector(instant, state),
             times - time,
@@ -121,7 +128,7 @@ class ForceModel:
     def _tabulated(self, first_s: float, last_s: float) -> Environment:
         forces = self._forces
         return Environment.of(
-            self._epoch,
+            self.epoch,
             first_s,
             last_s,
             degree=forces.gravity_degree,
@@ -146,6 +153,16 @@ def powered_craft(spacecraft: FlightSpacecraft) -> Craft:
     return passive_craft(spacecraft)._replace(
         acceleration_km_s2=1e-3 * full_acceleration_m_s2(spacecraft),
         inverse_exhaust_s_km=0.0 if isp_s is None else 1e3 / (isp_s * STANDARD_GRAVITY_M_S2),
+    )
+
+
+def final_orbits(plan: FlightPlan, numerical: NumericalModel) -> tuple[Equinoctial, Equinoctial]:
+    """The mean elements on arrival: the spacecraft's, and those of a target that has a state."""
+    assert plan.target.state is not None
+    time, passive = plan.time_of_flight_s, numerical.of(passive_craft(plan.target))
+    target = passive.fly(0.0, state_row(plan.target.state), np.array([time]))[0]
+    return numerical.mean_elements(time, state_row(plan.final_state)), numerical.mean_elements(
+        time, target
     )
 
 

@@ -1,29 +1,28 @@
 """The mean elements of a flight against time, beside those of its slot. Needs Numba."""
 
 import math
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from scipy.integrate import cumulative_trapezoid
 from scipy.interpolate import CubicSpline
 
 from rephase.planning.common.units import SECONDS_PER_DAY
 from rephase.planning.flight.mission import EARTH, Mission
 from rephase.planning.flight.results import FlightHistory
 from rephase.solvers.elementwise import Array
-from rephase.solvers.flight.correction import CorrectedFlight
+from rephase.solvers.flight import phase
 from rephase.solvers.flight.dynamics import EARTH_RATE, MeanState, secular_rates
-from rephase.solvers.flight.numerical import SYNCHRONOUS_SPEED
 from rephase.solvers.flight.path import Path, mean_state
-from rephase.solvers.flight.slots import LongitudeSlot, OrbitSlot
-from rephase.solvers.flight.sweeps import STATES, TIME
+from rephase.solvers.flight.slots import LongitudeSlot, Target
+from rephase.solvers.flight.trial import Trial
 from rephase.solvers.propagation.gravity import MU_KM3_S2
 
-_LEAST_TILT = math.radians(0.1)
+_LEAST_TILT_FOR_NODE = math.radians(0.1)
 """Nearer to the equator than this, the node says nothing of the plane."""
 
-_NEAR_GEO = 0.02
-"""Within this share of the synchronous speed, about 1700 km, a geographic longitude is given."""
+_RANGE_SAMPLES, _RANGE_KNOTS = 500, 8
+"""Of the path and of the target's, where only the range of the phase is wanted."""
 
 
 class _Angles(NamedTuple):
@@ -34,22 +33,47 @@ class _Angles(NamedTuple):
     inclination: Array
 
 
-def flight_history(mission: Mission, flight: CorrectedFlight, times: Array) -> FlightHistory:
-    """The corrected mean path at `times`, which run from the start to the arrival."""
-    path, slot = flight.schedule.path, mission.slot
+class Ranges(NamedTuple):
+    """The least and the greatest on the way, in degrees."""
+
+    phase: list[float] | None
+    longitude: list[float] | None
+    first_phase: float
+
+
+def ranges(mission: Mission, flight: Trial, shown: FlightHistory | None) -> Ranges:
+    """They take in any history that is `shown`."""
+    times = np.linspace(0.0, flight.duration, _RANGE_SAMPLES)
+    histories = [flight_history(mission, flight, times, _RANGE_KNOTS), *filter(None, [shown])]
+    phases = [x for each in histories for x in each.phase_deg]
+    longitudes = [x for each in histories for x in each.longitude_deg or ()]
+    return Ranges(
+        None if mission.slot.aim.freedom.phase else [min(phases), max(phases)],
+        [min(longitudes), max(longitudes)] if longitudes else None,
+        phases[0],
+    )
+
+
+def flight_history(
+    mission: Mission, flight: Trial, times: Array, most_knots: float = math.inf
+) -> FlightHistory:
+    """The corrected mean path at `times`, which run from the start to the arrival.
+
+    The target's is a spline through its mean elements, taken daily or at `most_knots`.
+    """
+    path, slot = flight.path, mission.slot
     speed, eccentricity, own = _along(path, times)
     radius = MU_KM3_S2 / speed**2
     east = own.longitude - mission.numerical.sidereal_angle(0.0) - EARTH_RATE * times
-    is_near_geo = abs(speed[-1] / SYNCHRONOUS_SPEED - 1.0) < _NEAR_GEO
     node = tilt = None
     if isinstance(slot, LongitudeSlot):
-        phase = east - slot.east
+        lead = east - slot.east
     else:
-        target = _target_angles(slot, times)
-        phase, tilt = own.longitude - target.longitude, own.inclination - target.inclination
-        if flight.steered.arrival.by_node:
-            phase -= own.node - target.node
-        if min(own.inclination.min(), target.inclination.min()) > _LEAST_TILT:
+        target = _target_angles(slot.target_at(flight.duration), times, most_knots)
+        lead, tilt = own.longitude - target.longitude, own.inclination - target.inclination
+        if flight.arrival.by_node:
+            lead -= own.node - target.node
+        if min(own.inclination.min(), target.inclination.min()) > _LEAST_TILT_FOR_NODE:
             node = own.node - target.node
     return FlightHistory(
         time_s=times.tolist(),
@@ -58,8 +82,8 @@ def flight_history(mission: Mission, flight: CorrectedFlight, times: Array) -> F
         apogee_altitude_km=(radius * (1.0 + eccentricity) - EARTH.radius_km).tolist(),
         eccentricity=eccentricity.tolist(),
         inclination_deg=np.degrees(own.inclination).tolist(),
-        phase_deg=_degrees(phase - slot.aim.offset),
-        longitude_deg=_degrees(east) if is_near_geo else None,
+        phase_deg=_degrees(lead - slot.aim.offset),
+        longitude_deg=_degrees(east) if phase.is_near_geo(speed[-1]) else None,
         node_offset_deg=None if node is None else _degrees(node),
         inclination_offset_deg=None if tilt is None else np.degrees(tilt).tolist(),
         shadows_s=_shadows(path),
@@ -68,7 +92,7 @@ def flight_history(mission: Mission, flight: CorrectedFlight, times: Array) -> F
 
 def _along(path: Path, times: Array) -> tuple[Array, Array, _Angles]:
     """The speed, the eccentricity and the angles."""
-    speed, f, g, h, k, clock, precession = _continuous_states(path).T
+    speed, f, g, h, k, clock, precession = path.continuous_states.T
     clock = np.maximum.accumulate(clock)
     columns = (
         speed,
@@ -83,36 +107,21 @@ def _along(path: Path, times: Array) -> tuple[Array, Array, _Angles]:
     return speed, eccentricity, _Angles(*angles)
 
 
-def _continuous_states(path: Path) -> Array:
-    """The path's states, with each jump of its calibration spread over the leg that it corrects.
-
-    On a plot, a jump would look like a burn.
-    """
-    calibration, states = path.departure.calibration, path.rows[:, :STATES].copy()
-    clock = path.rows[:, TIME]
-    rows = np.searchsorted(path.dilation * path.angles[:-1], calibration.angles)
-    for (first, last), jump in zip(pairwise([0, *rows]), calibration.jumps, strict=True):
-        share = np.interp(clock[first:last], clock[[first, last]], [0.0, 1.0])
-        states[first:last] += np.outer(share, jump)
-    return states + np.outer(clock / path.departure.duration, calibration.bias)
-
-
-def _target_angles(slot: OrbitSlot, times: Array) -> _Angles:
-    """A spline through the mean elements of the target's numerical flight, taken daily."""
-    numerical, duration = slot.numerical, float(times[-1])
-    knots = np.linspace(0.0, duration, math.ceil(duration / SECONDS_PER_DAY) + 1)
-    states = numerical.fly(0.0, slot.state, knots)
-    means = [numerical.mean_elements(*each) for each in zip(knots.tolist(), states, strict=True)]
-    rates = np.array(
-        [
-            sum(secular_rates(MeanState(*mean_state(each, 0.0, 0.0)), numerical.gravity)[:2])
-            for each in means
-        ]
+def _target_angles(target: Target, times: Array, most_knots: float) -> _Angles:
+    count = min(math.ceil(times[-1] / SECONDS_PER_DAY), most_knots)
+    knots = np.linspace(0.0, times[-1], int(count) + 1)
+    means, gravity = target.places(knots), target.numerical.gravity
+    angle, node = np.transpose(
+        [secular_rates(MeanState(*mean_state(each, 0.0, 0.0)), gravity)[:2] for each in means]
     )
-    swept = np.append(0.0, np.cumsum(0.5 * (rates[1:] + rates[:-1]) * np.diff(knots)))
+
+    def unwrapped(angles: Array, rates: Array) -> Array:
+        swept = cumulative_trapezoid(rates, knots, initial=0.0)
+        return np.asarray(swept + np.unwrap(angles - swept))
+
     columns = (
-        swept + np.unwrap([each.longitude for each in means] - swept),
-        np.unwrap(np.angle([each.plane for each in means])),
+        unwrapped(np.array([each.longitude for each in means]), angle + node),
+        unwrapped(np.angle([each.plane for each in means]), node),
         [each.inclination for each in means],
     )
     return _Angles(*(CubicSpline(knots, each)(times) for each in columns))

@@ -6,27 +6,27 @@ from typing import Self
 
 import numpy as np
 
-from rephase.errors import ImpactError
 from rephase.formats import utc
 from rephase.planning.common.base import PlanWarning
 from rephase.planning.common.bodies import BODIES
+from rephase.planning.common.given_orbits import OrbitSource, Reading
+from rephase.planning.common.resolver import resolve
 from rephase.planning.common.units import SECONDS_PER_DAY
-from rephase.planning.flight import refusals
+from rephase.planning.flight import completion, refusals, targets
 from rephase.planning.flight.constraints import FlightConstraints
-from rephase.planning.flight.forces import ForceModel, passive_craft, powered_craft
-from rephase.planning.flight.inputs import GivenState, given_state
+from rephase.planning.flight.forces import ForceModel, powered_craft
 from rephase.planning.flight.models import FlightRequest
-from rephase.planning.flight.places import FlightStart, FlightTarget, Tolerances
+from rephase.planning.flight.places import FlightTarget
 from rephase.planning.flight.propagator import Propagator
 from rephase.solvers.budget import SolverBudget
 from rephase.solvers.elementwise import Array
-from rephase.solvers.flight.arrival import Freedom
 from rephase.solvers.flight.elements import Equinoctial
+from rephase.solvers.flight.linear_model import DEEPEST_DIP_KM
 from rephase.solvers.flight.numerical import SIDEREAL_DAY_S, NumericalModel
 from rephase.solvers.flight.objectives import Planner
 from rephase.solvers.flight.path import Departure, Floor
 from rephase.solvers.flight.rules import BurnRules
-from rephase.solvers.flight.slots import Aim, LongitudeSlot, OrbitSlot
+from rephase.solvers.flight.slots import LongitudeSlot, OrbitSlot, Slot, TargetDecayedError
 
 EARTH = BODIES["earth"]
 
@@ -40,66 +40,96 @@ _FLOOR_CLEARANCE_KM = 25.0
 @dataclass(frozen=True)
 class Mission:
     request: FlightRequest
-    epoch: int
+    """With what the start's file says of the spacecraft."""
+    reading: Reading
     state: Array
     start: Equinoctial
-    slot: OrbitSlot | LongitudeSlot
+    slot: Slot
+    orbit_target: targets.OrbitTarget | None
     force_model: ForceModel
-    warnings: list[PlanWarning]
-    object_name: str | None = None
-    object_id: str | None = None
+    revolution_s: float
+    """Of the faster orbit."""
     earlier_burns: tuple[tuple[float, float], ...] = ()
     """In a replan, the starts and ends of the old burns that count towards the duty."""
+    inherits_floor: bool = False
+    """A flight that rides its floor is often tracked a little under it, and must go on."""
 
     @classmethod
     def of(
         cls, request: FlightRequest, propagator: Propagator | None, solver_budget: SolverBudget
     ) -> Self:
         """Raises `OutOfRangeError` for an orbit that cannot be planned from, or to."""
-        given = given_state(request.start, None, None)
-        epoch = request.start.instant
-        if epoch is None:
-            assert given is not None
-            epoch = given.epoch
-        force_model = ForceModel(epoch, request.forces, propagator, solver_budget.check)
-        numerical = force_model.numerical(powered_craft(request.spacecraft))
-        state, start = _located(request.start, given, numerical, "start")
-        warnings = [] if given is None else given.warnings
-        identity = (None, None) if given is None else (given.name, given.object_id)
+        reading = OrbitSource.of(request.start, "start").at()
+        spacecraft, taken = completion.with_properties(request.spacecraft, "spacecraft", reading)
+        for role, body in (("spacecraft", spacecraft), ("target", request.target)):
+            for refusal in completion.idle_fields(role, body) if body else ():
+                raise refusal
+        epoch = reading.given.epoch if request.start.instant is None else request.start.instant
+        return cls.starting(
+            request.model_copy(update={"spacecraft": spacecraft}),
+            reading._replace(warnings=[*reading.warnings, *taken]),
+            ForceModel(epoch, request.forces, propagator, solver_budget.check),
+        )
 
+    @classmethod
+    def starting(
+        cls,
+        request: FlightRequest,
+        reading: Reading,
+        force_model: ForceModel,
+        in_range: bool = True,
+    ) -> Self:
+        """From a start that has been read, at the epoch of the force model. See `resolve`."""
+        numerical = force_model.numerical(powered_craft(request.spacecraft))
+        state, start = resolve([reading.given], numerical, in_range=in_range).row(0)
         target = request.target or FlightTarget()
-        aim = _aim(target)
-        slot: OrbitSlot | LongitudeSlot
         if target.longitude_deg is not None:
-            refusals.check_can_rest(start)
-            vector = target.eccentricity_vector
-            eccentricity = None if vector is None else complex(*vector)
-            slot = LongitudeSlot(
-                aim, numerical, state, math.radians(target.longitude_deg), eccentricity
-            )
-        else:
-            passive, place = numerical.of(passive_craft(target)), state
-            if target.form is not None or target.satellite is not None:
-                given = given_state(target, epoch, request.start.elements)
-                place, _ = _located(target, given, passive, "target")
-                warnings += [] if given is None else given.warnings
-            slot = OrbitSlot(aim, passive, place)
-        return cls(request, epoch, state, start, slot, force_model, warnings, *identity)
+            resting = targets.longitude_slot(target, numerical, state)
+            if resting.aim.freedom.inclination == math.inf:
+                refusals.check_can_rest(start)
+            period = min(start.period, SIDEREAL_DAY_S)
+            return cls(request, reading, state, start, resting, None, force_model, period)
+
+        source = None
+        if target.form is not None or target.satellite is not None:
+            source = OrbitSource.of(target, "target", start=request.start)
+        own = targets.Start(reading, state, start)
+        flown = targets.OrbitTarget(target, source, own, force_model)
+        slot = OrbitSlot(targets.aim_of(target), lambda arrival_s: flown.at(arrival_s).flown)
+        deadline_s = request.allowed_time_s(force_model.epoch) or 0.0
+        first_s = round(min(max(deadline_s, 0.0), refusals.LONGEST_DAYS * SECONDS_PER_DAY), 6)
+        try:
+            period = min(start.period, slot.target_at(first_s).initial.period)
+        except TargetDecayedError:
+            raise refusals.target_decays(request) from None
+        return cls(request, reading, state, start, slot, flown, force_model, period)
+
+    @property
+    def epoch(self) -> int:
+        return self.force_model.epoch
 
     @property
     def numerical(self) -> NumericalModel:
         return self.force_model.numerical(powered_craft(self.request.spacecraft))
 
     @property
-    def revolution_s(self) -> float:
-        """Of the faster orbit."""
-        period = self.slot.initial.period if isinstance(self.slot, OrbitSlot) else SIDEREAL_DAY_S
-        return min(self.start.period, period)
-
-    @property
     def shortest_s(self) -> float:
         """A revolution, less what J2 and a period's rounding can take."""
         return 0.99 * self.revolution_s
+
+    def warnings(self, arrival_s: float) -> list[PlanWarning]:
+        """Those of the start and of the target, each once."""
+        others = self.orbit_target.at(arrival_s).warnings if self.orbit_target else []
+        return list(dict.fromkeys([*self.reading.warnings, *others]))
+
+    def resolved_target(self, arrival_s: float) -> FlightTarget:
+        """The slot in a form that does not depend on the start."""
+        if self.orbit_target is not None:
+            return self.orbit_target.at(arrival_s).resolved
+        assert isinstance(self.slot, LongitudeSlot)
+        return targets.resolved_longitude(
+            self.request.target or FlightTarget(), self.slot, arrival_s
+        )
 
     def planner(self, solver_budget: SolverBudget) -> Planner:
         return Planner(
@@ -135,8 +165,9 @@ class Mission:
         lowest_km, floor_km = min(heights_km.values()), constraints.altitude_floor_km
         if floor_km is None:
             floor_km = min(EARTH.altitude_floor_km, lowest_km - _FLOOR_CLEARANCE_KM)
-        refusals.check_floor(floor_km, heights_km)
-        floor_km = min(floor_km, lowest_km)
+        if not self.inherits_floor:
+            refusals.check_floor(floor_km, heights_km)
+        floor_km = min(floor_km + DEEPEST_DIP_KM, lowest_km)
         return replace(departure, floor=Floor(EARTH.radius_km + floor_km, lowest_km - floor_km))
 
 
@@ -155,54 +186,3 @@ def burn_rules(constraints: FlightConstraints) -> BurnRules:
     if duty is None or duty.burn_s == duty.in_any_s:
         return rules
     return rules._replace(duty_burn=duty.burn_s, duty_span=duty.in_any_s)
-
-
-def _aim(target: FlightTarget) -> Aim:
-    box = target.tolerances or Tolerances()
-    freedom = Freedom(
-        eccentricity=box.eccentricity or 0.0,
-        inclination=math.radians(box.inclination_deg or 0.0),
-        node=math.radians(box.node_deg or 0.0),
-    )
-    free = [*target.free, *(["inclination", "node"] if target.longitude_deg is not None else [])]
-    freedom = freedom._replace(**dict.fromkeys(free, math.inf))
-    return Aim(freedom, math.radians(target.offset_deg), target.direction)
-
-
-def _located(
-    place: FlightStart | FlightTarget,
-    given: GivenState | None,
-    numerical: NumericalModel,
-    role: str,
-) -> tuple[Array, Equinoctial]:
-    """The osculating state and the mean elements of a place at the start of the flight."""
-    field = f"{role}.{place.form or 'satellite'}"
-    instant = place.instant if given is None else given.epoch
-    time = 0.0 if instant is None else (instant - numerical.epoch) / utc.SECOND
-    refusals.check_age(field, time)
-    try:
-        if given is not None:
-            refusals.check_state(field, given.state)
-            state = given.state
-        elif (orbit := place.orbit) is not None:
-            angles = (
-                orbit.inclination_deg,
-                orbit.raan_deg,
-                orbit.argument_of_perigee_deg,
-                orbit.argument_of_latitude_deg,
-            )
-            mean = Equinoctial.from_classical(
-                orbit.semi_major_axis_km, orbit.eccentricity, *map(math.radians, angles)
-            )
-            refusals.check_orbit(field, mean)
-            state = numerical.state_with(time, mean)
-        else:
-            assert place.longitude_deg is not None
-            state = numerical.state_at_rest(time, math.radians(place.longitude_deg))
-        if time != 0.0:
-            state = numerical.fly(time, state, np.zeros(1))[0]
-        mean = numerical.mean_elements(0.0, state)
-    except ImpactError:
-        raise refusals.decayed_at_start(field) from None
-    refusals.check_orbit(field, mean)
-    return state, mean

@@ -4,10 +4,12 @@ The bounds here keep the arithmetic finite. The narrower range of orbits and tim
 planned is checked once the start and the target are resolved, whatever their form.
 """
 
+import math
+import re
 from collections.abc import Iterator
-from typing import Any, ClassVar
+from typing import Annotated, Any, ClassVar, TypeAlias
 
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, ValidationInfo, model_validator
 
 from rephase.formats import utc
 from rephase.planning.common.fields import (
@@ -70,6 +72,33 @@ class FlightSpacecraft(Surfaces, Spacecraft):
             )
 
 
+class _UnweighedSpacecraft(FlightSpacecraft):
+    """One whose mass is still to be read from the start's file."""
+
+    def _violations(self) -> Iterator[Violation]:
+        yield from FlightSpacecraft._violations(self.model_copy(update={"mass_kg": math.inf}))
+
+
+def _mass_may_be_in_file(given: object, info: ValidationInfo) -> object:
+    """Only the planner parses the file, as that can take seconds."""
+    start = info.data.get("start")
+    lacks_mass = isinstance(given, dict) and given.get("mass_kg") is None
+    if lacks_mass and start and re.search("mass", start.elements or "", re.IGNORECASE):
+        return _UnweighedSpacecraft.model_validate(given)
+    return given
+
+
+StartingSpacecraft: TypeAlias = Annotated[
+    FlightSpacecraft,
+    BeforeValidator(_mass_may_be_in_file),
+    Field(
+        description="The spacecraft that flies. A mass and areas in the start's file serve where "
+        "it has none."
+    ),
+]
+"""The field of a request whose `start` comes before it."""
+
+
 class FlightForces(CheckedModel):
     """The force model. Drag and radiation pressure act on whatever has an area."""
 
@@ -125,7 +154,7 @@ class FlightRequest(LimitedRequest):
     target: FlightTarget | None = Field(
         default=None, description="The slot to end in. By default, the start's own."
     )
-    spacecraft: FlightSpacecraft = Field(description="The spacecraft that flies.")
+    spacecraft: StartingSpacecraft
     time_of_flight_s: float | None = Field(
         default=None, gt=0, le=1e11, description="A deadline, met with the least propellant."
     )

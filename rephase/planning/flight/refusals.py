@@ -4,34 +4,20 @@ import math
 from collections.abc import Mapping
 from decimal import ROUND_UP, Context
 
-import numpy as np
-
 from rephase.errors import ImpactError, InfeasibleError, NotConvergedError, OutOfRangeError
 from rephase.formats import utc
 from rephase.messages import Message, least_time
-from rephase.planning.common.bodies import BODIES
 from rephase.planning.common.units import SECONDS_PER_DAY
 from rephase.planning.flight.models import FlightRequest
 from rephase.planning.flight.places import FlightTarget
-from rephase.solvers.elementwise import Array
-from rephase.solvers.flight.elements import Equinoctial, osculating
-from rephase.solvers.propagation.gravity import MU_KM3_S2
+from rephase.solvers.flight.elements import Equinoctial
 
 LONGEST_DAYS = 366.0
-
-_LOWEST_KM, _HIGHEST_KM = 200.0, 37_000.0
-_MAX_ECCENTRICITY, _MAX_INCLINATION_DEG = 0.05, 150.0
-_LOWEST_PERIGEE_KM = 130.0
-
-_PERIODIC_KM, _PERIODIC_ECCENTRICITY, _PERIODIC_DEG = 15.0, 0.003, 0.05
-"""Mean elements may pass the limits by this, so that osculating ones within them always do."""
 
 _MAX_RESTING_TILT_DEG = 70.0
 """Beyond it the ground track swings too far for its longitude to be averaged."""
 
-_FLOOR_ROUNDING_KM = 0.01
-
-_EARTH_RADIUS_KM = BODIES["earth"].radius_km
+FLOOR_ROUNDING_KM = 0.01
 
 BINDING_RULES = {
     "thrust_axes": "the limit on the thrust's direction",
@@ -44,86 +30,6 @@ BINDING_RULES = {
     "no_burn": "the no-burn windows",
     "thrust_in_eclipse": "the ban on thrust in eclipse",
 }
-
-
-def check_state(field: str, state: Array) -> None:
-    """Refuse a state that is too far from any orbit in range to be flown for its mean elements."""
-    radius, speed = math.hypot(*state[:3]), math.hypot(*state[3:])
-    if speed**2 >= 2.0 * MU_KM3_S2 / radius or not np.cross(state[:3], state[3:]).any():
-        raise OutOfRangeError(
-            Message(
-                "`{field}` is on no closed orbit: its speed is {speed_km_s:.6g} km/s at "
-                "{radius_km:.6g} km from the Earth's centre.",
-                "Check its frame, and that it is in km and km/s.",
-                field=field,
-                speed_km_s=speed,
-                radius_km=radius,
-            ),
-            field=field,
-        )
-    with np.errstate(all="ignore"):
-        elements = Equinoctial(*(each.item() for each in osculating(state[None])))
-    check_orbit(field, elements, slack=3.0)
-
-
-def check_orbit(field: str, orbit: Equinoctial, slack: float = 1.0) -> None:
-    """Refuse an orbit outside the range, widened by `slack` times the periodic terms."""
-    tilt_deg = math.degrees(orbit.inclination) if np.isfinite(orbit.plane) else 180.0
-    altitude_km = orbit.semi_major_axis - _EARTH_RADIUS_KM
-    for name, unit, value, low, high, periodic in (
-        ("inclination", "°", tilt_deg, 0.0, _MAX_INCLINATION_DEG, _PERIODIC_DEG),
-        (
-            "eccentricity",
-            "",
-            abs(orbit.eccentricity),
-            0.0,
-            _MAX_ECCENTRICITY,
-            _PERIODIC_ECCENTRICITY,
-        ),
-        ("altitude", " km", altitude_km, _LOWEST_KM, _HIGHEST_KM, _PERIODIC_KM),
-    ):
-        if not low - slack * periodic <= value <= high + slack * periodic:
-            raise OutOfRangeError(
-                Message(
-                    "The {name} of `{field}` is {value:.5g}{unit}. Flight plans are for "
-                    "near-circular Earth orbits",
-                    "give one whose {name} is from {low:g} to {high:g}{unit}.",
-                    name=name,
-                    field=field,
-                    value=value,
-                    unit=unit,
-                    low=low,
-                    high=high,
-                ),
-                field=field,
-                valid_min=low,
-                valid_max=high,
-            )
-    if (perigee_km := orbit.perigee_radius - _EARTH_RADIUS_KM) < _LOWEST_PERIGEE_KM - slack * 5.0:
-        raise OutOfRangeError(
-            Message(
-                "The perigee of `{field}` is at {perigee_km:.4g} km, where no orbit lasts",
-                "give one whose perigee is above {min_perigee_km:g} km.",
-                field=field,
-                perigee_km=perigee_km,
-                min_perigee_km=_LOWEST_PERIGEE_KM,
-            ),
-            field=field,
-            valid_min=_LOWEST_PERIGEE_KM,
-        )
-
-
-def check_age(field: str, time_s: float) -> None:
-    if abs(time_s) > 2.0 * LONGEST_DAYS * SECONDS_PER_DAY:
-        raise OutOfRangeError(
-            Message(
-                "`{field}` is dated {age_days:.0f} days from the start, too far to propagate",
-                "give an orbit from within two years of it.",
-                field=field,
-                age_days=abs(time_s) / SECONDS_PER_DAY,
-            ),
-            field=field,
-        )
 
 
 def check_can_rest(start: Equinoctial) -> None:
@@ -141,7 +47,7 @@ def check_can_rest(start: Equinoctial) -> None:
 
 def check_floor(floor_km: float, perigees_km: Mapping[str, float]) -> None:
     role = min(perigees_km, key=perigees_km.__getitem__)
-    if floor_km > perigees_km[role] + _FLOOR_ROUNDING_KM:
+    if floor_km > perigees_km[role] + FLOOR_ROUNDING_KM:
         raise InfeasibleError(
             Message(
                 "`constraints.altitude_floor_km` is {floor_km:g}, and the mean perigee of the "
@@ -156,22 +62,16 @@ def check_floor(floor_km: float, perigees_km: Mapping[str, float]) -> None:
         )
 
 
-def decayed_at_start(field: str) -> ImpactError:
-    message = Message(
-        "`{field}` re-enters between its own date and the start",
-        "give a newer orbit, or check the mass and the drag area.",
-        field=field,
-    )
-    return ImpactError(message, field=field)
-
-
 def target_decays(request: FlightRequest) -> ImpactError:
+    is_by_set = request.target and request.target.passive and request.target.drag_area_m2 is None
+    fields = ["target.passive"] if is_by_set else ["target.mass_kg", "target.drag_area_m2"]
     message = Message(
         "The target re-enters before the spacecraft can arrive",
-        "{hasten}, or check `target.mass_kg` and `target.drag_area_m2`.",
+        "{hasten}, or check {fields}.",
         hasten="arrive sooner" if request.objective == "min_propellant" else "give more thrust",
+        fields=Message.naming(fields),
     )
-    return ImpactError(message, field="target.drag_area_m2")
+    return ImpactError(message, field=fields[-1])
 
 
 def time_out_of_range(request: FlightRequest, shortest_s: float) -> OutOfRangeError:

@@ -7,11 +7,12 @@ from pydantic import Field
 from rephase.planning.common.base import Model, PlanWarning
 from rephase.planning.common.fields import UtcDate
 from rephase.planning.common.limits import Objective
+from rephase.planning.common.places import StateVector, Vector
 from rephase.planning.common.results import Result, Tabular
 from rephase.planning.common.trajectory import BurnSpan
 from rephase.planning.flight.constraints import FlightConstraints
 from rephase.planning.flight.models import FlightForces, FlightSpacecraft
-from rephase.planning.flight.places import FlightTarget, StateVector, Vector
+from rephase.planning.flight.places import FlightTarget
 
 
 class FlightBurn(BurnSpan):
@@ -91,8 +92,22 @@ class FlightPlan(Result):
     highest_altitude_km: float = Field(
         description="Greatest height of the mean apogee over the equatorial radius."
     )
+    phase_range_deg: list[float] | None = Field(
+        default=None,
+        description="The least and the greatest mean phase ahead of the slot, on the way. Null if "
+        "the phase is free.",
+    )
+    longitude_range_deg: list[float] | None = Field(
+        default=None,
+        description="The westernmost and the easternmost mean longitude on the way, not wrapped. "
+        "Null unless the flight ends near GEO.",
+    )
     burns: list[FlightBurn] = Field(description="The burns, in order.")
     miss: Miss = Field(description="What is left after flying exactly these burns.")
+    miss_a_day_later: Miss | None = Field(
+        default=None,
+        description="What that miss grows to in a day under gravity alone, as the orbits drift.",
+    )
     miss_with_more_drag: Miss | None = Field(
         description="The miss of the same burns in air that is 10% denser. Null if the spacecraft "
         "or the target would then re-enter."

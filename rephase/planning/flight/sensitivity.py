@@ -7,24 +7,26 @@ import numpy as np
 from rephase.errors import ImpactError
 from rephase.planning.flight.mission import Mission
 from rephase.planning.flight.results import Miss
-from rephase.solvers.flight.correction import CorrectedFlight
 from rephase.solvers.flight.numerical import NumericalModel
 from rephase.solvers.flight.slots import OrbitSlot, Reached, Slot
+from rephase.solvers.flight.trial import Trial
 
 _MORE_DRAG, _LESS_THRUST = 1.1, 0.99
 
 
-def with_more_drag(mission: Mission, flight: CorrectedFlight) -> Miss | None:
+def with_more_drag(mission: Mission, flight: Trial) -> Miss | None:
     """A passive target is in the same air, and so feels more drag too."""
     slot, numerical = mission.slot, _in_denser_air(mission.numerical)
-    if isinstance(slot, OrbitSlot) and slot.numerical.craft.drag_m2_kg > 0.0:
-        slot = OrbitSlot(slot.aim, _in_denser_air(slot.numerical), slot.state)
+    target = slot.target_at(flight.duration) if isinstance(slot, OrbitSlot) else None
+    if target is not None and target.numerical.craft.drag_m2_kg > 0.0:
+        denser = replace(target, numerical=_in_denser_air(target.numerical))
+        slot = OrbitSlot(slot.aim, lambda _: denser)
     elif numerical.craft.drag_m2_kg == 0.0:
-        return miss_of(*flight.miss)
+        return miss_of(*flight.arrival.miss(flight.seen))
     return _miss(mission, flight, numerical, slot)
 
 
-def with_less_thrust(mission: Mission, flight: CorrectedFlight) -> Miss | None:
+def with_less_thrust(mission: Mission, flight: Trial) -> Miss | None:
     numerical = mission.numerical
     weaker = _LESS_THRUST * numerical.craft.acceleration_km_s2
     craft = numerical.craft._replace(acceleration_km_s2=weaker)
@@ -40,9 +42,7 @@ def _in_denser_air(numerical: NumericalModel) -> NumericalModel:
     return numerical.of(craft._replace(drag_m2_kg=_MORE_DRAG * craft.drag_m2_kg))
 
 
-def _miss(
-    mission: Mission, flight: CorrectedFlight, numerical: NumericalModel, slot: Slot
-) -> Miss | None:
+def _miss(mission: Mission, flight: Trial, numerical: NumericalModel, slot: Slot) -> Miss | None:
     time, burns = flight.duration, flight.burns
     try:
         state = numerical.fly(0.0, mission.state, np.array([time]), burns)[0]
@@ -50,4 +50,4 @@ def _miss(
         reached = numerical.mean_elements(time, state)
     except ImpactError:
         return None
-    return miss_of(*flight.steered.arrival.aimed_at(goal).miss(reached))
+    return miss_of(*flight.arrival.aimed_at(goal).miss(reached))

@@ -8,17 +8,17 @@ import numpy as np
 from rephase.errors import ImpactError, InfeasibleError, NotConvergedError
 from rephase.formats import utc
 from rephase.planning.common.propulsion import propellant_kg
-from rephase.planning.flight import refusals, report, sensitivity
+from rephase.planning.flight import cautions, history, refusals, report, sensitivity
 from rephase.planning.flight.constraints import FlightConstraints
-from rephase.planning.flight.history import flight_history
-from rephase.planning.flight.mission import Mission
+from rephase.planning.flight.mission import EARTH, Mission
 from rephase.planning.flight.results import FlightPlan, FlightTrajectory
 from rephase.solvers.budget import SolverBudget, TimeLimitError
 from rephase.solvers.flight.affordable import OverspendError, within_budget
-from rephase.solvers.flight.correction import CorrectedFlight, ThrustShortfallError
+from rephase.solvers.flight.correction import ThrustShortfallError
 from rephase.solvers.flight.objectives import Planner
-from rephase.solvers.flight.path import Departure
+from rephase.solvers.flight.path import Departure, apsides_of
 from rephase.solvers.flight.slots import TargetDecayedError
+from rephase.solvers.flight.trial import Trial
 
 _UNVERIFIED_MARGIN = 1.04
 """A refusal proves its shortest time by planning for it, unless that would be slow. The longer a
@@ -43,7 +43,7 @@ def solve(mission: Mission, solver_budget: SolverBudget) -> FlightPlan:
     return plan_of(mission, planner, flight)
 
 
-def _optimal_flight(mission: Mission, planner: Planner) -> CorrectedFlight:
+def _optimal_flight(mission: Mission, planner: Planner) -> Trial:
     request = mission.request
     if request.delta_v_budget_m_s is not None:
         return within_budget(planner, 1e-3 * request.delta_v_budget_m_s)
@@ -73,55 +73,63 @@ def _too_soon(mission: Mission, planner: Planner, duration: float) -> Infeasible
     return refusals.too_soon(mission.request, rule, mission.epoch, float(shortest), plane_binds)
 
 
-def plan_of(mission: Mission, planner: Planner, flight: CorrectedFlight) -> FlightPlan:
+def plan_of(
+    mission: Mission, planner: Planner, flight: Trial, *, may_steer: bool = True
+) -> FlightPlan:
+    """Unless it `may_steer`, the flight is outside the range in which an optimum can be found."""
     request, epoch, numerical = mission.request, mission.epoch, mission.numerical
     burns = report.flight_burns(epoch, flight.burns, numerical.craft)
-    delta_v_m_s = math.fsum(burn.delta_v_m_s for burn in burns)
-    arrival = epoch + round(flight.duration * utc.SECOND)
-    lowest_km, highest_km = report.altitude_range_km(flight)
-    # The burns are one way to steer, so the optimum is no dearer, whatever its grid says.
-    steered_m_s = min(1e3 * planner.steered_cost(flight), delta_v_m_s)
-    node_free = planner.node_free_cost(flight, 1e-3 * steered_m_s)
-    node_free_m_s = None if node_free is None else 1e3 * node_free
-    trajectory = history = None
+    steered_m_s = delta_v_m_s = math.fsum(burn.delta_v_m_s for burn in burns)
+    node_free = trajectory = shown = None
+    if may_steer:
+        # The burns are one way to steer, so the optimum is no dearer, whatever its grid says.
+        steered_m_s = min(1e3 * planner.steered_cost(flight), delta_v_m_s)
+        node_free = planner.node_free_cost(flight, 1e-3 * steered_m_s)
     if request.samples is not None:
         times = np.linspace(0.0, flight.duration, request.samples)
         states = numerical.fly(0.0, mission.state, times, flight.burns)
-        history = flight_history(mission, flight, times)
+        shown = history.flight_history(mission, flight, times)
         trajectory = FlightTrajectory(
             time_s=times.tolist(),
             position_km=states[:, :3].tolist(),
             velocity_km_s=states[:, 3:].tolist(),
         )
-    return FlightPlan(
+    arrival, subject = epoch + round(flight.duration * utc.SECOND), mission.reading.subject
+    perigees, apogees = apsides_of(flight.path.continuous_states)
+    ranges = history.ranges(mission, flight, shown)
+    plan = FlightPlan(
         objective=request.objective,
-        object_name=mission.object_name,
-        object_id=mission.object_id,
+        object_name=subject.name if subject else None,
+        object_id=subject.object_id if subject else None,
         time_of_flight_s=flight.duration,
         arrival_utc=f"{utc.label(arrival)}Z",
         delta_v_m_s=delta_v_m_s,
         steered_delta_v_m_s=steered_m_s,
-        node_free_delta_v_m_s=node_free_m_s,
+        node_free_delta_v_m_s=node_free and 1e3 * node_free,
         propellant_kg=propellant_kg(request.spacecraft, delta_v_m_s, "Allow more time"),
-        lowest_altitude_km=lowest_km,
-        highest_altitude_km=highest_km,
+        lowest_altitude_km=float(perigees.min()) - EARTH.radius_km,
+        highest_altitude_km=float(apogees.max()) - EARTH.radius_km,
+        phase_range_deg=ranges.phase,
+        longitude_range_deg=ranges.longitude,
         burns=burns,
-        miss=sensitivity.miss_of(*flight.miss),
+        miss=sensitivity.miss_of(*flight.arrival.miss(flight.seen)),
+        miss_a_day_later=sensitivity.miss_of(
+            *flight.arrival.miss(flight.arrival.drifted(flight.seen))
+        ),
+        miss_with_more_drag=sensitivity.with_more_drag(mission, flight),
+        miss_with_less_thrust=sensitivity.with_less_thrust(mission, flight),
         initial_state=report.state_vector(epoch, mission.state),
         final_state=report.state_vector(arrival, flight.final_state),
-        target=report.resolved_target(request, mission.slot, epoch, flight.duration),
+        target=mission.resolved_target(flight.duration),
         spacecraft=request.spacecraft,
         forces=request.forces,
         constraints=request.constraints,
-        warnings=[
-            *mission.warnings,
-            *report.plan_warnings(request, flight, steered_m_s, node_free_m_s),
-        ],
+        warnings=mission.warnings(flight.duration),
         trajectory=trajectory,
-        history=history,
-        miss_with_more_drag=sensitivity.with_more_drag(mission, flight),
-        miss_with_less_thrust=sensitivity.with_less_thrust(mission, flight),
+        history=shown,
     )
+    warnings = [*plan.warnings, *cautions.plan_warnings(mission, flight, plan, ranges)]
+    return plan.model_copy(update={"warnings": warnings})
 
 
 def _never(mission: Mission, planner: Planner, duration: float | None) -> InfeasibleError:

@@ -18,6 +18,7 @@ from rephase.planning.common.objects import (
     tracked_number,
     unknown_name,
 )
+from rephase.planning.common.places import StateVector
 from rephase.planning.common.results import Result
 
 
@@ -38,6 +39,7 @@ class Satellite(CatalogObject):
     argument_of_latitude_rate_deg_day: float = Field(
         default=0.0, description="Secular rate of the argument of latitude."
     )
+    decay_km_day: float = Field(default=0.0, description="How fast drag lowers the orbit.")
     plane: int = Field(description="The `id` of its plane.")
     osculating_state: list[float] | None = Field(
         default=None,
@@ -45,6 +47,14 @@ class Satellite(CatalogObject):
         max_length=6,
         description="Where SGP4 puts it, in TEME: position in km, then velocity in km/s.",
     )
+
+    def _state_vector(self, epoch: str) -> StateVector | None:
+        """`osculating_state` at the catalogue's `epoch`."""
+        if (state := self.osculating_state) is None:
+            return None
+        return StateVector(
+            epoch=epoch, frame="TEME", position_km=state[:3], velocity_km_s=state[3:]
+        )
 
 
 class SetAside(CatalogObject):

@@ -11,10 +11,10 @@ import numpy as np
 from pydantic import Field
 
 from rephase.planning.common.base import Model, PlanWarning
+from rephase.planning.common.sgp4_model import EARTH
 from rephase.planning.common.units import SECONDS_PER_DAY
 from rephase.planning.satellites.catalog import Satellite
 from rephase.planning.satellites.geometry import Axes, Oriented, angle_deg
-from rephase.planning.satellites.propagation import EARTH
 
 _NOTABLE_M_S = 1.0
 """Under this a difference is within ordinary station-keeping, and earns no warning."""

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rephase.planning.common.sgp4_model import EARTH_ROTATION_RAD_S
 from rephase.planning.common.units import SECONDS_PER_DAY
 from rephase.planning.satellites.catalog import Satellite
-from rephase.planning.satellites.propagation import EARTH_ROTATION_RAD_S
 
 STATION_KEEPING_DEG_DAY = 0.02
 """Above the drift inside a GEO station-keeping box. A slower satellite is taken to be held."""

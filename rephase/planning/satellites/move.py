@@ -7,15 +7,14 @@ from rephase.messages import Message
 from rephase.planning.common.base import PlanWarning
 from rephase.planning.common.inputs import Orbit
 from rephase.planning.common.requests import RequestLike, as_request
+from rephase.planning.common.sgp4_model import SYNCHRONOUS_KM, SetRates
 from rephase.planning.exports.request import ExportRequest, RealMove
-from rephase.planning.flight.places import StateVector
 from rephase.planning.rephasing.estimate import estimate
 from rephase.planning.satellites import differences
 from rephase.planning.satellites.catalog import Catalog, Satellite, stale_warnings
 from rephase.planning.satellites.differences import Difference
 from rephase.planning.satellites.drift import STATION_KEEPING_DEG_DAY
 from rephase.planning.satellites.geometry import Axes, phases_deg
-from rephase.planning.satellites.propagation import SYNCHRONOUS_KM
 from rephase.planning.satellites.requests import LIMITS, ResolvedMove, SatelliteMove
 
 _MAX_RADIUS_DIFFERENCE = 5e-3
@@ -99,20 +98,18 @@ def _real_move(
     warnings: list[PlanWarning],
 ) -> RealMove | None:
     """What an export needs to plan the flight. None if the catalogue lacks the states."""
-    states = [
-        StateVector(epoch=epoch, frame="TEME", position_km=state[:3], velocity_km_s=state[3:])
-        for each in (start, goal or start)
-        if (state := each.osculating_state) is not None
-    ]
-    if len(states) < 2:
+    state, to_state = start._state_vector(epoch), goal._state_vector(epoch) if goal else None
+    if state is None or (goal and to_state is None):
         return None
     tolerance = None
     if goal is not None and any(each.code == "eccentricity_difference" for each in warnings):
         tolerance = differences.eccentricity_difference(start, goal).size
     longitude = move.to_longitude_deg
     return RealMove(
-        state=states[0],
-        to_state=None if goal is None else states[1],
+        state=state,
+        rates=SetRates.of(start),
+        to_state=to_state,
+        to_rates=SetRates.of(goal) if goal else None,
         to_longitude_deg=None if longitude is None else float(short_way_deg(0.0, float(longitude))),
         goal_phase_deg=_phase_deg(move.model_copy(update={"offset_deg": None}), start, goal),
         eccentricity_tolerance=tolerance,

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from rephase.planning.common.sgp4_model import MeanElements
 from rephase.planning.satellites.catalog import Plane
 from rephase.planning.satellites.geometry import Axes, phases_deg
-from rephase.planning.satellites.propagation import MeanElements
 from rephase.solvers.elementwise import Array
 
 PLANE_TOLERANCE_DEG = 0.5

@@ -8,7 +8,12 @@ from rephase.formats.elements import ElementSet, parse_epoch, read_sets
 from rephase.messages import Message
 from rephase.planning.common.base import PlanWarning
 from rephase.planning.common.objects import epoch_label, identity, listing, tracked_number
-from rephase.planning.common.sgp4_model import DAY, PropagationError
+from rephase.planning.common.sgp4_model import (
+    DAY,
+    MeanElements,
+    PropagationError,
+    mean_elements,
+)
 from rephase.planning.satellites.catalog import (
     Catalog,
     Satellite,
@@ -16,10 +21,6 @@ from rephase.planning.satellites.catalog import (
     stale_warnings,
 )
 from rephase.planning.satellites.planes import group_planes
-from rephase.planning.satellites.propagation import (
-    MeanElements,
-    mean_elements,
-)
 
 _MAX_TOTAL_DAYS = 2e7
 """SGP4 steps a resonant orbit half a day at a time. This many days take it some seconds."""

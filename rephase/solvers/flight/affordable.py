@@ -13,9 +13,9 @@ import numpy as np
 
 from rephase.errors import InfeasibleError
 from rephase.solvers.flight.commandable import FAIR_EXCESS
-from rephase.solvers.flight.correction import CorrectedFlight
 from rephase.solvers.flight.objectives import AVERAGING_ERROR, Planner, first_time
 from rephase.solvers.flight.slots import TargetDecayedError
+from rephase.solvers.flight.trial import Trial
 
 _USUAL_EXCESS = 1.004
 """Of burns over free steering: the first guess in spending a budget."""
@@ -40,7 +40,7 @@ class OverspendError(InfeasibleError):
         self.delta_v, self.duration = delta_v, duration
 
 
-def within_budget(planner: Planner, budget: float) -> CorrectedFlight:
+def within_budget(planner: Planner, budget: float) -> Trial:
     """The fastest flight whose burns cost at most `budget`."""
     curve = _CostCurve(planner, planner.least_time())
     if affordable := _affordable_flights(curve, budget):
@@ -94,7 +94,7 @@ class _CostCurve:
         return best
 
 
-def _affordable_flights(curve: _CostCurve, budget: float) -> list[CorrectedFlight]:
+def _affordable_flights(curve: _CostCurve, budget: float) -> list[Trial]:
     """Those found while learning how much more the burns cost than the curve says."""
     planner, markup = curve.planner, _USUAL_EXCESS
     affordable, tried = [], set()
@@ -109,6 +109,7 @@ def _affordable_flights(curve: _CostCurve, budget: float) -> list[CorrectedFligh
             break
         tried.add(duration)
         flight = planner.fastest(duration)
+        assert flight.steered is not None
         is_level = curve.cost(min(1.2 * duration, planner.longest)) > (1.0 - FAIR_EXCESS) * cost
         if is_level and flight.steered.delta_v < budget < flight.delta_v:
             # A later arrival will not pay for the burns' excess, so more burns must.

@@ -31,6 +31,8 @@ _HALF_LINE = math.radians(20.0)
 _UNSTEERED_KM = 0.06
 """Without normal thrust, the plane is met if it ends this close of its own accord."""
 
+_DAY_S = 86400.0
+
 _INSIDE = 0.99
 """The share of a tolerance that is used, which leaves the rest to the last miss."""
 
@@ -136,6 +138,14 @@ class Arrival:
         """The `miss` as one distance: its speed counts as what it grows to in a radian."""
         distance, speed = self.miss(reached)
         return max(distance, speed * reached.period / math.tau)
+
+    def gap_a_day_later(self, reached: Equinoctial) -> float:
+        return self.gap(self.drifted(reached))
+
+    def drifted(self, reached: Equinoctial) -> Equinoctial:
+        """`reached`, moved along its orbit by what it gains on the goal in a day."""
+        gain = math.tau * _DAY_S * (1.0 / reached.period - 1.0 / self.goal.period)
+        return reached._replace(longitude=reached.longitude + gain)
 
     def lead(self, final: Array, angle: float) -> float:
         """How many revolutions ahead of the goal a path ends."""

@@ -12,7 +12,7 @@ from rephase.solvers.elementwise import Array
 from rephase.solvers.flight import intervals
 from rephase.solvers.flight.conic import Checkpoints
 from rephase.solvers.flight.linear_model import Cells
-from rephase.solvers.flight.path import Departure, Path, make_steps, markers, sizes
+from rephase.solvers.flight.path import Departure, Path, apsides_of, make_steps, markers, sizes
 from rephase.solvers.flight.steering import cell_count, grid_steps, midway_price, on_axes
 from rephase.solvers.flight.sweeps import ANGLE, IMPULSE, SPEED, TIME
 from rephase.solvers.propagation.gravity import MU_KM3_S2
@@ -248,12 +248,12 @@ class Schedule:
 
         checkpoints = None
         if (floor := path.near_floor) is not None:
-            ends = self.rows[count : 2 * count]
+            burns, rows = self._lowest_rows()
             checkpoints = Checkpoints(
                 floor,
-                np.arange(1, 2 * count, 2),
-                path.rows[ends, :3],
-                derivatives.from_final(ends),
+                2 * burns + 1,
+                path.continuous_states[rows, :3],
+                derivatives.from_final(rows),
                 influence[:, :3],
             )
         return Cells(
@@ -266,6 +266,23 @@ class Schedule:
             checkpoints,
             _interleaved(least * self.windows.is_held, 0.0),
         )
+
+    def _lowest_rows(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """The last burn before each of the rows at which the floor is held, and those rows.
+
+        They are the end of each burn and, as drag and J3 lower a perigee that coasts, the lowest
+        row from its middle to the next one's.
+        """
+        starts, ends = self.rows[: 2 * len(self.places)].reshape(2, -1)
+        perigees, _ = apsides_of(self.path.continuous_states)
+        owner = np.searchsorted((starts + ends) // 2, np.arange(len(perigees)), side="right") - 1
+        by_height = np.lexsort((perigees, owner))
+        owners, firsts = np.unique(owner[by_height], return_index=True)
+        lowest = by_height[firsts]
+        dips = (owners >= 0) & (perigees[lowest] < perigees[ends[owners]])
+        burns = np.append(np.arange(len(ends)), owners[dips])
+        order = np.argsort(burns, kind="stable")
+        return burns[order], np.append(ends, lowest[dips])[order]
 
     def _prices(self, size: Array, typical: float) -> Array:
         if self.pricing is None:

@@ -25,7 +25,7 @@ from rephase.solvers.flight.sweeps import STATES, TIME, forward
 
 _IN_STEP = math.radians(1.0)
 
-_NO_JUMPS = np.zeros(0, np.int64), np.zeros((0, STATES))
+NO_JUMPS = np.zeros(0, np.int64), np.zeros((0, STATES))
 
 
 def calibrate(
@@ -44,7 +44,7 @@ def calibrate(
     mean, time, free_at = departure.initial, 0.0, max(committed.end, 0.0)
     for first, last in itertools.pairwise(rows):
         leg = forward(
-            departure.model, mean, steps[first : last + 1], 1.0, spent[first], *_NO_JUMPS, False
+            departure.model, mean, steps[first : last + 1], 1.0, spent[first], *NO_JUMPS, False
         )
         if len(jumps) + 1 < committed.legs:
             jumps.append(departure.calibration.jumps[len(jumps)])

@@ -13,7 +13,7 @@ from rephase.solvers.flight.iteration import Outcome, Stopping, optimise
 from rephase.solvers.flight.path import sizes
 from rephase.solvers.flight.short_burns import without_short_burns
 from rephase.solvers.flight.steering import Steering
-from rephase.solvers.flight.windows import free_windows, ruled_windows, wanted_burns
+from rephase.solvers.flight.windows import ruled_windows, wanted_burns, windows_for
 
 
 class _Compromise(NamedTuple):
@@ -101,11 +101,7 @@ def _gathered(
         elif not (gathered.is_feasible or is_ruled):
             return
         wanted = wanted_burns(gathered, turning_loss)
-        windows, impulses, centres = (
-            ruled_windows(gathered.iterate, wanted, solver_budget)
-            if is_ruled
-            else free_windows(gathered.iterate, wanted)
-        )
+        windows, impulses, centres = windows_for(gathered.iterate, wanted, solver_budget)
         if not len(impulses):
             continue
         path = gathered.iterate.path

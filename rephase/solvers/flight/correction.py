@@ -3,7 +3,6 @@
 import logging
 import math
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,19 +13,17 @@ from rephase.solvers.flight.arrival import Arrival
 from rephase.solvers.flight.burns import Schedule
 from rephase.solvers.flight.calibration import calibrate, in_step_until
 from rephase.solvers.flight.commandable import FAIR_EXCESS, SETTLING, commandable
-from rephase.solvers.flight.elements import Equinoctial
 from rephase.solvers.flight.iteration import Outcome, Stopping, optimise
 from rephase.solvers.flight.numerical import NumericalModel
-from rephase.solvers.flight.path import discrepancy, sizes
+from rephase.solvers.flight.path import discrepancy
 from rephase.solvers.flight.short_burns import without_short_burns
-from rephase.solvers.flight.slots import Reached, Slot
+from rephase.solvers.flight.slots import Slot
 from rephase.solvers.flight.steering import Steering
-from rephase.solvers.flight.windows import no_burns
-from rephase.solvers.propagation.shadow import shadow_clearance
+from rephase.solvers.flight.tracing import traced
+from rephase.solvers.flight.trial import PROMISED_MISS_KM, Trial, flown
 
 logger = logging.getLogger(__name__)
 
-PROMISED_MISS_KM = 0.1
 _GOOD_MISS_KM = 0.025
 """The correction stops at this miss, and never returns one over the promise."""
 
@@ -44,7 +41,7 @@ _TRUSTED_MISS_KM = 8.0
 _LEAST_PROGRESS = 0.5
 """So is one that has not brought the last miss down to this share."""
 
-_TRUSTED_CHANGE_KM = 500.0
+TRUSTED_CHANGE_KM = 500.0
 """Mending a calibrating flight's miss, if larger, changes the burns enough to need another."""
 
 _MOST_RESTEERINGS = 2
@@ -76,47 +73,6 @@ class ThrustShortfallError(InfeasibleError):
         self.thrust_ratio = thrust_ratio
 
 
-class CorrectedFlight(NamedTuple):
-    """Burns, as rows for the propagator, and what flying exactly those gives."""
-
-    burns: Array
-    final_state: Array
-    miss: tuple[float, float]
-    steered: Outcome[Steering]
-    schedule: Schedule
-
-    @property
-    def duration(self) -> float:
-        return self.schedule.path.departure.duration
-
-    @property
-    def delta_v(self) -> float:
-        return float(sizes(self.schedule.impulses).sum())
-
-
-class _Trial(NamedTuple):
-    """A flight by the clock, the mean elements that it ends with, and the goal that it sets."""
-
-    flight: CorrectedFlight
-    seen: Equinoctial
-    arrival: Arrival
-    miss: float
-    clearance: float
-    """In km, beyond the least that a burn must keep from the shadow."""
-    sunlit_until: float
-    """When a burn first comes closer than that."""
-
-    @property
-    def is_allowed(self) -> bool:
-        rules = self.flight.schedule.path.departure.rules
-        return self.clearance >= 0.0 and rules.admit(self.flight.burns)
-
-    def improves_on(self, other: "_Trial") -> bool:
-        """Whether it is closer, and not much dearer unless the `other` misses."""
-        is_dear = self.flight.delta_v > _WORTH_OF_METRES * other.flight.delta_v
-        return self.miss < other.miss and not (is_dear and other.miss < PROMISED_MISS_KM)
-
-
 def shadow_margin_km(arrival: Arrival, numerical: NumericalModel) -> float:
     """How far outside the penumbra the burns are first placed."""
     has_drag = numerical.craft.drag_m2_kg > 0.0
@@ -125,9 +81,9 @@ def shadow_margin_km(arrival: Arrival, numerical: NumericalModel) -> float:
 
 @dataclass
 class Correction:
-    """The burns of a `steered` optimum, for the spacecraft that has `state` at time 0."""
+    """Burns that make the `arrival`, for the spacecraft that has `state` at time 0."""
 
-    steered: Outcome[Steering]
+    arrival: Arrival
     slot: Slot
     numerical: NumericalModel
     state: Array
@@ -135,51 +91,66 @@ class Correction:
     excess: float = FAIR_EXCESS
 
     def __post_init__(self) -> None:
-        margin = _SHADOW_MARGIN * self.steered.arrival.goal.semi_major_axis
-        self._shadow_margin = shadow_margin_km(self.steered.arrival, self.numerical)
-        self._least_clearance = 0.5 * margin
+        self._shadow_margin = shadow_margin_km(self.arrival, self.numerical)
+        self._least_clearance = 0.5 * _SHADOW_MARGIN * self.arrival.goal.semi_major_axis
+        self._steered: Outcome[Steering] | None = None
         self._excess_found = 0.0
         self._resteerings = 0
 
-    def run(self) -> CorrectedFlight:
-        """Raises `ThrustShortfallError` if no burns will do, or else `NotConvergedError`."""
-        arrival = self.steered.arrival
-        if self.steered.delta_v < _NEGLIGIBLE_KM_S:
-            coast = self._fly(no_burns(self.steered.iterate), arrival)
-            if coast.miss < _GOOD_MISS_KM:
-                return coast.flight
-        schedule = self._new_burns()
-        best, is_calibrated, last_miss, has_strayed = None, False, math.inf, False
+    def form(self, steered: Outcome[Steering]) -> Trial:
+        """Those of a `steered` optimum, formed again if the propagator shows it to be far off.
+
+        Raises `ThrustShortfallError` if no burns will do, or else `NotConvergedError`.
+        """
+        self._steered = steered
+        if steered.delta_v < _NEGLIGIBLE_KM_S:
+            none, departure = np.zeros((0, 5)), steered.iterate.path.departure
+            path = traced(departure, none, self.numerical, self.state, departure.start.period)
+            coast = flown(none, path, self.arrival, self.slot, self.numerical, self.state)
+            if coast.gap < _GOOD_MISS_KM:
+                return coast._replace(steered=steered)
+        return self.mend(self._new_burns(steered))
+
+    def mend(self, schedule: Schedule) -> Trial:
+        """Those of a schedule. It raises as `form` does."""
+        arrival, best = self.arrival, None
+        is_calibrated, last_gap, has_strayed = False, math.inf, False
         for number in range(1, _MAX_FLIGHTS + 1):
             self.solver_budget.announce(f"Correcting the burns, flight {number}")
             if not is_calibrated:
                 schedule, arrival, is_calibrated = self._calibrated(schedule, arrival)
-                last_miss = math.inf
+                last_gap = math.inf
                 continue
             try:
                 trial = self._fly(schedule, arrival)
             except ImpactError:
                 schedule, is_calibrated, has_strayed = self._committed(schedule), False, True
                 continue
-            arrival, miss = trial.arrival, trial.miss
-            if trial.is_allowed and (best is None or trial.improves_on(best)):
+            arrival = trial.arrival
+            if self._is_allowed(trial) and (best is None or _improves(trial, best)):
                 best = trial
-            elif best is not None and best.miss < PROMISED_MISS_KM:
+            elif best is not None and best.gap < PROMISED_MISS_KM:
                 break  # What is left is the propagator's noise, or too dear to mend.
-            if best is not None and best.miss < _GOOD_MISS_KM:
+            if best is not None and best.gap < _GOOD_MISS_KM:
                 break
-            if miss > max(min(_TRUSTED_MISS_KM, _LEAST_PROGRESS * last_miss), PROMISED_MISS_KM):
+            is_stalled = trial.gap > max(_LEAST_PROGRESS * last_gap, PROMISED_MISS_KM)
+            if is_stalled or arrival.gap(trial.seen) > _TRUSTED_MISS_KM:
                 if has_strayed:
-                    schedule = self._committed(schedule, trial.sunlit_until)
+                    too_near = trial.watched[trial.clearances < self._least_clearance]
+                    schedule = self._committed(schedule, too_near.min(initial=math.inf))
                 is_calibrated, has_strayed = False, True
                 continue
-            schedule, last_miss = self._biased(trial), miss
+            schedule, last_gap = self._biased(schedule, trial), trial.gap
             outcome = self._corrected(schedule, arrival, _CORRECTING)
             is_calibrated = outcome.is_feasible
             schedule = outcome.iterate if is_calibrated else schedule
-        if best is None or not best.miss < PROMISED_MISS_KM:
+        if best is None or not best.gap < PROMISED_MISS_KM:
             raise NotConvergedError("The burns could not be made to arrive in the propagator.")
-        return best.flight
+        return best
+
+    def _is_allowed(self, trial: Trial) -> bool:
+        rules = trial.path.departure.rules
+        return trial.clearance >= self._least_clearance and rules.admit(trial.burns)
 
     def _committed(self, schedule: Schedule, latest: float = math.inf) -> Schedule:
         """With its early burns fixed, so that the later ones mend the miss.
@@ -188,24 +159,24 @@ class Correction:
         """
         return schedule.committing(min(latest, in_step_until(schedule, self.numerical, self.state)))
 
-    def _biased(self, trial: _Trial) -> Schedule:
-        """Its burns in a model that ends as it did, and further from any shadow that it met."""
-        schedule, gravity = trial.flight.schedule, self.numerical.gravity
-        path, calibration = schedule.path, schedule.path.departure.calibration
-        error = discrepancy(trial.seen, trial.flight.duration, path.final, path.end_angle, gravity)
+    def _biased(self, schedule: Schedule, trial: Trial) -> Schedule:
+        """The burns in a model that ends as their trial did, clear of any shadow that it met."""
+        path, gravity = schedule.path, self.numerical.gravity
+        calibration = path.departure.calibration
+        error = discrepancy(trial.seen, trial.duration, path.final, path.end_angle, gravity)
         calibration = calibration._replace(bias=calibration.bias + error)
         schedule = schedule.under(replace(path.departure, calibration=calibration))
-        if trial.clearance >= 0.0:
+        if trial.clearance >= self._least_clearance:
             return schedule
-        self._shadow_margin += self._least_clearance - trial.clearance
+        self._shadow_margin += 2.0 * self._least_clearance - trial.clearance
         return replace(schedule, shadow_margin=self._shadow_margin)
 
-    def _new_burns(self) -> Schedule:
+    def _new_burns(self, steered: Outcome[Steering]) -> Schedule:
         self.solver_budget.announce("Forming the burns")
-        outcome = commandable(self.steered, self._shadow_margin, self.excess, self.solver_budget)
+        outcome = commandable(steered, self._shadow_margin, self.excess, self.solver_budget)
         if outcome is None:
             raise ThrustShortfallError(1.0)
-        self._excess_found = outcome.delta_v / max(self.steered.delta_v, 1e-9) - 1.0
+        self._excess_found = outcome.delta_v / max(steered.delta_v, 1e-9) - 1.0
         return outcome.iterate
 
     def _calibrated(self, schedule: Schedule, arrival: Arrival) -> tuple[Schedule, Arrival, bool]:
@@ -213,26 +184,28 @@ class Correction:
         calibration, reached = calibrate(schedule, self.numerical, self.state)
         departure = replace(schedule.path.departure, calibration=calibration)
         arrival = arrival.aimed_at(self.slot.goal(departure.duration, reached))
-        flown = schedule.under(departure)
-        change = arrival.distance(flown.path)
+        calibrated = schedule.under(departure)
+        change = arrival.distance(calibrated.path)
         logger.debug("The calibrating flight misses by %.4f km.", change)
-        is_close = change < _TRUSTED_CHANGE_KM
-        if self._resteerings >= (1 if is_close else _MOST_RESTEERINGS):
-            outcome = self._corrected(flown, arrival, _CORRECTING if is_close else _ROUGHLY)
+        is_close = change < TRUSTED_CHANGE_KM
+        if self._steered is None or self._resteerings >= (1 if is_close else _MOST_RESTEERINGS):
+            outcome = self._corrected(calibrated, arrival, _CORRECTING if is_close else _ROUGHLY)
             if outcome.is_feasible:
                 return outcome.iterate, arrival, is_close
+        if self._steered is None:
+            raise ThrustShortfallError(1.0)
 
         self._resteerings += 1
-        steering = self.steered.iterate.under(departure)
-        steered = optimise(steering, arrival, RESTEERING, self.solver_budget, self.steered)
+        steering = self._steered.iterate.under(departure)
+        steered = optimise(steering, arrival, RESTEERING, self.solver_budget, self._steered)
         if not steered.is_feasible:
             # Free steering can diverge on an eccentric path, where the burns are still sound.
-            if (outcome := self._corrected(flown, arrival, _ROUGHLY)).is_feasible:
+            if (outcome := self._corrected(calibrated, arrival, _ROUGHLY)).is_feasible:
                 return outcome.iterate, arrival, False
             raise ThrustShortfallError(steered.thrust_ratio)
-        self.steered = steered
-        if flown.pricing is not None:
-            outcome = optimise(flown, arrival, SETTLING, self.solver_budget, steered)
+        self._steered = steered
+        if calibrated.pricing is not None:
+            outcome = optimise(calibrated, arrival, SETTLING, self.solver_budget, steered)
             outcome = without_short_burns(outcome, SETTLING, self.solver_budget)
             allowed = 1.0 + max(self.excess, self._excess_found + 0.003)
             if outcome.is_feasible and outcome.delta_v <= allowed * steered.delta_v + 1e-6:
@@ -240,7 +213,7 @@ class Correction:
                     return outcome.iterate, arrival, False
                 if (outcome := self._corrected(outcome.iterate, arrival, _CORRECTING)).is_feasible:
                     return outcome.iterate, arrival, True
-        return self._new_burns(), arrival, False
+        return self._new_burns(steered), arrival, False
 
     def _corrected(
         self, schedule: Schedule, arrival: Arrival, stopping: Stopping
@@ -249,29 +222,12 @@ class Correction:
         outcome = optimise(schedule.held_still(), arrival, stopping, self.solver_budget)
         return without_short_burns(outcome, stopping, self.solver_budget)
 
-    def _fly(self, schedule: Schedule, arrival: Arrival) -> _Trial:
-        path, departure = schedule.path, schedule.path.departure
-        burns = schedule.burns
-        burns = burns[burns[:, 1] > 0.0]
-        watched = np.zeros(0)
-        if departure.sunlit_only and len(burns):
-            starts, ends = burns[:, 0], burns[:, 0] + burns[:, 1]
-            midnights = path.time_at(path.passes(0.0)[:, 1])
-            burn = np.maximum(np.searchsorted(starts, midnights) - 1, 0)
-            in_burns = midnights[(starts[burn] < midnights) & (midnights < ends[burn])]
-            watched = np.sort(np.concatenate([starts, ends, in_burns]))
-        times = np.append(np.minimum(watched, departure.duration), departure.duration)
-        states = self.numerical.fly(0.0, self.state, times, burns)
-        clearances = shadow_clearance(departure.model.environment, times[:-1], states[:-1, :3])
+    def _fly(self, schedule: Schedule, arrival: Arrival) -> Trial:
+        trial = flown(schedule.burns, schedule.path, arrival, self.slot, self.numerical, self.state)
+        return trial._replace(steered=self._steered, is_sensitive=schedule.committed.legs > 0)
 
-        reached = Reached(departure.duration, states[-1], float(burns[:, 1].sum()))
-        arrival = arrival.aimed_at(self.slot.goal(departure.duration, reached))
-        seen = self.numerical.mean_elements(departure.duration, states[-1])
-        flight = CorrectedFlight(burns, states[-1], arrival.miss(seen), self.steered, schedule)
-        clearance = float(clearances.min(initial=math.inf)) - self._least_clearance
-        sunlit_until = float(watched[clearances < self._least_clearance].min(initial=math.inf))
-        trial = _Trial(flight, seen, arrival, arrival.gap(seen), clearance, sunlit_until)
-        logger.debug(
-            "The flight misses by %.4f km, %.1f km from the shadow.", trial.miss, clearance
-        )
-        return trial
+
+def _improves(trial: Trial, other: Trial) -> bool:
+    """Whether it is closer, and not much dearer unless the `other` misses."""
+    is_dear = trial.delta_v > _WORTH_OF_METRES * other.delta_v
+    return trial.gap < other.gap and not (is_dear and other.gap < PROMISED_MISS_KM)

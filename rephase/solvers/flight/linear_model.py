@@ -33,6 +33,8 @@ LEAST_EFFECT_S = 1.0
 
 
 FLOOR_TOLERANCE_KM = 0.005
+DEEPEST_DIP_KM = 4.0 * FLOOR_TOLERANCE_KM
+"""Under the floor, of a step and of a path that is accepted."""
 
 
 class Cells(NamedTuple):
@@ -158,7 +160,7 @@ class LinearModel:
             self.shortfall < shortfall
             and self.miss < accuracy_km
             and is_on_time
-            and dip < 4.0 * FLOOR_TOLERANCE_KM
+            and dip < DEEPEST_DIP_KM
         )
 
     def prediction(self, step: ConvexStep, thrust_ratio: float) -> Prediction:

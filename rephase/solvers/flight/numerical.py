@@ -12,16 +12,15 @@ from rephase.solvers.elementwise import Array
 from rephase.solvers.flight.dynamics import EARTH_RATE, Gravity, MeanState, coast
 from rephase.solvers.flight.elements import Equinoctial, osculating, wrapped
 from rephase.solvers.flight.path import angle_rate, elements_of, mean_state
+from rephase.solvers.flight.phase import SYNCHRONOUS_SPEED
 from rephase.solvers.propagation import frames
 from rephase.solvers.propagation.forces import Craft
-from rephase.solvers.propagation.gravity import MU_KM3_S2
 
 Propagate: TypeAlias = Callable[[Craft, float, Array, Array, Array, float], Array]
 """From a craft, a time, its GCRF state then, burns, times and the seconds already burnt, the states
 at those times. See `propagation.flight.propagate`."""
 
 SIDEREAL_DAY_S = math.tau / EARTH_RATE
-SYNCHRONOUS_SPEED = math.cbrt(MU_KM3_S2 * EARTH_RATE)
 
 KEPT = Craft(0.0, 0.0, 0.0, 0.0)
 """A kept slot feels only gravity."""
@@ -79,6 +78,22 @@ class NumericalModel:
         start = np.array(coast(MeanState(*middle.tolist()), sweep, self.gravity))
         return elements_of(start, average.longitude + sweep)
 
+    def over_a_day(self, time: float, state: Array) -> tuple[Equinoctial, Equinoctial]:
+        """The mean elements, and those after a sidereal day under gravity alone.
+
+        The terms that turn with the Earth are the same in both, so what differs is true drift.
+        """
+        later = time + SIDEREAL_DAY_S
+        coasted = self.of(KEPT).fly(time, state, np.array([later]))[0]
+        return self.mean_elements(time, state), self.mean_elements(later, coasted)
+
+    def ground_track(self, time: float, state: Array, burnt_s: float = 0.0) -> Array:
+        """Longitudes east, not wrapped: now, at even steps over a sidereal day, and at its end."""
+        times = time + SIDEREAL_DAY_S * np.concatenate([[0.0], _SAMPLES, [1.0]])
+        states = self.fly(time, state, times, burnt_s=burnt_s)
+        x, y = frames.from_gcrf("ITRF", self._instants(times), states)[:, :2].T
+        return np.asarray(np.unwrap(np.arctan2(y, x)))
+
     def state_with(self, time: float, mean: Equinoctial) -> Array:
         """The osculating GCRF state whose `mean_elements` these are."""
         rotation, guess = self._true_of_date(time).T, mean
@@ -98,10 +113,7 @@ class NumericalModel:
         That is, the sub-satellite longitude has that mean over the next sidereal day, and ends the
         day where it began.
         """
-        times = time + SIDEREAL_DAY_S * np.concatenate([[0.0], _SAMPLES, [1.0]])
-        states = self.fly(time, state, times, burnt_s=burnt_s)
-        x, y = frames.from_gcrf("ITRF", self._instants(times), states)[:, :2].T
-        track = np.unwrap(np.arctan2(y, x))
+        track = self.ground_track(time, state, burnt_s)
         drift, mean = float(track[-1] - track[0]), self.mean_elements(time, state)
         return mean._replace(
             speed=mean.speed / math.cbrt(1.0 + drift / math.tau),

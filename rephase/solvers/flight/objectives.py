@@ -14,10 +14,10 @@ import numpy as np
 from rephase.errors import ImpactError, NotConvergedError
 from rephase.solvers.budget import SolverBudget, TimeLimitError
 from rephase.solvers.elementwise import Array
+from rephase.solvers.flight.arrival import Arrival
 from rephase.solvers.flight.commandable import FAIR_EXCESS, commandable
 from rephase.solvers.flight.correction import (
     RESTEERING,
-    CorrectedFlight,
     Correction,
     ThrustShortfallError,
 )
@@ -28,6 +28,8 @@ from rephase.solvers.flight.rules import BurnRules
 from rephase.solvers.flight.search import coarse_optimum, fine_optimum
 from rephase.solvers.flight.slots import Slot, TargetDecayedError
 from rephase.solvers.flight.steering import Steering
+from rephase.solvers.flight.sweeps import IMPULSE
+from rephase.solvers.flight.trial import Trial
 
 AVERAGING_ERROR = 1.05
 """A coarse grid's thrust ratio up to this may still be feasible on the fine one."""
@@ -72,12 +74,15 @@ class Planner:
             raise ThrustShortfallError(outcome.thrust_ratio)
         return outcome
 
-    def cheapest(self, duration: float, excess: float = FAIR_EXCESS) -> CorrectedFlight:
+    def cheapest(self, duration: float, excess: float = FAIR_EXCESS) -> Trial:
         """The flight of least ΔV that arrives at exactly this time."""
         steered = self.steered(duration)
+        return self.correction(steered.arrival, excess).form(steered)
+
+    def correction(self, arrival: Arrival, excess: float = FAIR_EXCESS) -> Correction:
         return Correction(
-            steered, self.slot, self.numerical, self.state, self.solver_budget, excess
-        ).run()
+            arrival, self.slot, self.numerical, self.state, self.solver_budget, excess
+        )
 
     def has_burns(self, duration: float) -> bool:
         """Whether the mean model finds a flight of this time, as burns if limits bear on those."""
@@ -104,28 +109,32 @@ class Planner:
             self, departure_for=lambda time: replace(self.departure_for(time), rules=BurnRules())
         )
 
-    def steered_cost(self, flight: CorrectedFlight) -> float:
+    def steered_cost(self, flight: Trial) -> float:
         """The ΔV with free steering and no limits on the burns, under the flight's own forces."""
-        ruled = flight.steered.iterate.path
-        if ruled.departure.rules == BurnRules():
-            return flight.steered.delta_v
+        steered = flight.steered
+        path, known = (
+            (flight.path, flight.delta_v)
+            if steered is None
+            else (steered.iterate.path, steered.delta_v)
+        )
+        if steered is not None and path.departure.rules == BurnRules():
+            return known
         try:
             free = self.unruled().steered(flight.duration)
         except ThrustShortfallError:
-            return flight.steered.delta_v
-        if abs(free.iterate.path.end_angle - ruled.end_angle) < math.pi:  # The same revolutions.
-            departure = replace(ruled.departure, rules=BurnRules())
-            arrival = replace(flight.steered.arrival, has_normal_thrust=True)
+            return known
+        if abs(free.iterate.path.end_angle - path.end_angle) < math.pi:  # The same revolutions.
+            departure = replace(path.departure, rules=BurnRules())
+            arrival = replace(flight.arrival, has_normal_thrust=True)
             steering = free.iterate.under(departure)
             free = optimise(steering, arrival, RESTEERING, self.solver_budget, free)
-        return min(free.delta_v, flight.steered.delta_v)
+        return min(free.delta_v, known) if free.is_feasible else known
 
-    def node_free_cost(self, flight: CorrectedFlight, steered_cost: float) -> float | None:
+    def node_free_cost(self, flight: Trial, steered_cost: float) -> float | None:
         """The steered ΔV with the node left free, if matching it is most of the flight's cost."""
-        aim, steered = self.slot.aim, flight.steered
-        normal = np.abs(flight.schedule.impulses[:, 2]).sum()
+        aim, normal = self.slot.aim, np.abs(flight.path.steps[:, IMPULSE + 2]).sum()
         if aim.freedom.node == math.inf or not (
-            steered.arrival.by_node or normal > 0.5 * flight.delta_v
+            flight.arrival.by_node or normal > 0.5 * flight.delta_v
         ):
             return None
         self.solver_budget.announce("Pricing the node")
@@ -152,11 +161,11 @@ class Planner:
             raise ThrustShortfallError(thrust_ratio(self.longest))
         return found
 
-    def fastest(self, least_time: float) -> CorrectedFlight:
+    def fastest(self, least_time: float) -> Trial:
         """The first flight, from the steered `least_time` on, for which burns arrive."""
         failures: list[Exception] = [ThrustShortfallError(1.0)]
 
-        def attempt(duration: float) -> CorrectedFlight | None:
+        def attempt(duration: float) -> Trial | None:
             try:
                 return self.cheapest(duration)
             except (TimeLimitError, TargetDecayedError):

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -160,8 +161,21 @@ class Path:
     @property
     def apsides(self) -> tuple[Array, Array]:
         """The radii of the mean perigee and apogee after each step."""
-        a = MU_KM3_S2 / self.rows[:, SPEED] ** 2
-        return a * (1.0 - self.eccentricities), a * (1.0 + self.eccentricities)
+        return apsides_of(self.rows)
+
+    @cached_property
+    def continuous_states(self) -> Array:
+        """The states, with each jump of the calibration spread over the leg that it corrects.
+
+        That is how the numerical flight parts from the model, so these are the nearer to it.
+        """
+        calibration, clock = self.departure.calibration, self.rows[:, TIME]
+        states = self.rows[:, :STATES] + np.outer(clock / self.departure.duration, calibration.bias)
+        rows = np.searchsorted(self.dilation * self.angles[:-1], calibration.angles)
+        for (first, last), jump in zip(pairwise([0, *rows]), calibration.jumps, strict=True):
+            share = np.interp(clock[first:last], clock[[first, last]], [0.0, 1.0])
+            states[first:last] += np.outer(share, jump)
+        return np.asarray(states)
 
     @property
     def clears_floor(self) -> bool:
@@ -253,6 +267,12 @@ def markers(angles: Array) -> Array:
 def sizes(vectors: Array) -> Array:
     """The length of each row."""
     return np.asarray(np.sqrt(np.einsum("ij,ij->i", vectors, vectors)))
+
+
+def apsides_of(states: Array) -> tuple[Array, Array]:
+    """The radii of perigee and apogee, for rows that begin with a mean state."""
+    a, e = MU_KM3_S2 / states[:, SPEED] ** 2, np.sqrt(states[:, 1] ** 2 + states[:, 2] ** 2)
+    return a * (1.0 - e), a * (1.0 + e)
 
 
 def angle_rate(state: Array, gravity: Gravity) -> float:

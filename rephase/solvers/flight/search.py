@@ -12,10 +12,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from rephase.solvers.budget import SolverBudget
+from rephase.solvers.flight import phase
 from rephase.solvers.flight.arrival import Arrival
 from rephase.solvers.flight.elements import wrapped
 from rephase.solvers.flight.iteration import Outcome, Stopping, optimise
-from rephase.solvers.flight.numerical import SYNCHRONOUS_SPEED
 from rephase.solvers.flight.path import Departure
 from rephase.solvers.flight.slots import Aim, Forecast, Slot
 from rephase.solvers.flight.steering import AVERAGED_REVOLUTIONS, Steering
@@ -23,13 +23,6 @@ from rephase.solvers.flight.sweeps import PRECESSION
 
 _COARSE_CELLS = 24
 _SEARCH = Stopping(tolerance=1e-3)
-
-_LEAST_TILT, _MODERATE_TILT = math.radians(1.0), math.radians(20.0)
-"""Under the first, the node is no origin for the phase. Under the second, nor is it near GEO, and
-the cheapest way to another plane may pass close to the equator."""
-
-_GEO_BAND = 0.02
-"""As a share of the synchronous speed: 1700 km, which takes in the graveyard orbits."""
 
 _LONG_SPIRAL = 0.08
 """A change of speed by more than this share is too far from a coast to start from one."""
@@ -95,9 +88,7 @@ def _routes(holding: Steering, forecast: Forecast, aim: Aim) -> Iterator[_Route]
         fewest = 0.0 if aim.direction == "ahead" else -math.inf
         return _Route(arrival, fewest, 0.0 if aim.direction == "behind" else math.inf)
 
-    tilt = min(start.inclination, goal.inclination)
-    is_synchronous = abs(goal.speed / SYNCHRONOUS_SPEED - 1.0) < _GEO_BAND
-    if tilt < (_MODERATE_TILT if is_synchronous else _LEAST_TILT):
+    if not phase.counts_from_node(start, goal):
         yield route(by_node=False, turns=0)
         return
     # Drift is free between staying on the first orbit and going at once to the second.
@@ -108,7 +99,9 @@ def _routes(holding: Steering, forecast: Forecast, aim: Aim) -> Iterator[_Route]
     left = wrapped(middle)
     if freedom.node < math.pi and abs(left) + 0.5 * abs(staying - node_gap) > 0.5 * math.pi:
         yield route(by_node=True, turns=turns - int(math.copysign(1.0, left)))
-    if tilt < _MODERATE_TILT and freedom.node == freedom.inclination == 0.0 and abs(left) > 0.2:
+    # The cheapest way to another plane may pass close to the equator.
+    is_low = min(start.inclination, goal.inclination) < phase.MODERATE_TILT
+    if is_low and freedom.node == freedom.inclination == 0.0 and abs(left) > 0.2:
         yield route(by_node=False, turns=0)
 
 

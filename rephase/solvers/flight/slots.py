@@ -5,6 +5,7 @@ out largely cancels, and a `goal` by the numerical model: the mean elements to h
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
@@ -13,10 +14,11 @@ import numpy as np
 
 from rephase.errors import ImpactError
 from rephase.solvers.elementwise import Array
+from rephase.solvers.flight import phase
 from rephase.solvers.flight.arrival import Freedom
 from rephase.solvers.flight.dynamics import EARTH_RATE, secular_rates
-from rephase.solvers.flight.elements import Equinoctial
-from rephase.solvers.flight.numerical import SYNCHRONOUS_SPEED, NumericalModel
+from rephase.solvers.flight.elements import Equinoctial, wrapped
+from rephase.solvers.flight.numerical import SIDEREAL_DAY_S, NumericalModel
 from rephase.solvers.flight.path import Calibration, Departure, Path, elements_of, mean_state
 from rephase.solvers.flight.steering import Steering
 from rephase.solvers.flight.sweeps import PRECESSION, TIME, state_of
@@ -28,6 +30,9 @@ _REENTRY_KM = 130.0
 
 class TargetDecayedError(ImpactError):
     """A passive target re-enters before the time of arrival."""
+
+    def __init__(self, detail: str = "The target re-enters before the arrival.") -> None:
+        super().__init__(detail)
 
 
 class Aim(NamedTuple):
@@ -56,39 +61,87 @@ class Reached(NamedTuple):
 
 
 @dataclass(frozen=True)
-class OrbitSlot:
-    """A place on the path of a target that has `state` at time 0."""
+class Target:
+    """An object that has `state` at time 0, and the place that follows it.
 
-    aim: Aim
+    That place is where the object was `delay` seconds before, turned east by `node_offset`.
+    """
+
     numerical: NumericalModel
     state: Array
-    _goals: dict[float, Equinoctial] = field(default_factory=dict)
+    delay: float = 0.0
+    node_offset: float = 0.0
+    _ends: dict[float, tuple[Equinoctial, Equinoctial]] = field(default_factory=dict, init=False)
 
     @cached_property
     def initial(self) -> Equinoctial:
-        return self.numerical.mean_elements(0.0, self.state)
+        return self.places(np.zeros(1))[0]
+
+    def places(self, times: Array) -> list[Equinoctial]:
+        """The mean elements of the place at increasing times."""
+        return [
+            self.numerical.mean_elements(time, state).rotated(self.node_offset)
+            for time, state in self._flown(times)
+        ]
+
+    def ending(self, time: float) -> tuple[Equinoctial, Equinoctial]:
+        """The place at a time, and after a further sidereal day under gravity alone."""
+        if time not in self._ends:
+            ((then, state),) = self._flown(np.array([time]))
+            now, later = self.numerical.over_a_day(then, state)
+            self._ends[time] = now.rotated(self.node_offset), later.rotated(self.node_offset)
+        return self._ends[time]
+
+    def _flown(self, times: Array) -> list[tuple[float, Array]]:
+        times, first, state = times - self.delay, 0.0, self.state
+        if times[0] < 0.0:
+            first, state = times[0], self.numerical.fly(0.0, state, times[:1])[0]
+        states = state[None] if times[-1] == first else self.numerical.fly(first, state, times)
+        return list(zip(times.tolist(), states, strict=True))
+
+
+@dataclass(frozen=True)
+class OrbitSlot:
+    """A place on the path of a target. What is known of that path depends on the time of arrival:
+    an ephemeris is read there, and a decay is matched until then."""
+
+    aim: Aim
+    target_at: Callable[[float], Target]
 
     def forecast(self, departure: Departure) -> Forecast:
-        final, angle = _coasted(departure, self.initial, self.numerical.craft.drag_m2_kg)
-        precession = float(final[PRECESSION]) - self.initial.longitude
-        return Forecast(self.initial, elements_of(final, angle), precession)
+        target = self.target_at(departure.duration)
+        final, angle = coasted(departure, target.initial, target.numerical.craft.drag_m2_kg)
+        precession = float(final[PRECESSION]) - target.initial.longitude
+        return Forecast(target.initial, elements_of(final, angle), precession)
 
     def goal(self, time: float, reached: Reached) -> Equinoctial:
-        if time not in self._goals:
-            try:
-                final = self.numerical.fly(0.0, self.state, np.array([time]))[0]
-                self._goals[time] = self.numerical.mean_elements(time, final)
-            except ImpactError:
-                raise TargetDecayedError("The target re-enters before the arrival.") from None
-        mean = self._goals[time]
-        return mean._replace(longitude=mean.longitude + self.aim.offset)
+        """Of the size at which an orbit like that `reached` keeps its phase to the target.
+
+        The target's own would not do. An average over one revolution keeps some metres of the
+        terms that turn with the Earth, and J2 hurries an orbit by its inclination. Either is a
+        drift of up to kilometres a day.
+        """
+        target = self.target_at(time)
+        try:
+            place, later_place = target.ending(time)
+        except ImpactError:
+            raise TargetDecayedError from None
+        goal = place._replace(longitude=place.longitude + self.aim.offset)
+        if self.aim.freedom.phase:
+            return goal
+        own, later = target.numerical.over_a_day(reached.time, reached.state)
+        advance, wanted = (math.tau * SIDEREAL_DAY_S / each.period for each in (own, place))
+        gain = phase.lead(later, later_place) - phase.lead(own, place)
+        gain = advance - wanted + wrapped(gain - advance + wanted)
+        return goal._replace(speed=own.speed / math.cbrt(1.0 + gain / wanted))
 
 
 @dataclass(frozen=True)
 class LongitudeSlot:
     """At rest at the longitude `east`, for the spacecraft that has `state` at time 0.
 
-    Unless an `eccentricity` is given, that vector ends as coasting would have left it.
+    Unless an `eccentricity` is given, that vector ends as coasting would have left it. Unless the
+    inclination is free, it is measured from the equator.
     """
 
     aim: Aim
@@ -99,13 +152,13 @@ class LongitudeSlot:
     _coasted: dict[float, complex] = field(default_factory=dict)
 
     def forecast(self, departure: Departure) -> Forecast:
-        coasted = elements_of(*_coasted(departure, departure.start, 0.0))
-        e = coasted.eccentricity if self.eccentricity is None else self.eccentricity
+        own = elements_of(*coasted(departure, departure.start, 0.0))
+        e = own.eccentricity if self.eccentricity is None else self.eccentricity
         longitude = self.east + departure.model.sidereal_angle
-        initial = Equinoctial(SYNCHRONOUS_SPEED, e, coasted.plane, longitude)
+        initial = Equinoctial(phase.SYNCHRONOUS_SPEED, e, self._plane(own), longitude)
         state = state_of(mean_state(initial, 0.0, 0.0))
         rate, precession, _ = secular_rates(state, departure.model.gravity)
-        speed = SYNCHRONOUS_SPEED * math.cbrt(EARTH_RATE / (rate + precession))
+        speed = phase.SYNCHRONOUS_SPEED * math.cbrt(EARTH_RATE / (rate + precession))
         final = initial._replace(speed=speed, longitude=longitude + EARTH_RATE * departure.duration)
         return Forecast(initial, final, float(precession * departure.duration))
 
@@ -114,6 +167,7 @@ class LongitudeSlot:
         rest = self.numerical.at_rest(reached.time, reached.state, east, reached.burnt_s)
         return rest._replace(
             eccentricity=self.final_eccentricity(time),
+            plane=self._plane(rest),
             longitude=rest.longitude + EARTH_RATE * (time - reached.time),
         )
 
@@ -126,11 +180,14 @@ class LongitudeSlot:
             self._coasted[time] = numerical.mean_elements(time, final).eccentricity
         return self._coasted[time]
 
+    def _plane(self, own: Equinoctial) -> complex:
+        return own.plane if self.aim.freedom.inclination == math.inf else 0j
+
 
 Slot: TypeAlias = OrbitSlot | LongitudeSlot
 
 
-def _coasted(departure: Departure, start: Equinoctial, drag_m2_kg: float) -> tuple[Array, float]:
+def coasted(departure: Departure, start: Equinoctial, drag_m2_kg: float) -> tuple[Array, float]:
     """The mean state and the angle of an object at the time of arrival."""
     model = departure.model._replace(drag_m2_kg=drag_m2_kg)
     passive = replace(departure, model=model, start=start, calibration=Calibration())
@@ -139,7 +196,7 @@ def _coasted(departure: Departure, start: Equinoctial, drag_m2_kg: float) -> tup
     for _ in range(12):
         path = Path.flown(passive, steps, dilation)
         if not (path.is_sound and path.apsides[0].min() > RADIUS_KM + _REENTRY_KM):
-            raise TargetDecayedError("The target re-enters before the arrival.")
+            raise TargetDecayedError
         lateness = float(path.final[TIME]) - departure.duration
         if abs(lateness) < 1e-6:
             break

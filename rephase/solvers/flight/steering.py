@@ -134,7 +134,7 @@ class Steering:
             checkpoints = Checkpoints(
                 floor,
                 cells,
-                path.rows[cells + 1, :3],
+                path.continuous_states[cells + 1, :3],
                 derivatives.from_final(cells + 1),
                 influence[:, :3],
             )

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from rephase.solvers.budget import SolverBudget
 from rephase.solvers.elementwise import Array
 from rephase.solvers.flight import intervals
-from rephase.solvers.flight.burns import Pricing, Schedule, Windows
+from rephase.solvers.flight.burns import Windows
 from rephase.solvers.flight.iteration import Outcome
 from rephase.solvers.flight.path import sizes
 from rephase.solvers.flight.steering import Steering
@@ -34,13 +34,6 @@ _LARGEST_PIECE = 0.01
 
 _HIGHEST_WEIGHT = 4.0
 """A saturated cell's loss counts by its primer, up to this."""
-
-
-def no_burns(steering: Steering) -> Schedule:
-    """A coast, as a schedule of one empty window."""
-    centres, impulses = np.zeros(1), np.zeros((1, 3))
-    windows = _windows(steering, np.zeros((1, 2)), centres, impulses)
-    return Schedule.along(steering.path, windows, impulses, centres, Pricing(0.0, 0.0), 0.0)
 
 
 class WantedBurns(NamedTuple):
@@ -71,8 +64,16 @@ def wanted_burns(gathered: Outcome[Steering], turning_loss: float) -> WantedBurn
     )
 
 
-def free_windows(steering: Steering, wanted: WantedBurns) -> tuple[Windows, Array, Array]:
+def windows_for(
+    steering: Steering, wanted: WantedBurns, solver_budget: SolverBudget
+) -> tuple[Windows, Array, Array]:
     """A window around each wanted burn and some spare ones, with their impulses and centres."""
+    if steering.path.departure.rules.limits_timing:
+        return ruled_windows(steering, wanted, solver_budget)
+    return _free_windows(steering, wanted)
+
+
+def _free_windows(steering: Steering, wanted: WantedBurns) -> tuple[Windows, Array, Array]:
     bounds = _widened(wanted.bounds)
     spares = _spare_windows(bounds, steering.allowed())
     anchors = np.concatenate([wanted.bounds, spares]).mean(axis=1)
@@ -85,7 +86,7 @@ def free_windows(steering: Steering, wanted: WantedBurns) -> tuple[Windows, Arra
 def ruled_windows(
     steering: Steering, wanted: WantedBurns, solver_budget: SolverBudget
 ) -> tuple[Windows, Array, Array]:
-    """The same under limits on timing. A burn that is too long is first cut into equal parts."""
+    """Those under limits on timing. A burn that is too long is first cut into equal parts."""
     path, rules = steering.path, steering.path.departure.rules
     acceleration = np.interp(wanted.centres, path.angles[1:-1], steering.accelerations())
     duration = sizes(wanted.impulses) / acceleration

@@ -8,7 +8,7 @@ from sgp4.api import Satrec
 from rephase import FlightStart, FlightTarget
 from rephase.errors import RephaseError
 from rephase.formats import kvn, oem, opm, utc
-from rephase.planning.flight.inputs import given_state
+from rephase.planning.common.given_orbits import OrbitSource
 from tests.formats.states.samples import EPOCH, circle, date, oem_kvn, opm_kvn, segment
 from tests.planning.satellites import samples
 from tests.planning.satellites.samples import OMM, as_json, demo
@@ -19,11 +19,17 @@ PAIR = as_json(demo(1), demo(2, MEAN_ANOMALY="10"))
 
 
 def start(text, **fields):
-    return given_state(FlightStart(elements=text, **fields), None, None)
+    return OrbitSource.of(FlightStart(elements=text, **fields), "start").at()
 
 
-def codes(given):
-    return [each.code for each in given.warnings]
+def read(place, epoch=None, arrival=None):
+    """A target's lone `satellite` is one of `PAIR`."""
+    role = "start" if isinstance(place, FlightStart) else "target"
+    return OrbitSource.of(place, role, start=FlightStart(elements=PAIR)).at(epoch, arrival)
+
+
+def codes(reading):
+    return [each.code for each in reading.warnings]
 
 
 @pytest.mark.parametrize("text", [TLE, *(write(OMM) for write in samples.WRITERS)], ids=range(5))
@@ -36,40 +42,46 @@ def test_an_element_set_gives_sgp4s_state_as_astropy_turns_it(text):
     )
     with iers.conf.set_temp("auto_download", False), iers.conf.set_temp("auto_max_age", None):
         theirs = teme.transform_to(coordinates.GCRS(obstime=time)).cartesian.xyz.value.T
-    given = start(text, epoch=time.isot)
-    assert given.state == pytest.approx(theirs.ravel(), abs=1e-5)
-    assert (given.epoch, given.is_sgp4, given.warnings) == (utc.parse(time.isot), True, [])
+    reading = start(text, epoch=time.isot)
+    assert reading.given.orbit == pytest.approx(theirs.ravel(), abs=1e-5)
+    assert (reading.given.epoch, reading.warnings) == (utc.parse(time.isot), [])
 
 
 def test_a_history_gives_the_set_nearest_the_epoch():
     sets = [OMM | {"EPOCH": f"2027-03-{day:02}T00:00:00"} for day in (1, 20, 10)]
     history, epoch = as_json(*sets), "2027-03-12"
-    assert start(history).epoch == utc.parse("2027-03-20")
+    assert start(history).given.epoch == utc.parse("2027-03-20")
     nearest = start(as_json(sets[2]), epoch=epoch)
-    assert np.array_equal(start(history, epoch=epoch).state, nearest.state)
+    assert np.array_equal(start(history, epoch=epoch).given.orbit, nearest.given.orbit)
     assert codes(start(history, epoch="2027-03-28")) == ["stale_elements"]
 
 
 def test_a_target_takes_the_starts_file_and_epoch_unless_it_has_its_own():
     epoch = utc.parse("2027-03-02")
-    given = given_state(FlightTarget(satellite=2), epoch, PAIR)
-    assert (given.name, given.epoch) == ("DEMO 2", epoch)
-    assert np.array_equal(given.state, start(PAIR, satellite="demo 2", epoch="2027-03-02").state)
-    own = given_state(FlightTarget(satellite=2, epoch="2027-03-03"), epoch, PAIR)
-    assert own.epoch == utc.parse("2027-03-03")
+    reading = read(FlightTarget(satellite=2), epoch)
+    assert (reading.subject.name, reading.given.epoch) == ("DEMO 2", epoch)
+    assert np.array_equal(
+        reading.given.orbit, start(PAIR, satellite="demo 2", epoch="2027-03-02").given.orbit
+    )
+    own = read(FlightTarget(satellite=2, epoch="2027-03-03"), epoch)
+    assert own.given.epoch == utc.parse("2027-03-03")
 
 
 def test_a_point_at_rest_in_itrf_turns_with_the_earth():
     rest = {"frame": "ITRF", "position_km": [42164.17, 0, 0], "velocity_km_s": [0, 0, 0]}
-    given = given_state(FlightTarget(state=rest), EPOCH, None)
-    assert given.epoch == EPOCH
-    assert np.cross(given.state[:3], given.state[3:])[2] / 42164.17 == pytest.approx(3.07466, 1e-5)
+    reading = read(FlightTarget(state=rest), EPOCH)
+    assert reading.given.epoch == EPOCH
+    assert np.cross(reading.given.orbit[:3], reading.given.orbit[3:])[
+        2
+    ] / 42164.17 == pytest.approx(3.07466, 1e-5)
 
 
-def test_other_forms_give_no_state():
-    orbit = {"altitude_km": 550, "inclination_deg": 53}
-    for target in (None, FlightTarget(), FlightTarget(orbit=orbit), FlightTarget(longitude_deg=0)):
-        assert given_state(target, EPOCH, PAIR) is None
+def test_a_history_of_a_target_is_read_at_the_set_nearest_the_arrival():
+    sets = [OMM | {"EPOCH": f"2027-03-{day:02}T00:00:00"} for day in (1, 10, 20)]
+    target, first = FlightTarget(elements=as_json(*sets)), utc.parse("2027-03-02")
+    for arrival, day in (("03", "02"), ("08", "08"), ("12", "10"), ("30", "20")):
+        reading = read(target, first, utc.parse(f"2027-03-{arrival}"))
+        assert reading.given.epoch == utc.parse(f"2027-03-{day}")
 
 
 @pytest.mark.parametrize(
@@ -85,10 +97,10 @@ def test_other_forms_give_no_state():
     ids=range(6),
 )
 def test_a_state_file_gives_its_state_and_says_what_it_lacks(text, wanted_s, time_s, warnings):
-    given = start(text, epoch=date(wanted_s))
-    assert (given.epoch, given.name) == (EPOCH + time_s * utc.SECOND, "DEMO A")
-    assert given.state == pytest.approx(circle(time_s), abs=1e-7)
-    assert (codes(given), given.is_sgp4) == (warnings, False)
+    reading = start(text, epoch=date(wanted_s))
+    assert (reading.given.epoch, reading.subject.name) == (EPOCH + time_s * utc.SECOND, "DEMO A")
+    assert reading.given.orbit == pytest.approx(circle(time_s), abs=1e-7)
+    assert (codes(reading), reading.given.rates) == (warnings, None)
 
 
 def test_the_files_that_we_write_are_read():
@@ -98,8 +110,8 @@ def test_the_files_that_we_write_are_read():
         oem.write_oem(subject, ["A note."], [lone]),
         opm.write_opm(subject, ["A note."], opm.Start(EPOCH, state, 260), []),
     ):
-        assert start(text).epoch == EPOCH
-        assert start(text).state == pytest.approx(state, rel=1e-15)
+        assert start(text).given.epoch == EPOCH
+        assert start(text).given.orbit == pytest.approx(state, rel=1e-15)
 
 
 @pytest.mark.parametrize(
@@ -122,7 +134,7 @@ def test_the_files_that_we_write_are_read():
 )
 def test_a_refusal_names_the_field(place, field, words):
     with pytest.raises(RephaseError) as refusal:
-        given_state(place, None, PAIR)
+        read(place)
     assert refusal.value.field == field
     assert field in refusal.value.detail
     assert words in refusal.value.detail
@@ -132,4 +144,4 @@ def test_a_refusal_names_the_field(place, field, words):
 def test_one_number_under_two_names_is_one_object(satellite):
     older = demo(7, OBJECT_NAME="OBJECT A", EPOCH="2027-02-28T12:00:00")
     start = FlightStart(elements=as_json(older, demo(7)), satellite=satellite)
-    assert given_state(start, None, None).name == "DEMO 7"
+    assert read(start).subject.name == "DEMO 7"

@@ -6,12 +6,12 @@ import math
 import random
 
 import pytest
+from rephase.planning.flight.inputs import given_state
 from sgp4.api import Satrec
 from sgp4.conveniences import sat_epoch_datetime
 
 from rephase.errors import InvalidRequestError, OutOfRangeError, RephaseError
 from rephase.formats.elements import MAX_SETS, read_sets
-from rephase.planning.flight.inputs import given_state
 from rephase.planning.flight.places import FlightStart
 from rephase.planning.satellites import SatelliteMove, plane_ring, read_elements, resolve_move
 from tests.planning.satellites.samples import (

@@ -1,0 +1,173 @@
+"""The warnings of a flight plan that come from its flight. Needs Numba."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from rephase.formats import utc
+from rephase.messages import Message
+from rephase.planning.common.base import PlanWarning
+from rephase.planning.flight.history import Ranges
+from rephase.planning.flight.mission import Mission
+from rephase.planning.flight.refusals import FLOOR_ROUNDING_KM
+from rephase.planning.flight.report import NOTABLE_KM
+from rephase.planning.flight.results import FlightPlan
+from rephase.solvers.flight.rules import BurnRules
+from rephase.solvers.flight.slots import LongitudeSlot
+from rephase.solvers.flight.trial import PROMISED_MISS_KM, Trial
+from rephase.solvers.propagation.frames import earth_orientation_span
+
+_TYPICAL_M2_KG = 0.025
+"""A coefficient times an area over a mass, to judge a force for which no area was given."""
+
+_SOLAR_PRESSURE_N_M2 = 4.56e-6
+
+_PROMISED_EXCESS = 0.03
+
+_BOX_DEG = 0.05
+"""The usual allowance about a slot in GEO."""
+
+
+def plan_warnings(
+    mission: Mission, flight: Trial, plan: FlightPlan, ranges: Ranges
+) -> Iterator[PlanWarning]:
+    yield from _of_the_model(mission, flight)
+    yield from _of_the_path(mission, flight, plan)
+    yield from _straying(ranges)
+    if isinstance(mission.slot, LongitudeSlot):
+        yield from _swinging(mission, flight)
+    yield from _of_the_cost(flight, plan)
+
+
+def _of_the_model(mission: Mission, flight: Trial) -> Iterator[PlanWarning]:
+    spacecraft, path = mission.request.spacecraft, flight.path
+    duration, density_kg_m3 = flight.duration, path.mean_density()
+    speed_m_s = 1e3 * path.departure.start.speed
+    drag_km = 0.75e-3 * density_kg_m3 * _TYPICAL_M2_KG * (speed_m_s * duration) ** 2
+    if spacecraft.drag_area_m2 is None and drag_km > NOTABLE_KM:
+        message = Message(
+            "Drag is not modelled, and would move a typical satellite about {drag_km:,.0f} km "
+            "along its track in this time.",
+            "Give `spacecraft.drag_area_m2`.",
+            drag_km=drag_km,
+        )
+        yield PlanWarning.of("no_drag_area", message)
+    # Sunlight builds eccentricity, for a time that the turning of the Sun and the perigee bounds.
+    building_s = min(duration, 0.1 * path.departure.start.period * 1e3)
+    sunlight_km = 3e-3 * _SOLAR_PRESSURE_N_M2 * _TYPICAL_M2_KG * building_s
+    sunlight_km *= path.departure.start.period / (2.0 * np.pi)
+    if spacecraft.solar_area_m2 is None and sunlight_km > NOTABLE_KM:
+        message = Message(
+            "Radiation pressure is not modelled, and would move a typical satellite about "
+            "{sunlight_km:,.0f} km in this time.",
+            "Give `spacecraft.solar_area_m2`.",
+            sunlight_km=sunlight_km,
+        )
+        yield PlanWarning.of("no_solar_area", message)
+    first, last = earth_orientation_span()
+    if mission.epoch < first or mission.epoch + duration * utc.SECOND > last:
+        message = Message(
+            "The Earth's rotation is known from {first} to {last}, and the flight goes outside "
+            "that. Longitudes and Earth-fixed states may then be off by up to 0.004° a year.",
+            "A newer Rephase knows more of it.",
+            first=utc.label(first)[:10],
+            last=utc.label(last)[:10],
+        )
+        yield PlanWarning.of("outside_earth_orientation", message)
+
+
+def _of_the_path(mission: Mission, flight: Trial, plan: FlightPlan) -> Iterator[PlanWarning]:
+    opens, closes = flight.path.departure.no_burn.T
+    outside = np.flatnonzero((closes <= 0.0) | (opens >= flight.duration))
+    if len(outside):
+        message = Message(
+            "{count} of the windows in `constraints.no_burn`, such as the one from {first}, lie "
+            "outside the flight and bar no burn.",
+            "Check their dates.",
+            count=len(outside),
+            first=mission.request.constraints.no_burn[outside[0]].start,
+        )
+        yield PlanWarning.of("no_burn_outside_flight", message)
+    floor_km = mission.request.constraints.altitude_floor_km
+    if floor_km is not None and plan.lowest_altitude_km < floor_km - FLOOR_ROUNDING_KM:
+        message = Message(
+            "The mean perigee dips to {lowest_km:.3f} km, under `constraints.altitude_floor_km` "
+            "({floor_km:g}), as the flight starts or ends too near that to keep above it.",
+            lowest_km=plan.lowest_altitude_km,
+            floor_km=floor_km,
+        )
+        yield PlanWarning.of("perigee_below_floor", message)
+    if flight.is_sensitive:
+        yield PlanWarning(
+            code="sensitive_flight",
+            message="This flight magnifies small errors in its early burns, so in another "
+            "propagator it may miss by hundreds of km. To fly it, plan the move in parts.",
+        )
+    if (drift_km := flight.arrival.gap_a_day_later(flight.seen)) > PROMISED_MISS_KM:
+        message = Message(
+            "These burns are the old plan's, and end {drift_km:.2g} km from the slot a day after "
+            "the arrival.",
+            "To stop that drift, make a new plan from this state.",
+            drift_km=drift_km,
+        )
+        yield PlanWarning.of("drifts_from_slot", message)
+
+
+def _straying(ranges: Ranges) -> Iterator[PlanWarning]:
+    """If a move goes further beyond its ends than they are apart."""
+    if ranges.phase is None:
+        return
+    (least, greatest), phase_deg = ranges.phase, ranges.first_phase
+    stray_deg = max(min(phase_deg, 0.0) - least, greatest - max(phase_deg, 0.0))
+    if stray_deg > max(abs(phase_deg), _BOX_DEG):
+        message = Message(
+            "On its way the flight strays {stray_deg:.3g}° beyond its start and its slot, which "
+            "are {apart_deg:.2f}° apart. A plan only arrives, and does not keep a station.",
+            "To stay nearer, plan shorter flights one after another.",
+            stray_deg=stray_deg,
+            apart_deg=abs(phase_deg),
+        )
+        yield PlanWarning.of("strays_from_slot", message)
+
+
+def _swinging(mission: Mission, flight: Trial) -> Iterator[PlanWarning]:
+    burnt_s = float(flight.burns[:, 1].sum())
+    track = np.degrees(mission.numerical.ground_track(flight.duration, flight.final_state, burnt_s))
+    if np.ptp(track) > _BOX_DEG:
+        message = Message(
+            "Only the mean longitude is at rest. With an eccentricity of {eccentricity:.2g} and an "
+            "inclination of {inclination_deg:.3g}°, the satellite swings from {west} to {east} "
+            "each day.",
+            "To bound those, give `target.tolerances.eccentricity` and "
+            "`target.tolerances.inclination_deg`: 0 removes each.",
+            eccentricity=abs(flight.seen.eccentricity),
+            inclination_deg=math.degrees(flight.seen.inclination),
+            west=_longitude(track.min()),
+            east=_longitude(track.max()),
+        )
+        yield PlanWarning.of("daily_swing", message)
+
+
+def _longitude(east_deg: float) -> str:
+    east_deg = math.remainder(east_deg, 360.0)
+    return f"{abs(east_deg):.2f}°{'W' if east_deg < 0.0 else 'E'}"
+
+
+def _of_the_cost(flight: Trial, plan: FlightPlan) -> Iterator[PlanWarning]:
+    steered_m_s, node_free_m_s = plan.steered_delta_v_m_s, plan.node_free_delta_v_m_s
+    if node_free_m_s is not None:
+        message = Message(
+            "Matching the node is most of the cost: with it free, the steered move takes "
+            "{node_free_m_s:.4g} m/s instead of {steered_m_s:.4g}.",
+            "To allow that, add node to `target.free`, or give `target.tolerances.node_deg`.",
+            node_free_m_s=node_free_m_s,
+            steered_m_s=steered_m_s,
+        )
+        yield PlanWarning.of("node_cost", message)
+    if (excess_m_s := plan.delta_v_m_s - steered_m_s) > _PROMISED_EXCESS * steered_m_s + 1e-3:
+        cause = "Burns of one direction cost {} The thrust has little to spare: a later arrival"
+        if flight.path.departure.rules != BurnRules():
+            cause = "The limits on the burns cost {} Looser limits"
+        cost = cause.format(f"{excess_m_s:.3g} m/s more than free steering.")
+        yield PlanWarning(code="costly_burns", message=f"{cost} would narrow the gap.")
