@@ -5,6 +5,7 @@ import csv
 import io
 import itertools
 import re
+import unicodedata
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,8 +22,8 @@ from rephase.formats.units import Unit, field_unit, find_unit, split_quantity
 from rephase.messages import Message
 from rephase.solvers.elementwise import Array
 
-_FORMULA_STARTS = ("=", "+", "-", "@")
-"""A spreadsheet evaluates text that starts with one of these."""
+_FORMULA_STARTS = frozenset("=+-@\u2010\u2012\u2013\u2014\u2015\u2212")
+"""A spreadsheet evaluates text that starts with one of these. Some take any dash for a minus."""
 
 _DELIMITERS = ",;\t|"
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
@@ -259,5 +260,12 @@ def text_cell(text: str) -> str:
 
 
 def _cell(value: object) -> object:
-    is_formula = isinstance(value, str) and value.lstrip().startswith(_FORMULA_STARTS)
-    return f"'{value}" if is_formula else value
+    return f"'{value}" if isinstance(value, str) and _is_formula(value) else value
+
+
+def _is_formula(text: str) -> bool:
+    """By the first character that shows. East Asian spreadsheets read a full-width ＝ as =."""
+    for character in unicodedata.normalize("NFKC", text):
+        if character.isprintable() and character != " ":
+            return character in _FORMULA_STARTS
+    return False
