@@ -11,12 +11,13 @@ import pytest
 from rephase.errors import InvalidRequestError, RephaseError
 from rephase.formats import utc
 from rephase.formats.angles import parse_longitude
+from rephase.formats.elements.detect import file_text
 from rephase.formats.numbers import parse_number
+from rephase.formats.states import read_segments, state_at
 from rephase.formats.table import read_table
 from rephase.planning.batch import estimate_batch
-from rephase.planning.flight import FlightTarget
-from rephase.planning.flight.inputs import given_state
 from rephase.planning.satellites import read_elements
+from tests.formats.states import operators
 from tests.formats.states import samples as states
 from tests.planning.batch import cases
 from tests.planning.satellites import samples
@@ -54,8 +55,8 @@ def resealed_elements(data):
 
 
 def state(data):
-    target = FlightTarget(elements=data.decode(errors="replace"))
-    assert all(map(math.isfinite, given_state(target, states.EPOCH + 10**8, None).state))
+    if segments := read_segments(file_text(data.decode(errors="replace"))):
+        assert all(map(math.isfinite, state_at(segments, states.EPOCH + 10**8).state))
 
 
 def batch(data):
@@ -90,12 +91,25 @@ def epoch(data):
 RECORDS = [samples.demo(1), samples.demo(2, MEAN_ANOMALY="10")]
 TLE = f"DEMO\n{samples.LINE_1}\n{samples.LINE_2}\n"
 SEGMENT = states.segment(range(0, 300, 60))
+FOUR = operators.TIMES[:4], [states.circle(each, 42164) for each in operators.TIMES[:4]]
+BURNS = operators.block("MAN", {"MAN_COMPOSITION": "TIME_RELATIVE, MAN_DURA"}, ["9 5"])
 SEEDS = [
     (elements, TLE),
     (resealed_elements, TLE),
     *((elements, write(*RECORDS)) for write in samples.WRITERS),
     *((state, write()) for write in (states.opm_kvn, states.opm_xml)),
     *((state, write(SEGMENT)) for write in (states.oem_kvn, states.oem_xml)),
+    (
+        state,
+        states.opm_kvn(TIME_SYSTEM="UT1", REF_FRAME="TDR", MASS=5, MAN_EPOCH_IGNITION="2025-001"),
+    ),
+    (state, operators.ocm_kvn(*FOUR, TRAJ_UNITS="[km,km,km,km/s,km/s,km/s]") + BURNS),
+    (state, operators.stk(*FOUR, width=3)),
+    (state, operators.stk(*FOUR, TimeFormat="ModJDate", tag=lambda s, _: 60744 + s / 86400)),
+    *(
+        (state, getattr(operators, name)(*FOUR))
+        for name in ("meme", "ocm_xml", "stk", "sp3", "separation", "intelsat", "table")
+    ),
     (batch, json.dumps(cases.bodies(3))),
     (batch, cases.as_csv(cases.bodies(3))),
     (batch, "name,from_longitude,to_longitude,mass_kg,thrust_n\nA,105 W,137 W,2000,0.25\n"),
@@ -133,6 +147,9 @@ def test_a_damaged_input_is_read_or_refused(read, text):
         (batch, b"name,phase_deg\n", b"\n", 1_100_000, "lines"),
         (elements, b"OBJECT_NAME;EPOCH\n", b"ab;", 5_000_100, "cells"),
         (elements, b"<omm ", b'a="" ', 30_000, "a tag"),
+        (state, b"deployments:\n", b"- ", 1_000_000, "nested"),
+        (state, operators.CSV_HEADER.encode() + b"\n", b"12,", 1_000_000, "headings"),
+        (state, b"CCSDS_OCM_VERS=3\nEPOCH_TZERO=2025-001\n", b"TRAJ_START\n", 100_001, "segments"),
     ],
 )
 def test_a_file_that_would_swell_in_memory_is_refused(read, start, repeated, times, says):

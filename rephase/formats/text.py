@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Iterator
 
 from rephase.errors import InvalidRequestError
 from rephase.messages import Message
@@ -13,6 +14,7 @@ _MARKS = (  # The mark of UTF-32 starts with that of UTF-16, so it goes first.
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+LINE_END = re.compile(r"\r\n?|\n")
 _SAMPLE_BYTES = 4096
 # Western European words have an accent here and there. Other alphabets fill whole words.
 _NOT_WESTERN = re.compile(rb"[\x80-\x9f\xa1-\xff]{3}")
@@ -38,6 +40,13 @@ def decode(data: bytes) -> str:
     if "\0" in text:
         raise _not_text()
     return text.replace("\ufeff", "").removesuffix("\x1a")  # Joined files have inner marks.
+
+
+def numbered_lines(text: str) -> Iterator[tuple[str, str]]:
+    """Each line that is not blank, trimmed, after its place: "line 7"."""
+    for number, line in enumerate(map(str.strip, LINE_END.split(text)), 1):
+        if line:
+            yield f"line {number}", line
 
 
 def clip(text: str, limit: int = 60) -> str:

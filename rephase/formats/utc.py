@@ -20,7 +20,12 @@ Instants: TypeAlias = NDArray[np.int64]
 SECOND = 1_000_000
 """Microseconds are the finest unit that common readers of CCSDS files keep."""
 
-BEHIND_TAI = {"TAI": 0, "TT": -32_184_000, "GPS": 19 * SECOND}
+BEHIND_TAI = {
+    "TAI": 0,
+    "TT": -32_184_000,
+    **dict.fromkeys(("GPS", "GAL", "QZS", "IRN"), 19 * SECOND),
+    "BDT": 33 * SECOND,
+}
 """The time systems without leap seconds, and how many microseconds each is behind TAI."""
 
 _FIRST_YEAR = 1972

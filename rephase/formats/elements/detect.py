@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rephase.errors import InvalidRequestError, OutOfRangeError
-from rephase.formats.elements import encodings, omm, other_files, tle
+from rephase.formats import kinds
+from rephase.formats.elements import encodings, omm, tle
 from rephase.formats.elements.record import (
     Caution,
     ElementSet,
@@ -16,7 +17,7 @@ from rephase.formats.elements.record import (
     OtherTheorySet,
     naming_elements,
 )
-from rephase.formats.text import decode
+from rephase.formats.text import LINE_END, decode
 from rephase.messages import Message
 
 MAX_SETS = 100_000
@@ -25,13 +26,9 @@ MAX_SETS = 100_000
 MAX_BYTES = 64 * 2**20
 """Those objects fit in Space-Track's JSON, with its many extra keys."""
 
-_MAX_VALUES = 40 * MAX_SETS
+MAX_VALUES = 40 * MAX_SETS
 """Lines, tags or values. Counting them first bounds what the parsers hold in memory."""
 
-_HEAD = 50_000
-"""The characters in which a file must show its format."""
-
-LINE_END = re.compile(r"\r\n?|\n")
 _WRAPPING = re.compile(r"^(?:```|//)[^\r\n]*", re.MULTILINE)
 """The fences and comment lines that come with pasted text."""
 
@@ -58,9 +55,9 @@ class ElementFile(NamedTuple):
 def read_sets(data: bytes | str | PathLike[str]) -> ElementFile:
     """Every element set of a file. A damaged one refuses the file, naming its place."""
     if isinstance(data, str):
-        other_files.refuse_file_name(data)
+        kinds.refuse_file_name(data)
     text = file_text(data)
-    other_files.refuse_states(text)
+    kinds.refuse_states(text)
     if not (found := sets_in(text)).sets:
         message = Message(
             "`elements` holds no element set",
@@ -74,21 +71,21 @@ def read_sets(data: bytes | str | PathLike[str]) -> ElementFile:
 def file_text(data: bytes | str | PathLike[str]) -> str:
     """The text of a file of orbits, without what pasting adds.
 
-    A file that is too large to read is refused, as are an OCM and a saved flight plan.
+    A file that is too large to read is refused, as is a saved flight plan.
     """
     if isinstance(data, PathLike):
         data = _contents(Path(data))
-    _check_size(len(data), MAX_BYTES, "bytes")
+    check_size(len(data), MAX_BYTES, "bytes")
     text = data if isinstance(data, str) else _decode(data)
     text = _WRAPPING.sub("", text.replace("\ufeff", ""))
-    _check_size(max(map(text.count, "\n\r<[{,=")), _MAX_VALUES, "lines or values")
-    other_files.refuse_results(text)
+    check_size(max(map(text.count, "\n\r<[{,=")), MAX_VALUES, "lines or values")
+    kinds.refuse_saved_plan(text)
     return text
 
 
 def _contents(path: Path) -> bytes:
     try:
-        _check_size(path.stat().st_size, MAX_BYTES, "bytes")
+        check_size(path.stat().st_size, MAX_BYTES, "bytes")
         return path.read_bytes()
     except OSError as error:
         cause = "`elements` {path!r} cannot be read: {reason}."
@@ -107,7 +104,7 @@ def sets_in(text: str) -> ElementFile:
             others.append(entry.checked())
         elif all(entry.code != each.code for each in cautions):
             cautions.append(entry)
-        _check_size(len(sets) + len(others), MAX_SETS, "element sets")
+        check_size(len(sets) + len(others), MAX_SETS, "element sets")
     if others and not sets:
         raise others[0].refusal()
     return found
@@ -122,7 +119,7 @@ def _decode(data: bytes) -> str:
 
 
 def _read(text: str) -> Iterator[Entry]:
-    head = text.lstrip()[:_HEAD]
+    head = text.lstrip()[: kinds.HEAD]
     first_lines = LINE_END.split(head.replace("\xa0", " "))
     if any(tle.DATA_LINE.match(line.strip()) for line in first_lines):
         yield from tle.read_tle(LINE_END.split(text))
@@ -140,7 +137,8 @@ def _read(text: str) -> Iterator[Entry]:
         yield from [message] if isinstance(message, Caution) else omm.entries(message)
 
 
-def _check_size(size: int, limit: int, unit: str) -> None:
+def check_size(size: int, limit: int, unit: str) -> None:
+    """Refuse a file that has over `limit` of something."""
     if size > limit:
         cause = "`elements` has more than {limit:,} {unit}"
         message = Message(cause, "keep only the satellites that you need.", limit=limit, unit=unit)

@@ -1,4 +1,4 @@
-"""The state that an OPM or an OEM gives at an epoch."""
+"""The state that a file's segments give at an epoch."""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy.interpolate import KroghInterpolator
 
 from rephase.formats import utc
+from rephase.formats.elements.record import Caution, fault
 from rephase.formats.states.segments import Segment
 from rephase.solvers.elementwise import Array
 from rephase.solvers.propagation import frames
@@ -25,6 +26,11 @@ _MU_KM3_S2 = 398600.0
 _MAX_STEP_RAD = 1.0
 """Of the orbit. States a whole revolution apart fit a smooth polynomial, but the wrong one."""
 
+_TRUSTED_FIT_MM_S = 1.0
+"""An error of this much in a velocity is 260 m a day along a low orbit."""
+
+_USABLE_FIT_MM_S = 100.0
+
 _Method: TypeAlias = Callable[[Array, Array], Array]
 """From times in seconds and their states to the state at time zero."""
 
@@ -34,6 +40,7 @@ class TimedState(NamedTuple):
     state: Array
     """In GCRF: position in km, then velocity in km/s."""
     segment: Segment
+    """The one that it came from, with any doubt about this very state among its `cautions`."""
 
 
 def state_at(segments: Sequence[Segment], instant: int | None = None) -> TimedState:
@@ -42,12 +49,17 @@ def state_at(segments: Sequence[Segment], instant: int | None = None) -> TimedSt
     That is so outside the segments, and where their states are too far apart to interpolate.
     Where two segments meet, the later holds. The default is an ephemeris's first state, and the
     newest of several lone ones.
+
+    Positions alone are fitted with an orbit, and are refused if that leaves the velocity unknown.
     """
     if instant is None:
         are_lone = all(len(each.instants) == 1 for each in segments)
         instant = (max if are_lone else min)(each.first for each in segments)
     segment = _nearest(segments, instant)
-    instant, state = _within(segment, min(max(instant, segment.first), segment.last))
+    instant = min(max(instant, segment.first), segment.last)
+    if np.isnan(segment.states[0, 3]):
+        return _fitted(segment, instant)
+    instant, state = _within(segment, instant)
     in_gcrf = frames.to_gcrf(segment.frame, segment.frame_epoch or instant, state)
     return TimedState(instant, in_gcrf, segment)
 
@@ -67,9 +79,36 @@ def _within(segment: Segment, instant: int) -> tuple[int, Array]:
             state, rougher = (method(times_s[k], segment.states[k]) for k in (rows, rows[:-1]))
             if (np.abs(state - rougher) < _TOLERANCE).all():
                 return instant, state
-    is_usable = (segment.first <= segment.instants) & (segment.instants <= segment.last)
-    row = nearest_first[np.argmax(is_usable[nearest_first])]
+    row = _nearest_usable(segment, nearest_first)
     return int(segment.instants[row]), segment.states[row]
+
+
+def _fitted(segment: Segment, instant: int) -> TimedState:
+    from rephase.formats.states.orbit_fit import fitted_state
+
+    nearest_first = np.argsort(np.abs(segment.instants - instant), kind="stable")
+    around = np.searchsorted(segment.instants, instant) + np.array([-1, 0])
+    if not _are_close(segment, around.clip(0, len(segment.instants) - 1)):
+        instant = int(segment.instants[_nearest_usable(segment, nearest_first)])
+    fit, place = fitted_state(segment, instant), f"the positions near {utc.label(instant)}Z"
+    if fit is None or (error_mm_s := 1e6 * fit.error_km_s) > _USABLE_FIT_MM_S:
+        cause = "they are too few, too far apart or too coarse to give a velocity, or fit no orbit"
+        remedy = "check their frame and their unit, or give a file with velocities"
+        raise fault(place, cause, remedy)
+    if error_mm_s > _TRUSTED_FIT_MM_S:
+        message = (
+            f"The file has no velocities, and {place} fix one only to about {error_mm_s:.2g} mm/s. "
+            f"That is up to {3e-6 * 86400 * error_mm_s:.2g} km a day along the orbit: for less, "
+            "give a file with velocities."
+        )
+        caution = Caution("uncertain_velocity", message)
+        segment = segment._replace(cautions=(*segment.cautions, caution))
+    return TimedState(instant, fit.state, segment)
+
+
+def _nearest_usable(segment: Segment, nearest_first: NDArray[np.intp]) -> int:
+    is_usable = (segment.first <= segment.instants) & (segment.instants <= segment.last)
+    return int(nearest_first[np.argmax(is_usable[nearest_first])])
 
 
 def _are_close(segment: Segment, rows: NDArray[np.intp]) -> bool:

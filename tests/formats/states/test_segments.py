@@ -1,10 +1,15 @@
 import ccsds_ndm
+import erfa
+import numpy as np
 import pytest
+import satkit
 from astropy.time import Time
+from astropy.utils import iers
 
 from rephase.errors import InvalidRequestError
 from rephase.formats import utc
-from rephase.formats.states import read_segments
+from rephase.formats.states import read_segments, state_at
+from rephase.formats.states.segments import Properties
 from tests.formats.states.samples import (
     COMPONENTS,
     EPOCH,
@@ -16,6 +21,7 @@ from tests.formats.states.samples import (
     opm_xml,
     segment,
 )
+from tests.satkit_flight import satkit_time
 
 TWO = segment([0, 60, 120]), segment([120, 180], radius=7000, REF_FRAME="TOD")
 OEM = oem_kvn(*TWO)
@@ -70,6 +76,58 @@ def test_time_systems_agree_with_astropy(year, system, scale, later_s):
     assert utc.label(read.first) == theirs.utc.isot
 
 
+@pytest.mark.parametrize("year", [1999, 2024])
+@pytest.mark.parametrize(
+    ("system", "within_s"), [("TDB", 2e-6), ("TCG", 2e-6), ("TCB", 2e-6), ("UT1", 2e-3)]
+)
+def test_drifting_time_systems_agree_with_astropy(year, system, within_s):
+    (read,) = read_segments(opm_kvn(TIME_SYSTEM=system, EPOCH=f"{year}-04-01T00:00:00"))
+    with iers.conf.set_temp("auto_download", False):
+        theirs = Time(f"{year}-04-01T00:00:00", scale=system.lower(), precision=6).utc
+    assert abs(read.first - utc.parse(theirs.isot)) <= within_s * utc.SECOND
+
+
+@pytest.mark.parametrize("name", ["TDR", "GRC"])
+def test_the_frame_that_turns_about_the_true_pole_agrees_with_satkit(name):
+    """It is TEME turned by the mean sidereal time. ITRF is 10 m away."""
+    angle = satkit.frametransform.gmst(satkit_time(EPOCH))
+    position, velocity = circle(0).reshape(2, 3) @ erfa.rz(angle, np.eye(3)).T
+    velocity -= np.cross([0, 0, 7.292115e-5], position)
+    text = opm_kvn(REF_FRAME=name, **dict(zip(COMPONENTS, [*position, *velocity], strict=True)))
+    ours, theirs = (state_at(read_segments(t)).state for t in (text, opm_kvn(REF_FRAME="TEME")))
+    assert (np.abs(ours - theirs) < np.repeat([5e-4, 5e-7], 3)).all()
+
+
+def test_states_may_be_in_metres():
+    units = dict(zip(COMPONENTS, 3 * ["m"] + 3 * ["m/s"], strict=True))
+    metres = dict(zip(COMPONENTS, 1e3 * circle(60), strict=True))
+    labelled = {key: f"{metres[key]} [{units[key]}]" for key in COMPONENTS}
+    meta, (state,) = segment([60])
+    in_xml = oem_xml((meta, [state | metres]))
+    for key, unit in units.items():
+        in_xml = in_xml.replace(f"<{key}>", f'<{key} units="{unit}">')
+    for text in (opm_kvn(60, **labelled), oem_kvn((meta, [state | labelled])), in_xml):
+        assert read_segments(text)[0].states[0] == pytest.approx(circle(60), rel=1e-15)
+
+
+def test_an_opm_gives_its_spacecraft_and_a_bad_value_spoils_nothing_else():
+    areas = {"DRAG_AREA": "2 [m**2]", "SOLAR_RAD_AREA": 3, "SOLAR_RAD_COEFF": 1.2}
+    (read,) = read_segments(opm_kvn(MASS="0.3 [t]", DRAG_COEFF=0, **areas))
+    assert (read.properties, read.cautions) == (Properties(300, 2, None, 3, 1.2), ())
+    (read,) = read_segments(opm_kvn(MASS="n/a", **areas))
+    assert read.properties == Properties(None, 2, None, 3, 1.2)
+    assert [each.code for each in read.cautions] == ["text_passed_over"]
+
+
+@pytest.mark.parametrize(
+    ("ignition", "duration_s", "count"),
+    [(date(-90), 60, 0), (date(-30), 60, 1), (date(0), 0, 1), (date(9), 0, 1), ("soon", 0, 1)],
+)
+def test_only_a_manoeuvre_that_the_state_lacks_is_counted(ignition, duration_s, count):
+    text = opm_kvn(MAN_EPOCH_IGNITION=ignition, MAN_DURATION=f"{duration_s} [s]")
+    assert read_segments(text)[0].manoeuvres == count
+
+
 @pytest.mark.parametrize(
     ("name", "frame"),
     [("J2000", "EME2000"), ("ITRF-93", "ITRF"), ("itrf2020", "ITRF"), ("True of Date", "TOD")],
@@ -91,7 +149,7 @@ def test_numbers_may_have_units_and_fortran_exponents():
         (opm_kvn(TIME_SYSTEM="MET"), "TIME_SYSTEM is 'MET': use one of UTC, TAI, TT, GPS"),
         (opm_kvn(REF_FRAME=""), "it has no REF_FRAME"),
         (opm_kvn(Z_DOT=""), "the state has no Z_DOT"),
-        (opm_kvn(X="6928000 [m]"), "X is '6928000 [m]'"),
+        (opm_kvn(X="6928 [km/s]"), "X is '6928 [km/s]'"),
         (opm_kvn(Y="717,490"), "Y is '717,490'"),
         (opm_kvn(Z="1e999"), "Z is '1e999'"),
         (opm_kvn(TIME_SYSTEM="TAI", EPOCH="2016-12-31T23:59:60"), "has no such second"),
