@@ -10,10 +10,12 @@ from pydantic import ValidationError
 from benchmarks.flight_missions import limited_mission
 from rephase import FlightRequest, InfeasibleError, plan_flight
 from rephase.planning.flight import refusals
+from tests import regressions
 from tests.planning.flight import judge
 from tests.planning.flight.cases import SMALLSAT, SUNLIT, flight, longitude, orbit
 
 AHEAD = {"offset_deg": 4, "free": ["node"]}
+REGRESSIONS = regressions.beside(__file__)
 
 
 def busiest_s(burns, span_s):
@@ -46,22 +48,27 @@ def assert_obeys(request, plan):
     assert plan.steered_delta_v_m_s <= plan.delta_v_m_s
 
 
-@pytest.mark.parametrize("index", [0, 1, 2, 4, 5, 7, 8, 9, 10, 11, 13, 14, 266])
+@pytest.mark.parametrize("index", [0, 1, 2, 4, 5, 7, 8, 9, 10, 11, 13, 14])
 def test_random_limits_hold_together(index):
     request = FlightRequest.model_validate(limited_mission(1, index))
     assert_obeys(request, plan_flight(request))
 
 
-@pytest.mark.parametrize("index", [9, 36, 91, 129])
-def test_a_shortest_burn_that_outweighs_the_move_is_met_without_normal_thrust(index):
-    request = FlightRequest.model_validate(limited_mission(5, index))
+def test_burns_of_narrowly_limited_length_are_found():
+    request = FlightRequest.model_validate(REGRESSIONS["burns of narrowly limited length"])
+    assert_obeys(request, plan_flight(request))
+
+
+@pytest.mark.parametrize("name", [name for name in REGRESSIONS if "long shortest burns" in name])
+def test_a_shortest_burn_that_outweighs_the_move_is_met_without_normal_thrust(name):
+    request = FlightRequest.model_validate(REGRESSIONS[name])
     plan = plan_flight(request)
     assert_obeys(request, plan)
     assert sum(burn.duration_s for burn in plan.burns) < 4.5 * request.constraints.min_burn_s
 
 
 def test_a_duty_limit_of_seconds_holds_as_the_correction_stretches_the_clock():
-    request = FlightRequest.model_validate(limited_mission(5, 144))
+    request = FlightRequest.model_validate(REGRESSIONS["a duty limit of seconds"])
     assert_obeys(request, plan_flight(request))
 
 

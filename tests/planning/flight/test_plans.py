@@ -7,9 +7,9 @@ from datetime import datetime
 import numpy as np
 import pytest
 
-from benchmarks.flight_missions import mission
 from rephase import FlightRequest, plan_flight
 from rephase.errors import ImpactError, InfeasibleError, NotConvergedError, OutOfRangeError
+from tests import regressions
 from tests.planning.flight import judge
 from tests.planning.flight.cases import (
     EPOCH,
@@ -23,6 +23,7 @@ from tests.planning.flight.cases import (
 )
 
 AHEAD = {"offset_deg": 8, "free": ["node"]}
+REGRESSIONS = regressions.beside(__file__)
 
 
 def seconds(date):
@@ -226,14 +227,14 @@ def test_progress_names_each_stage():
 
 
 def test_a_budget_of_centimetres_a_second_is_judged_under_the_full_forces():
-    body = mission(9, 15) | {"time_of_flight_days": 30}
+    body = REGRESSIONS["a budget of centimetres a second"]
     budget_m_s = 1.01 * plan_flight(FlightRequest.model_validate(body)).delta_v_m_s
-    body |= {"time_of_flight_days": None, "delta_v_budget_m_s": budget_m_s}
+    body = body | {"time_of_flight_days": None, "delta_v_budget_m_s": budget_m_s}
     assert plan_flight(FlightRequest.model_validate(body)).delta_v_m_s <= budget_m_s < 0.2
 
 
 def test_the_last_metres_of_a_miss_are_not_bought_dearly():
-    plan = plan_flight(FlightRequest.model_validate(mission(1, 768)))
+    plan = plan_flight(FlightRequest.model_validate(REGRESSIONS["last metres that are dear"]))
     assert plan.miss.position_km < 0.1
     assert plan.delta_v_m_s < 1.01 * plan.steered_delta_v_m_s
 
@@ -241,6 +242,8 @@ def test_the_last_metres_of_a_miss_are_not_bought_dearly():
 def test_a_floor_that_only_a_dearer_route_would_break_takes_no_cone_programme(monkeypatch):
     # The sweep found it: a lap ahead dives through the floor, and imposing that took minutes.
     monkeypatch.setattr("rephase.solvers.flight.iteration.solve_conic", None)
-    plan = plan_flight(FlightRequest.model_validate(mission(1, 906)))
+    plan = plan_flight(
+        FlightRequest.model_validate(REGRESSIONS["a dearer route through the floor"])
+    )
     assert plan.miss.position_km < 0.1
     assert plan.lowest_altitude_km > 18_600

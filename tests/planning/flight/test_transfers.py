@@ -5,9 +5,11 @@ import math
 import numpy as np
 import pytest
 
-from benchmarks.flight_missions import transfer_mission
 from rephase import FlightRequest, plan_flight
+from tests import regressions
 from tests.planning.flight import judge
+
+REGRESSIONS = regressions.beside(__file__)
 
 
 def bounds_m_s(request):
@@ -23,8 +25,8 @@ def bounds_m_s(request):
     return hohmann, math.sqrt(first**2 + last**2 - 2 * first * last * math.cos(turn))
 
 
-def planned(index):
-    request = FlightRequest.model_validate(transfer_mission(1, index))
+def planned(name):
+    request = FlightRequest.model_validate(REGRESSIONS[name])
     plan = plan_flight(request)
     least, most = bounds_m_s(request)
     assert least < plan.delta_v_m_s < most
@@ -32,18 +34,18 @@ def planned(index):
     return request, plan
 
 
-@pytest.mark.parametrize("index", [3, 6])
-def test_chemical_burns_from_low_orbit_to_geo_arrive_in_satkit(index):
-    request, plan = planned(index)
+@pytest.mark.parametrize("way", ["in one plane", "with a change of plane"])
+def test_chemical_burns_from_low_orbit_to_geo_arrive_in_satkit(way):
+    request, plan = planned(f"chemical burns to GEO {way}")
     gap = judge.flown(request, plan)[0] - judge.vector(plan.final_state)
     assert np.linalg.norm(gap[:3]) < 1.0
 
 
-@pytest.mark.parametrize("index", [12, 19], ids=["up to GEO", "down to low orbit"])
-def test_a_spiral_that_magnifies_errors_arrives_with_a_warning(index):
-    _, plan = planned(index)
+@pytest.mark.parametrize("way", ["up to GEO", "down to low orbit"])
+def test_a_spiral_that_magnifies_errors_arrives_with_a_warning(way):
+    _, plan = planned(f"a sensitive spiral {way}")
     assert "sensitive_flight" in [warning.code for warning in plan.warnings]
 
 
 def test_a_spiral_whose_first_steps_are_cut_short_is_not_refused():
-    planned(74)
+    planned("a spiral whose first steps are cut short")

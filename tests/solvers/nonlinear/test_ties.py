@@ -6,13 +6,13 @@ import math
 import pytest
 
 import rephase
-from benchmarks.convergence import request_for
-from benchmarks.missions import chemical_request, mission
-from rephase import refine
+from rephase import RephasingRequest, refine
+from tests import regressions
 from tests.cartesian import fly
 from tests.requests import request
 
 GEO = 42164.17
+REGRESSIONS = regressions.beside(__file__)
 
 
 @pytest.mark.parametrize(
@@ -40,9 +40,9 @@ def test_every_two_impulse_time_of_a_trade_curve_costs_about_what_the_impulses_d
         assert plan.delta_v_m_s == pytest.approx(point.delta_v_m_s, rel=2e-3)
 
 
-@pytest.mark.parametrize("index", [96, 182, 628, None])
-def test_a_tie_arrives_and_costs_what_a_slightly_later_deadline_does(index):
-    move = request_for(mission(1, 8926)) if index is None else chemical_request(1, index)
+@pytest.mark.parametrize("name", [name for name in REGRESSIONS if name.startswith("a tie")])
+def test_a_tie_arrives_and_costs_what_a_slightly_later_deadline_does(name):
+    move = RephasingRequest(**REGRESSIONS[name])
     plan = refine(move.model_copy(update={"samples": 400}))
     assert plan.time_of_flight_s == move.deadline_s
     later_s = move.deadline_s * (1 + 0.01 / plan.scaled.delta_l)
@@ -66,5 +66,5 @@ def test_a_deadline_far_too_short_is_infeasible_though_the_fastest_move_is_unsol
 
 
 def test_a_deadline_is_met_though_the_fastest_move_would_burn_the_whole_spacecraft():
-    move = chemical_request(1, 3938)
+    move = RephasingRequest(**REGRESSIONS["a fastest move that would burn the whole spacecraft"])
     assert refine(move).delta_v_m_s == pytest.approx(rephase.estimate(move).delta_v_m_s, rel=0.2)
