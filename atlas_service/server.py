@@ -9,14 +9,14 @@ from functools import partial
 from typing import Any
 
 import uvicorn
-from fastapi import FastAPI
 from pydantic import ValidationError
+from starlette.types import ASGIApp
 
 from atlas_service.app import create_app
 from atlas_service.connection import TimedConnection
 from atlas_service.edge import logs
+from atlas_service.lifespan import reporting_failure, stopping_on_failure
 from atlas_service.settings import Settings
-from rephase.atlas import Atlas
 from rephase.errors import InvalidRequestError
 
 # On a busy machine a process may take longer to start than the 5 s that uvicorn allows it.
@@ -24,7 +24,7 @@ _UNRESPONSIVE_S = 60
 
 
 def serve(flags: Mapping[str, Any]) -> None:
-    """Serve until signalled. Raises a `RephaseError` for a bad setting or atlas."""
+    """Serve until signalled. Raises a `RephaseError` if the service cannot start."""
     settings = _read_settings(flags)
     logs.configure(settings.log_level)
     options: dict[str, Any] = {
@@ -33,18 +33,20 @@ def serve(flags: Mapping[str, Any]) -> None:
         "workers": settings.workers,
         "http": partial(TimedConnection, timeout_s=settings.stall_timeout_s),
         "ws": "none",
+        "lifespan": "on",
         "log_config": None,
         "access_log": False,
         "timeout_graceful_shutdown": settings.shutdown_grace_s,
         "timeout_worker_healthcheck": _UNRESPONSIVE_S,
     }
-    if settings.workers == 1:
-        uvicorn.run(create_app(settings), **options)
-        return
-    Atlas.load(settings.atlas)  # A bad one is refused here once, and not by each process.
-    # The processes inherit their settings through the environment.
-    os.environ.update({_variable(name): str(value) for name, value in flags.items()})
-    uvicorn.run(f"{__name__}:{_supervised_app.__name__}", factory=True, **options)
+    with stopping_on_failure():
+        if settings.workers == 1:
+            uvicorn.run(reporting_failure(create_app(settings), os.getpid()), **options)
+            return
+        create_app(settings)  # A bad atlas is refused here once, and not by each process.
+        # The processes inherit their settings through the environment.
+        os.environ.update({_variable(name): str(value) for name, value in flags.items()})
+        uvicorn.run(f"{__name__}:{_supervised_app.__name__}", factory=True, **options)
 
 
 def _read_settings(flags: Mapping[str, Any]) -> Settings:
@@ -65,12 +67,12 @@ def _variable(setting: str) -> str:
     return f"REPHASE_{setting.upper()}"
 
 
-def _supervised_app() -> FastAPI:
+def _supervised_app() -> ASGIApp:
     """The application of one process among several."""
     settings = Settings()
     logs.configure(settings.log_level)
     threading.Thread(target=_stop_with_supervisor, daemon=True).start()
-    return create_app(settings)
+    return reporting_failure(create_app(settings), os.getppid())
 
 
 def _stop_with_supervisor() -> None:

@@ -15,7 +15,7 @@ class AddPrefix:
         self._app = app
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        prefix = scope.get("root_path")
+        prefix = scope.get("root_path") if scope["type"] == "http" else None
         if prefix and not f"{scope['path']}/".startswith(f"{prefix}/"):
             scope["path"] = prefix + scope["path"]
         await self._app(scope, receive, send)

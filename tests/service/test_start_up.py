@@ -3,13 +3,15 @@
 import os
 import shutil
 import subprocess
+import sys
 
 import h5py
 import pytest
 
 from rephase.atlas import Atlas
+from tests.planning.flight.cases import flight
 from tests.reference import cases
-from tests.service.running import GEO_MOVE, PATIENCE_S, service_process
+from tests.service.running import GEO_MOVE, KEY, PATIENCE_S, service_process, wait_until_ready
 
 
 @pytest.fixture(scope="module")
@@ -84,6 +86,44 @@ def test_a_bad_setting_stops_start_up(scripts, options, environment, words):
     assert run.returncode == 1
     (message,) = run.stderr.splitlines()
     assert words in message
+
+
+@pytest.mark.parametrize(
+    ("part", "workers"),
+    [
+        ("edge.prefix.AddPrefix.__call__", "1"),
+        ("edge.prefix.AddPrefix.__call__", "2"),
+        ("pool.scheduler.Pool.maintain", "1"),
+    ],
+)
+def test_a_bug_in_the_start_up_stops_the_service(tmp_path, part, workers):
+    script = tmp_path / "broken.py"
+    script.write_text(
+        "import atlas_service.app, atlas_service.command\n"
+        "async def fail(*_): raise LookupError('the cause')\n"
+        f"atlas_service.{part} = fail\n"
+        "if __name__ == '__main__': atlas_service.command.main()\n"
+    )
+    command = [sys.executable, script, "--port", "0", "--workers", workers]
+    run = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE_S)
+    assert run.returncode == 1
+    *log, message = run.stderr.splitlines()
+    assert message.startswith("atlas-service: Stopped, as the start-up")
+    assert any("LookupError: the cause" in line for line in log)
+
+
+def test_with_every_middleware_the_service_becomes_ready_and_plans(scripts, tmp_path):
+    environment = {
+        "REPHASE_ROOT_PATH": "/rephase",
+        "REPHASE_API_KEY": KEY,
+        "REPHASE_CORS_ORIGINS": "https://example.org",
+        "REPHASE_POOL_SIZE": "1",
+    }
+    body = flight({"offset_deg": 1, "free": ["node"]}, 1).model_dump(mode="json")
+    with service_process(scripts, tmp_path, **environment) as client:
+        wait_until_ready(client)
+        plan = client.post("/rephase/v1/flight/plan", json=body, headers={"X-API-Key": KEY})
+    assert plan.json()["burns"]
 
 
 def test_an_option_overrides_the_environment(scripts, small_atlas, tmp_path):
