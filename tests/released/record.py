@@ -1,7 +1,8 @@
 """The record of the released interface, `surface.txt`.
 
 To remake it at a release, run `python -m tests.released.record` in that release's checkout. Import
-paths of earlier releases are carried over.
+paths and codes of earlier releases are carried over. A new code is recorded if it has a case in
+`codes/`.
 """
 
 import inspect
@@ -10,6 +11,7 @@ from pathlib import Path
 
 import rephase
 from tests.released import surface
+from tests.released.codes import CASES
 
 FILE = Path(__file__).with_name("surface.txt")
 
@@ -49,7 +51,7 @@ def write():
         for path, others in homes.items()
     }
     subjects["modules"] = dict.fromkeys(sorted({*_modules_in(text), *earlier.get("modules", ())}))
-    subjects["codes"] = dict.fromkeys(sorted(_codes_in(text) & surface.string_constants()))
+    subjects["codes"] = dict.fromkeys(sorted({*CASES, *earlier.get("codes", ())}))
     subjects.update([*surface.commands(), *surface.settings(), *surface.routes(classes)])
 
     lines = [_HEADER]
@@ -102,17 +104,6 @@ def _is_module(path):
     """The docs also give functions and loggers by dotted names."""
     stem = surface.ROOT.joinpath(*path.split("."))
     return stem.is_dir() or stem.with_suffix(".py").is_file()
-
-
-def _codes_in(text):
-    """The literal `code=` arguments, and the words in the code column of the docs' tables."""
-    codes = {code for source in surface.sources() for code in re.findall(r'\bcode="(\w+)"', source)}
-    for table in re.findall(r"(?:^\|.*\n)+", text, re.MULTILINE):
-        header, *rows = (row.split("|") for row in table.splitlines())
-        for column, title in enumerate(header):
-            if title.strip(" `").lower() in ("code", "warning"):
-                codes.update(*(re.findall(r"`(\w+)`", row[column]) for row in rows))
-    return codes
 
 
 if __name__ == "__main__":

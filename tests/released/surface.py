@@ -4,7 +4,6 @@ A subject is a Python name, a command, a route, the settings or the codes. Its f
 as "field phase_deg", to `REQUIRED`, to a default, to a list, or to nothing.
 """
 
-import ast
 import dataclasses
 import enum
 import importlib
@@ -189,20 +188,6 @@ def routes(described_elsewhere=()):
     for path, operations in document["paths"].items():
         for method, operation in operations.items():
             yield f"route {method.upper()} {path}", dict(facts(operation))
-
-
-def sources():
-    return [file.read_text("utf-8") for name in PACKAGES for file in (ROOT / name).rglob("*.py")]
-
-
-def string_constants():
-    """Every string in the source. The codes of errors and warnings are among them."""
-    return {
-        node.value
-        for source in sources()
-        for node in ast.walk(ast.parse(source))
-        if isinstance(node, ast.Constant) and isinstance(node.value, str)
-    }
 
 
 def subpackages():

@@ -89,10 +89,6 @@ def test_a_command_or_route_keeps_its_inputs_and_results(subject, current):
     assert breaks(RELEASED[subject], current[subject]) == []
 
 
-def test_the_codes_of_errors_and_warnings_stay():
-    assert set(RELEASED["codes"]) - surface.string_constants() == set()
-
-
 @pytest.mark.parametrize(
     ("change", "is_break"),
     [

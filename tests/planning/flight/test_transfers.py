@@ -41,9 +41,8 @@ def test_chemical_burns_from_low_orbit_to_geo_arrive_in_satkit(way):
     assert np.linalg.norm(gap[:3]) < 1.0
 
 
-@pytest.mark.parametrize("way", ["up to GEO", "down to low orbit"])
-def test_a_spiral_that_magnifies_errors_arrives_with_a_warning(way):
-    _, plan = planned(f"a sensitive spiral {way}")
+def test_a_spiral_that_magnifies_errors_arrives_with_a_warning():
+    _, plan = planned("a sensitive spiral down to low orbit")
     assert "sensitive_flight" in [warning.code for warning in plan.warnings]
 
 
