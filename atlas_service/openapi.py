@@ -34,6 +34,21 @@ TAGS = [
 ]
 
 
+BYTES = "application/octet-stream"
+"""The one media type in which every generated client can send or take a file."""
+
+FILE_SCHEMA = {"type": "string", "format": "binary"}
+
+
+def json_beside_a_file(title: str, *schemas: dict[str, Any]) -> dict[str, Any]:
+    """Any of `schemas`, for a route that also takes a file.
+
+    The `allOf` changes no meaning. Without it openapi-python-client tells this body from a file by
+    `isinstance(body, list[...])`, which raises on every call.
+    """
+    return {"title": title, "allOf": [{"anyOf": list(schemas)}]}
+
+
 def body_examples(model: type[Body], name: Callable[[Body], str]) -> dict[str, Example]:
     """The examples in the schema of `model`, named so that the page offers a choice of them."""
     values = model.model_json_schema()["examples"]
@@ -52,6 +67,7 @@ def complete(app: FastAPI) -> None:
         for methods in document["paths"].values():
             for operation in methods.values():
                 _fill_in_parameters(operation)
+                _name_charsets(operation["responses"]["200"])
         return document
 
     app.openapi = openapi  # type: ignore[method-assign]
@@ -78,3 +94,11 @@ def _fill_in_parameters(operation: dict[str, Any]) -> None:
     for parameter in operation.get("parameters", []):
         if examples := parameter["schema"].get("examples"):
             parameter["example"] = examples[0]
+
+
+def _name_charsets(response: dict[str, Any]) -> None:
+    # As it is sent. A generator that is told to upload text/csv as bytes then still decodes it.
+    response["content"] = {
+        f"{kind}; charset=utf-8" if kind.startswith("text/") else kind: media
+        for kind, media in response["content"].items()
+    }

@@ -7,6 +7,7 @@ from fastapi import Query, Request, Response
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from atlas_service import validation
+from atlas_service.openapi import BYTES, FILE_SCHEMA, json_beside_a_file
 from atlas_service.routing import api_router
 from atlas_service.work import ATLAS_HEADER_DOCUMENT, in_pool
 from rephase.atlas import Atlas
@@ -65,16 +66,20 @@ _WRAPPED_ROWS = {
     "required": ["requests"],
     "additionalProperties": False,
 }
+_CSV = {
+    "schema": FILE_SCHEMA | {"description": f"CSV, with columns from: {', '.join(HEADINGS)}."},
+    "example": "name,from_longitude,to_longitude,mass_kg,thrust_n,time_of_flight_days\n"
+    "Relay 1,105 W,137 W,2000,0.25,30\n",
+}
 _BODIES: dict[str, Any] = {
     "application/json": {
-        "schema": {"anyOf": [_ROWS, _WRAPPED_ROWS]},
+        # A generated class takes its members from the outermost schema.
+        "schema": json_beside_a_file("Rows", _ROWS, _WRAPPED_ROWS)
+        | {"properties": _WRAPPED_ROWS["properties"]},
         "example": {"requests": RephasingRequest.model_json_schema()["examples"]},
     },
-    "text/csv": {
-        "schema": {"type": "string", "description": f"Columns from: {', '.join(HEADINGS)}."},
-        "example": "name,from_longitude,to_longitude,mass_kg,thrust_n,time_of_flight_days\n"
-        "Relay 1,105 W,137 W,2000,0.25,30\n",
-    },
+    "text/csv": _CSV,
+    BYTES: _CSV,
 }
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from fastapi import Body, Query, Request, Response
 
-from atlas_service.openapi import body_examples
+from atlas_service.openapi import BYTES, FILE_SCHEMA, body_examples, json_beside_a_file
 from atlas_service.routing import JSON_BODY, api_router
 from atlas_service.work import in_pool, in_pool_without_atlas
 from rephase.atlas import Atlas
@@ -36,20 +36,14 @@ _OMM_SCHEMA = {
     "type": "object",
     "additionalProperties": True,
 }
-# The `allOf` changes no meaning. Without it openapi-python-client tells this body from a file by
-# `isinstance(body, list[...])`, which raises on every call.
-_OMMS = {
-    "title": "OmmJson",
-    "description": "An array of OMMs, or one alone.",
-    "allOf": [{"anyOf": [{"type": "array", "items": _OMM_SCHEMA}, _OMM_SCHEMA]}],
-}
+_OMMS = json_beside_a_file("OmmJson", {"type": "array", "items": _OMM_SCHEMA}, _OMM_SCHEMA)
 _FILE: dict[str, Any] = {
     "description": "The file as it is. Its contents tell the format, whatever the Content-Type.",
     "required": True,
     "content": {
         "application/json": {"schema": _OMMS, "examples": {"An OMM": {"value": [_OMM]}}},
-        "text/plain": {"schema": {"type": "string"}},
-        "application/octet-stream": {"schema": {"type": "string", "format": "binary"}},
+        "text/plain": {"schema": FILE_SCHEMA},
+        BYTES: {"schema": FILE_SCHEMA},
     },
 }
 _Epoch = Annotated[

@@ -1,11 +1,11 @@
 """Flight plans for a whole fleet, and their archive."""
 
 import math
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import Body, Request, Response
 
-from atlas_service.openapi import body_examples
+from atlas_service.openapi import BYTES, FILE_SCHEMA, body_examples
 from atlas_service.routing import JSON_BODY, api_router
 from atlas_service.stages import stages_in_pool
 from rephase.planning.fleet_flight import FleetArchiveRequest, FleetFlightPlan, FleetFlightRequest
@@ -16,7 +16,7 @@ _EXAMPLES = body_examples(FleetFlightRequest, lambda _: "Two satellites, set opp
 _Fleet = Annotated[FleetFlightRequest, Body(openapi_examples=_EXAMPLES)]
 _ARCHIVES = body_examples(FleetArchiveRequest, lambda _: "The same fleet, planned and written")
 _Archive = Annotated[FleetArchiveRequest, Body(openapi_examples=_ARCHIVES)]
-_ZIP: dict[str, Any] = {"application/zip": {"schema": {"type": "string", "format": "binary"}}}
+_ZIP = {kind: {"schema": FILE_SCHEMA} for kind in ("application/zip", BYTES)}
 
 
 @router.post(
@@ -51,4 +51,5 @@ async def export_a_fleet(archive: _Archive, http: Request) -> Response:
 
     data = await stages_in_pool(http, archive_stages(archive, math.inf))
     headers = {"Content-Disposition": 'attachment; filename="fleet.zip"'}
-    return Response(data, headers=headers, media_type="application/zip")
+    wants_bytes = http.headers.get("accept", "").lower().startswith(BYTES)
+    return Response(data, headers=headers, media_type=BYTES if wants_bytes else "application/zip")

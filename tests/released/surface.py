@@ -182,7 +182,7 @@ def routes(described_elsewhere=()):
         sides = {"body": operation.get("requestBody"), "result": operation["responses"].get("200")}
         for kind, side in sides.items():
             if content := (side or {}).get("content"):
-                yield f"choices of {kind} type", _listed(content)
+                yield f"choices of {kind} type", _listed(each.partition(";")[0] for each in content)
                 yield from members(content.get("application/json", {}).get("schema", {}), kind, "")
 
     for path, operations in document["paths"].items():

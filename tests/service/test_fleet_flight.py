@@ -21,7 +21,9 @@ def test_the_plan_is_the_librarys_and_comes_back_as_an_archive(service):
     plan = service.post("/v1/fleet/plan", json=EXAMPLE).json()
     ours = plan_fleet(FleetFlightRequest.model_validate(EXAMPLE), workers=1)
     assert plan == ours.model_dump(mode="json")
-    archive = service.post("/v1/fleet/export", json={"plan": plan, "formats": ["ocm"]})
+    body, kind = {"plan": plan, "formats": ["ocm"]}, "application/octet-stream"
+    archive = service.post("/v1/fleet/export", json=body, headers={"Accept": kind})
+    assert archive.headers["content-type"] == kind
     names = zipfile.ZipFile(io.BytesIO(archive.content)).namelist()
     assert names[3:] == ["90001-DEMO-1.ocm", "90002-DEMO-2.ocm"]
 

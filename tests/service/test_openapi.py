@@ -98,6 +98,18 @@ def test_every_body_has_a_type_and_every_model_its_own_title():
     assert len(set(titles)) == len(titles)
 
 
+@pytest.mark.parametrize(("method", "path", "operation"), OPERATIONS)
+def test_a_generated_client_can_send_each_body_and_read_the_answer(method, path, operation):
+    """openapi-python-client sends only JSON and bytes, and reads only those and text."""
+    bodies = operation.get("requestBody", {}).get("content", {})
+    if files := bodies.keys() - {"application/json"}:
+        assert "application/octet-stream" in files
+        assert all(bodies[kind]["schema"]["format"] == "binary" for kind in files)
+        assert "allOf" in bodies["application/json"]["schema"]
+    readable = r"application/(json|octet-stream)|text/\w+; charset=utf-8"
+    assert any(re.fullmatch(readable, kind) for kind in operation["responses"]["200"]["content"])
+
+
 def test_the_page_loads_only_from_the_service(service):
     page = service.get("/docs").text
     links = re.findall(r'(?:src|href)="([^"]+)"', page)
