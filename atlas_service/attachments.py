@@ -22,9 +22,11 @@ FILE_DOCUMENT: dict[str, Any] = {
 
 
 def attachment(file: ExportedFile) -> Response:
+    # Proxies limit the size of headers, so the warnings go without their parts.
+    warnings = [{"code": each.code, "message": each.message} for each in file.warnings]
     headers = {
         "Content-Disposition": f'attachment; filename="{file.name}"',
-        _WARNINGS_HEADER: json.dumps([warning.model_dump() for warning in file.warnings]),
+        _WARNINGS_HEADER: json.dumps(warnings),
     }
     if file.arrival is not None:
         headers[_ARRIVAL_HEADER] = json.dumps(file.arrival.model_dump())

@@ -22,9 +22,9 @@ async def _library_error(_: Request, error: RephaseError) -> Response:
 
 def refusal(error: RephaseError) -> Response:
     """The problem document of an error of the library."""
-    faults = [FieldProblem(field=error.field, detail=error.detail)] if error.field else []
+    faults = [FieldProblem.of(error.field, error.message)] if error.field else []
     return ProblemError(
-        422, error.code, error.title, error.detail, errors=faults, facts=error.facts
+        422, error.code, error.title, error.message, errors=faults, facts=error.facts
     ).response()
 
 

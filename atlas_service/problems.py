@@ -1,15 +1,23 @@
 """The RFC 9457 problem document, which is the body of every error response."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Annotated, Any, Self, TypeAlias
 
 from fastapi import Response
 from pydantic import BaseModel, ConfigDict, Field, computed_field
+
+from rephase.messages import Message, words
+from rephase.planning.common.base import MessagePart, pieces
 
 MEDIA_TYPE = "application/problem+json"
 
 CLIENT_CLOSED_REQUEST = 499
 """The status logged, as nginx does, for a request whose client left before its answer."""
+
+_Parts: TypeAlias = Annotated[
+    Sequence[MessagePart],
+    Field(description="`detail` in pieces, for a client that has its own names and units."),
+]
 
 
 class FieldProblem(BaseModel):
@@ -17,6 +25,11 @@ class FieldProblem(BaseModel):
 
     field: str = Field(description="A query parameter, or a dotted path into the body.")
     detail: str
+    parts: _Parts
+
+    @classmethod
+    def of(cls, field: str, message: Message) -> Self:
+        return cls(field=field, detail=str(message), parts=pieces(message.parts))
 
 
 class Problem(BaseModel):
@@ -32,6 +45,9 @@ class Problem(BaseModel):
     status: int
     code: str = Field(description="The stable name of the problem, for programs to test.")
     detail: str = Field(description="The field, the cause and the remedy, for people to read.")
+    cause: str = Field(description="`detail` up to its remedy.")
+    remedy: str = Field(description="The rest of `detail`. It is empty if none stands apart.")
+    parts: _Parts
     errors: Sequence[FieldProblem] = Field(description="The inputs at fault, if any.")
 
     @computed_field(description="`code`, as a URI.")  # type: ignore[prop-decorator]
@@ -48,7 +64,7 @@ class ProblemError(Exception):
         status: int,
         code: str,
         title: str,
-        detail: str,
+        detail: str | Message,
         *,
         errors: Sequence[FieldProblem] = (),
         facts: Mapping[str, float] | None = None,
@@ -56,8 +72,17 @@ class ProblemError(Exception):
     ) -> None:
         super().__init__(detail)
         self.headers = headers
+        message = Message.plain(detail)
         self.problem = Problem(
-            title=title, status=status, code=code, detail=detail, errors=errors, **(facts or {})
+            title=title,
+            status=status,
+            code=code,
+            detail=str(message),
+            cause=words(message.cause),
+            remedy=words(message.remedy),
+            parts=pieces(message.parts),
+            errors=errors,
+            **(facts or {}),
         )
 
     def response(self) -> Response:

@@ -13,16 +13,15 @@ from atlas_service.problems import FieldProblem, ProblemError
 from rephase.errors import InvalidRequestError
 from rephase.formats.headings import suggestion
 from rephase.formats.text import clip
+from rephase.messages import Message
 from rephase.planning.common.validation import (
     MAX_FAULTS,
     Fault,
-    Vocabulary,
+    combined,
     describe,
-    summary,
 )
 
 _JSON_MEDIA_TYPE = re.compile(r"application/([^/]*\+)?json")
-_VOCABULARY = Vocabulary(whole="The body")
 
 
 def check_query(query: QueryParams, known: Sequence[str]) -> None:
@@ -30,12 +29,17 @@ def check_query(query: QueryParams, known: Sequence[str]) -> None:
     faults = []
     for name in query:
         if name not in known:
-            detail = f"{clip(name)} is not a query parameter here. {suggestion(name, known)}"
+            message = Message(
+                "{name} is not a query parameter here.",
+                "{hint}",
+                name=clip(name),
+                hint=suggestion(name, known),
+            )
         elif len(query.getlist(name)) > 1:
-            detail = f"{name} is repeated: give it once."
+            message = Message("`{name}` is repeated", "give it once.", name=name)
         else:
             continue
-        faults.append(Fault(clip(name), detail))
+        faults.append(Fault(clip(name), message))
         if len(faults) == MAX_FAULTS:
             break
     if faults:
@@ -52,8 +56,11 @@ async def check_json(http: Request) -> None:
             415,
             "unsupported_media_type",
             "The body must be JSON",
-            "The Content-Type header is missing or does not say JSON. Send the body as "
-            "application/json; with curl, add -H 'Content-Type: application/json'.",
+            Message(
+                "The Content-Type header is missing or does not say JSON.",
+                "Send the body as application/json; with curl, add -H "
+                "'Content-Type: application/json'.",
+            ),
         )
     try:
         await http.json()
@@ -70,22 +77,25 @@ def explain(error: RequestValidationError, body_model: object) -> ProblemError:
     # The first step of each path is "body" or "query".
     errors = [{**each, "loc": each["loc"][1:]} for each in error.errors()]
     if any(each["type"] == "missing" and not each["loc"] for each in errors):
-        return _invalid([Fault("", "The body is empty: send a JSON object. /docs has examples.")])
+        empty = Message("The body is empty", "send a JSON object. /docs has examples.")
+        return _invalid([Fault("", empty)])
     return _invalid(body_faults(errors, body_model))
 
 
 def body_faults(errors: Iterable[Mapping[str, Any]], body_model: object) -> list[Fault]:
     """Pydantic's `errors` in the service's words."""
-    return describe(errors, body_model, _VOCABULARY)
+    return describe(errors, body_model, whole="The body")
 
 
 def invalid_json(cause: str) -> ProblemError:
     """The problem of a body that cannot be parsed."""
-    detail = f"The body is not valid JSON: {cause}. Send one JSON object, in UTF-8."
+    detail = Message(
+        "The body is not valid JSON: {cause}.", "Send one JSON object, in UTF-8.", cause=cause
+    )
     return ProblemError(422, "invalid_json", "The body is not valid JSON", detail)
 
 
 def _invalid(faults: Sequence[Fault]) -> ProblemError:
-    errors = [FieldProblem(field=field, detail=detail) for field, detail in faults if field]
+    errors = [FieldProblem.of(field, message) for field, message in faults if field]
     code, title = InvalidRequestError.code, InvalidRequestError.title
-    return ProblemError(422, code, title, summary(faults), errors=errors)
+    return ProblemError(422, code, title, combined(faults), errors=errors)

@@ -13,6 +13,7 @@ and figures with their units. Nothing searches the finished sentence, so a user'
 | In a template | Is |
 |---|---|
 | `` `a.b` `` | The input at that dotted path, which may itself hold `{values}` |
+| `` `[a.]b` `` | The same, which the library words as "b" |
 | `{size_km:.4g} km` | A figure in the unit that ends its name. The symbol may be left out |
 | `{min_time_s!n}` | The same, which the library words by its name: "allow min_time_s" |
 | `{other}` | Another message, or else plain words |
@@ -21,10 +22,11 @@ A template is always our own constant text. Whatever a user wrote goes in as a v
 """
 
 import re
+import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
 from numbers import Real
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeAlias
 
 _UNITS = {
     "_m_s2": "m/s²",
@@ -46,7 +48,9 @@ _UNITS = {
 
 _SPELLINGS = {"d": [" days"], "deg": ["°"]}
 
-_PLACEHOLDER = re.compile(r"`([^`]*)`|\{(\w+)(?:!([nr]))?(?::([^{}]*))?\}|([{}])\5")
+_PLACEHOLDER = re.compile(
+    r"`(?:\[([^`\]]*)\])?([^`]+)`|\{(\w+)(?:!([nr]))?(?::([^{}]*))?\}|([{}])\6"
+)
 
 
 class Part(NamedTuple):
@@ -62,24 +66,41 @@ class Part(NamedTuple):
     unit: str | None = None
 
 
-class Message:
-    """A cause and its remedy. A cause without a full stop is joined to its remedy by a colon."""
+_Halves: TypeAlias = tuple[tuple[Part, ...], tuple[Part, ...]]
 
-    __slots__ = ("cause", "remedy")
+
+class Message:
+    """A cause and its remedy. A cause without a full stop is joined to its remedy by a colon.
+
+    Its parts are made only when asked for, as a batch has many messages and reads only their text.
+    """
+
+    __slots__ = ("_arguments", "_make", "_text")
 
     def __init__(self, cause: str, remedy: str = "", /, **values: Any) -> None:
-        self.cause, self.remedy = tuple(_filled(cause, values)), tuple(_filled(remedy, values))
+        self._text = _format(cause).format_map(values)
+        if remedy:
+            self._text = _joined(self._text, _format(remedy).format_map(values))
+        self._make: Callable[..., _Halves] = _from_templates
+        self._arguments: tuple[Any, ...] = cause, remedy, values
+
+    @classmethod
+    def _deferred(cls, text: str, make: Callable[..., _Halves], *arguments: Any) -> Self:
+        message = cls.__new__(cls)
+        message._text, message._make, message._arguments = text, make, arguments
+        return message
 
     @classmethod
     def of(cls, cause: Iterable[Part], remedy: Iterable[Part] = ()) -> Self:
-        message = cls.__new__(cls)
-        message.cause, message.remedy = tuple(cause), tuple(remedy)
-        return message
+        halves = tuple(cause), tuple(remedy)
+        return cls._deferred(_joined(*map(words, halves)), _as_given, *halves)
 
     @classmethod
     def plain(cls, given: "str | Message") -> "Message":
         """A message as it is, or text in which nothing is a name or a figure."""
-        return given if isinstance(given, Message) else cls.of([Part(given)])
+        if isinstance(given, Message):
+            return given
+        return cls._deferred(given, _as_given, (Part(given),), ())
 
     @classmethod
     def joined(cls, messages: Iterable["Message"], between: str) -> Self:
@@ -92,12 +113,26 @@ class Message:
         """A list of the names of inputs."""
         return cls.joined((cls.of([Part(field, field)]) for field in fields), between)
 
+    @classmethod
+    def figure(cls, name: str, value: float, text: str) -> Self:
+        """A figure whose name, or whose wording, no template can give."""
+        return cls._deferred(text, _lone_figure, name, value, text)
+
+    @property
+    def cause(self) -> tuple[Part, ...]:
+        return self._halves()[0]
+
+    @property
+    def remedy(self) -> tuple[Part, ...]:
+        return self._halves()[1]
+
     @property
     def parts(self) -> tuple[Part, ...]:
         """Of the whole, in order."""
-        if not (self.cause and self.remedy):
-            return self.cause + self.remedy
-        return (*self.cause, Part(" " if self.cause[-1].text.endswith(".") else ": "), *self.remedy)
+        cause, remedy = self._halves()
+        if not (cause and remedy):
+            return cause + remedy
+        return (*cause, Part(_joint(cause[-1].text)), *remedy)
 
     @property
     def values(self) -> dict[str, float]:
@@ -106,28 +141,28 @@ class Message:
 
     def after(self, preface: str, /, **values: Any) -> Self:
         """With a template put in front of the cause."""
-        return self.of([*_filled(preface, values), *self.cause], self.remedy)
+        front = Message(preface, **values)
+        return self._deferred(front._text + self._text, _prefaced, front, self)
 
     def with_remedy(self, remedy: str, /, **values: Any) -> Self:
         return self.of(self.cause, _filled(remedy, values))
 
     def mapped(self, change: Callable[[Part], Part]) -> Self:
-        return self.of(map(change, self.cause), map(change, self.remedy))
+        return self.of(*(map(change, half) for half in self._halves()))
 
     def renamed(self, old: str, new: str) -> Self:
         """With the input `old` called `new`, as when a reader's file is one member of a request."""
         return self.mapped(lambda part: Part(new, new) if part.field == old else part)
 
     def within(self, path: str) -> Self:
-        """With the paths of a nested model's fields made whole. The words stay as they are."""
+        """With whole paths for the input at `path` and its members. The words stay as they are."""
+        return self._deferred(self._text, _nested, self, path) if path else self
 
-        def whole(part: Part) -> Part:
-            return part._replace(field=f"{path}.{part.field}") if path and part.field else part
-
-        return self.mapped(whole)
+    def _halves(self) -> _Halves:
+        return self._make(*self._arguments)
 
     def __str__(self) -> str:
-        return words(self.parts)
+        return self._text
 
     def __repr__(self) -> str:
         return repr(str(self))
@@ -136,11 +171,57 @@ class Message:
 def least_time(time_s: float) -> Message:
     """The shortest time that works, as one figure that the library words in seconds and days."""
     text = f"{time_s:.0f} s ({time_s / 86400.0:.5g} days)"
-    return Message.of([Part(text, None, "min_time_of_flight_s", time_s, "s")])
+    return Message.figure("min_time_of_flight_s", time_s, text)
 
 
 def words(parts: Iterable[Part]) -> str:
-    return "".join(part.text for part in parts)
+    return "".join([part.text for part in parts])
+
+
+def sentences(cause: str, remedy: str, columns: Mapping[str, Iterable[Any]]) -> Iterator[str]:
+    """The text of a `Message` for each row of these values, without the cost of making one."""
+    template = _joined(_format(cause, *columns), _format(remedy, *columns))
+    return map(template.format, *columns.values())
+
+
+def _as_given(cause: tuple[Part, ...], remedy: tuple[Part, ...]) -> _Halves:
+    return cause, remedy
+
+
+def _from_templates(cause: str, remedy: str, values: Mapping[str, Any]) -> _Halves:
+    return _filled(cause, values), _filled(remedy, values)
+
+
+def _lone_figure(name: str, value: float, text: str) -> _Halves:
+    return (_figure(name, value, text),), ()
+
+
+def _prefaced(front: Message, message: Message) -> _Halves:
+    return front.parts + message.cause, message.remedy
+
+
+def _nested(message: Message, path: str) -> _Halves:
+    def whole(part: Part) -> Part:
+        if part.field == path.rpartition(".")[2]:
+            return part._replace(field=path)
+        return part._replace(field=f"{path}.{part.field}") if part.field else part
+
+    return message.mapped(whole)._halves()
+
+
+def _figure(name: str, value: float, text: str) -> Part:
+    # JSON has no infinity or NaN, so those stay words.
+    if (unit := unit_of(name)) and abs(value) <= sys.float_info.max:
+        return Part(text, None, name, float(value), unit)
+    return Part(text)
+
+
+def _joined(cause: str, remedy: str) -> str:
+    return cause + _joint(cause) + remedy if cause and remedy else cause or remedy
+
+
+def _joint(cause: str) -> str:
+    return " " if cause.endswith(".") else ": "
 
 
 @cache
@@ -150,44 +231,67 @@ def unit_of(name: str) -> str | None:
 
 
 class _Slot(NamedTuple):
-    """Words of a template, and the placeholder after them."""
+    """A placeholder of a template, with the symbol that follows a figure."""
 
-    words: str
     path: str | None = None
-    name: str | None = None
-    conversion: str | None = None
+    said: str = ""
+    """The path as the library words it."""
+    name: str = ""
+    conversion: str = ""
     spec: str = ""
     symbol: str = ""
 
 
-def _filled(template: str, values: Mapping[str, Any]) -> Iterator[Part]:
-    for text, path, name, conversion, spec, symbol in _slots(template):
-        if text:
-            yield Part(text)
-        if path is not None:
-            yield Part(field := path.format_map(values), field)
-        elif name is None:
+def _filled(template: str, values: Mapping[str, Any]) -> tuple[Part, ...]:
+    parts: list[Part] = []
+    for slot in _slots(template):
+        if isinstance(slot, Part):
+            parts.append(slot)
             continue
+        path, said, name, conversion, spec, symbol = slot
+        if path is not None:
+            parts.append(Part(said.format_map(values), path.format_map(values)))
         elif isinstance(value := values[name], Message):
-            yield from value.parts
-        elif isinstance(value, Real) and (unit := unit_of(name)):
+            parts += value.parts
+        elif unit_of(name) and isinstance(value, (float, Real)):
             text = name if conversion == "n" else format(value, spec) + symbol
-            # JSON has no infinity or NaN, so those stay words.
-            is_finite = abs(number := float(value)) < float("inf")
-            yield Part(text, None, name, number, unit) if is_finite else Part(text)
+            parts.append(_figure(name, float(value), text))
         elif text := (repr(value) if conversion == "r" else format(value, spec)) + symbol:
-            yield Part(text)
+            parts.append(Part(text))
+    return tuple(parts)
 
 
 @cache
-def _slots(template: str) -> tuple[_Slot, ...]:
-    slots, at = [], 0
+def _format(template: str, *positional: str) -> str:
+    """The library's wording of a template, for `str.format`."""
+    pieces = []
+    for slot in _slots(template):
+        if isinstance(slot, Part):
+            pieces.append(slot.text.replace("{", "{{").replace("}", "}}"))
+        elif slot.path is not None or slot.conversion == "n":
+            pieces.append(slot.said or slot.name)
+        else:
+            key = positional.index(slot.name) if positional else slot.name
+            pieces.append(f"{{{key}{'!r' * bool(slot.conversion)}:{slot.spec}}}{slot.symbol}")
+    return "".join(pieces)
+
+
+@cache
+def _slots(template: str) -> tuple[Part | _Slot, ...]:
+    """The parts of a template that never change, and its placeholders."""
+    slots: list[Part | _Slot] = []
+    at = 0
     while match := _PLACEHOLDER.search(template, at):
-        path, name, conversion, spec, brace = match.groups()
-        before, at, symbol = template[at : match.start()] + (brace or ""), match.end(), ""
-        if name and (unit := unit_of(name)):
-            spellings = "|".join(map(re.escape, [*_SPELLINGS.get(unit, ()), f" {unit}"]))
-            if written := re.compile(rf"(?:{spellings})(?![\w/²])").match(template, at):
-                at, symbol = written.end(), written[0]
-        slots.append(_Slot(before, path, name, conversion, spec or "", symbol))
-    return (*slots, _Slot(template[at:]))
+        unsaid, said, name, conversion, spec, brace = match.groups("")
+        slots.append(Part(template[at : match.start()] + brace))
+        at, symbol = match.end(), ""
+        if said:
+            path = unsaid + said
+            slots.append(_Slot(path, said) if "{" in path else Part(said, path))
+        elif name:
+            if unit := unit_of(name):
+                spellings = "|".join(map(re.escape, [*_SPELLINGS.get(unit, ()), f" {unit}"]))
+                if written := re.compile(rf"(?:{spellings})(?![\w/²])").match(template, at):
+                    at, symbol = written.end(), written[0]
+            slots.append(_Slot(None, "", name, conversion, spec, symbol))
+    return tuple(slot for slot in (*slots, Part(template[at:])) if slot != Part(""))

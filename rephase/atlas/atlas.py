@@ -34,6 +34,7 @@ from rephase.atlas.results import (
 )
 from rephase.atlas.tables import Contents
 from rephase.errors import InvalidRequestError
+from rephase.messages import Message
 from rephase.solvers.elementwise import Real, namespace
 from rephase.solvers.linear.checks import require_smoothing
 
@@ -89,7 +90,9 @@ class Atlas:
     def min_time(self, *, chi: Real = None, delta_l: Real = None, exact: bool = False) -> MinTime:
         """The fastest move for χ, or the longest reach in ΔL. `exact` solves Eq. 19."""
         if (chi is None) == (delta_l is None):
-            raise InvalidRequestError("Give exactly one of chi and delta_l.", field="chi")
+            raise InvalidRequestError(
+                Message("Give exactly one of `chi` and `delta_l`."), field="chi"
+            )
         by_chi = delta_l is None
         formula = functools.partial(self._solve_time if exact else self._look_up_time, by_chi)
         chi, delta_l, lambda_1, source = evaluate(
@@ -112,7 +115,7 @@ class Atlas:
         largest that ΔL allows raises `InfeasibleError`.
         """
         if (chi is None) == (eta is None):
-            raise InvalidRequestError("Give exactly one of eta and chi.", field="eta")
+            raise InvalidRequestError(Message("Give exactly one of `eta` and `chi`."), field="eta")
         require_smoothing(smoothing)
         by_chi = eta is None
         method = self._solve_propellant if exact else self._look_up_propellant
@@ -127,7 +130,9 @@ class Atlas:
     ) -> RadiusChange:
         """The fastest change of radius for χ = |Δr|/ε, or the largest in a time Δτ."""
         if (chi is None) == (delta_tau is None):
-            raise InvalidRequestError("Give exactly one of chi and delta_tau.", field="chi")
+            raise InvalidRequestError(
+                Message("Give exactly one of `chi` and `delta_tau`."), field="chi"
+            )
         by_chi = delta_tau is None
         formula = functools.partial(self._radius_change, by_chi, exact)
         chi, delta_tau, amplitude, source = evaluate(

@@ -5,8 +5,10 @@ Equation numbers are those of Wu, Jiang and Baoyin.
 
 import numpy as np
 
-from rephase.errors import InfeasibleError, OutOfRangeError
+from rephase.errors import OutOfRangeError
+from rephase.messages import Message
 from rephase.solvers.elementwise import Real, namespace
+from rephase.solvers.linear.checks import unreachable
 
 MIN_DELTA_L = 1e-3
 MAX_DELTA_L = 1e6
@@ -44,19 +46,17 @@ def chi_from_eta(eta: Real, max_chi: Real) -> Real:
 
 def _refusal(delta_l: float, chi: float, max_chi: float) -> Exception:
     if chi > max_chi:
-        return InfeasibleError(
-            f"chi = {chi:.10g} cannot be reached within delta_l = {delta_l:.10g}, which allows at "
-            f"most {max_chi:.10g}. Lower chi or raise delta_l.",
-            field="chi",
-            max_chi=max_chi,
-        )
+        return unreachable(chi, delta_l, max_chi, digits=10)
     return _out_of_range("chi", chi, _LEAST_CHI_RATIO * max_chi, max_chi)
 
 
 def _out_of_range(field: str, value: float, low: float, high: float) -> OutOfRangeError:
-    return OutOfRangeError(
-        f"{field} = {value:.10g} is outside the atlas. Use a value from {low:.10g} to {high:.10g}.",
+    message = Message(
+        "`{field}` = {value:.10g} is outside the atlas.",
+        "Use a value from {low:.10g} to {high:.10g}.",
         field=field,
-        valid_min=low,
-        valid_max=high,
+        value=value,
+        low=low,
+        high=high,
     )
+    return OutOfRangeError(message, field=field, valid_min=low, valid_max=high)

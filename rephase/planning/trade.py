@@ -9,11 +9,12 @@ from pydantic import ConfigDict, Field, model_validator
 
 from rephase.atlas import MAX_DELTA_L, Atlas, default_atlas
 from rephase.errors import InfeasibleError, OutOfRangeError
+from rephase.messages import Message
+from rephase.planning.common import rounding
 from rephase.planning.common.base import AtlasChecksum, Input, Model, PlanWarning
 from rephase.planning.common.inputs import Orbit, Spacecraft
 from rephase.planning.common.requests import RequestLike, as_request
 from rephase.planning.common.results import Result
-from rephase.planning.common.rounding import rounded_up
 from rephase.planning.common.units import SECONDS_PER_DAY, ScaledSpacecraft, Units
 from rephase.planning.rephasing import equivalent
 from rephase.planning.rephasing.estimate import estimate
@@ -73,10 +74,15 @@ class TradeRequest(Input):
     def _check(self) -> Self:
         if self.max_time_of_flight_s is not None and self.max_time_of_flight_days is not None:
             raise ValueError(
-                "max_time_of_flight_s and max_time_of_flight_days both end the curve: give one."
+                Message(
+                    "`max_time_of_flight_s` and `max_time_of_flight_days` both end the curve",
+                    "give one.",
+                )
             )
         if self.altitude_floor_km is not None and self.orbit.central_body is None:
-            raise ValueError("altitude_floor_km needs a surface: name an orbit.body, or omit it.")
+            raise ValueError(
+                Message("`altitude_floor_km` needs a surface", "name an `orbit.body`, or omit it.")
+            )
         return self
 
 
@@ -192,20 +198,23 @@ def _end_s(request: TradeRequest, units: Units, start_s: float) -> float:
         return min(max(_DEFAULT_SPAN * start_s, roomy_s), longest_s)
     field = f"max_time_of_flight_{field}"
     if given * unit_s < start_s:
-        raise InfeasibleError(
-            f"{field} ends the curve before it starts: the fastest move that can be flown takes "
-            f"about {rounded_up(start_s)} s ({rounded_up(start_s / SECONDS_PER_DAY, 6)} days). "
+        message = Message(
+            "`{field}` ends the curve before it starts: the fastest move that can be flown takes "
+            "about {shortest}.",
             "Allow more.",
             field=field,
-            min_time_of_flight_s=start_s,
+            shortest=rounding.least_deadline(start_s),
         )
+        raise InfeasibleError(message, field=field, min_time_of_flight_s=start_s)
     if given * unit_s > longest_s:
-        raise OutOfRangeError(
-            f"{field} reaches beyond the atlas: give at most {longest_s / unit_s:.4g}.",
+        low, high = start_s / unit_s, longest_s / unit_s
+        message = Message(
+            "`{field}` reaches beyond the atlas",
+            "give at most {high}.",
             field=field,
-            valid_min=start_s / unit_s,
-            valid_max=longest_s / unit_s,
+            high=rounding.most(field, high),
         )
+        raise OutOfRangeError(message, field=field, valid_min=low, valid_max=high)
     return given * unit_s
 
 
@@ -233,8 +242,9 @@ def _point(move: Estimate) -> TradePoint:
 
 
 def _left_out(obstacle: InfeasibleError | OutOfRangeError, start_s: float) -> PlanWarning:
-    return PlanWarning(
-        code="points_left_out",
-        message="Moves that cannot be flown are left out, and the curve starts at "
-        f"{start_s / SECONDS_PER_DAY:.6g} days. Of one that is left out: {obstacle.detail}",
+    message = obstacle.message.after(
+        "Moves that cannot be flown are left out, and the curve starts at {start_days:.6g} days. "
+        "Of one that is left out: ",
+        start_days=start_s / SECONDS_PER_DAY,
     )
+    return PlanWarning.of("points_left_out", message)

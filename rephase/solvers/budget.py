@@ -3,9 +3,10 @@
 import math
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from typing import Self
+from typing import Any, Self
 
 from rephase.errors import InvalidRequestError, NotConvergedError, RephaseError
+from rephase.messages import Message
 from rephase.solvers.compilation import solver_clock
 from rephase.solvers.interrupts import checking
 
@@ -32,7 +33,7 @@ class SolverBudget:
         self,
         time_limit_s: float = math.inf,
         work: str = "Refinement",
-        remedy: str = _REFINEMENT_REMEDY,
+        remedy: str | Message = _REFINEMENT_REMEDY,
         error: Callable[..., RephaseError] = TimeLimitError,
     ) -> None:
         self.iterations = 0
@@ -42,10 +43,11 @@ class SolverBudget:
         self._work, self._remedy, self._error = work, remedy, error
 
     @classmethod
-    def validated(cls, time_limit_s: float, **wording: str) -> Self:
+    def validated(cls, time_limit_s: float, **wording: Any) -> Self:
         """A budget whose limit is refused unless it leaves some time."""
         if not time_limit_s > 0.0:
-            raise InvalidRequestError("time_limit_s must be above zero.", field="time_limit_s")
+            message = Message("`time_limit_s` must be above zero.")
+            raise InvalidRequestError(message, field="time_limit_s")
         return cls(time_limit_s, **wording, error=TimeLimitError)
 
     def enforced(self) -> AbstractContextManager[None]:
@@ -55,8 +57,12 @@ class SolverBudget:
     def check(self, progress: str = "") -> None:
         """Raise if the time is up. `progress` says how far the work got, as in "after 5 rows"."""
         if not solver_clock() <= self._expiry:
-            when = f"{self._time_limit_s:g} s {progress}".rstrip()
-            raise self._error(
-                f"{self._work} reached its time limit of {when}. {self._remedy}",
+            message = Message(
+                "{work} reached its time limit of {time_limit_s:g} s{progress}.",
+                "{remedy}",
+                work=self._work,
                 time_limit_s=self._time_limit_s,
+                progress=progress and f" {progress}",
+                remedy=self._remedy,
             )
+            raise self._error(message, time_limit_s=self._time_limit_s)

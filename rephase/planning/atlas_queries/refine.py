@@ -8,6 +8,7 @@ from pydantic import ConfigDict, Field, model_validator
 from rephase.atlas import Atlas, default_atlas
 from rephase.atlas.ranges import MAX_DELTA_L, MIN_DELTA_L, check_range
 from rephase.errors import InfeasibleError
+from rephase.messages import Message
 from rephase.planning.common.base import AtlasChecksum, Input, Model
 from rephase.planning.rephasing.models import InitialCostates
 from rephase.solvers.budget import TIME_LIMIT_S
@@ -46,11 +47,16 @@ class ScaledRefineRequest(Input):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if abs(self.delta_t_f) < _SMALLEST_PHASE:
-            raise ValueError("delta_t_f is zero, so there is no move: give the phase to gain.")
+            raise ValueError(
+                Message("`delta_t_f` is zero, so there is no move", "give the phase to gain.")
+            )
         if self.smoothing > 0.0 and self.delta_l is None:
             raise ValueError(
-                "smoothing shapes the throttle of a least-propellant move, and the fastest move "
-                "never throttles: add delta_l, or leave smoothing out."
+                Message(
+                    "`smoothing` shapes the throttle of a least-propellant move, and the fastest "
+                    "move never throttles",
+                    "add `delta_l`, or leave `smoothing` out.",
+                )
             )
         return self
 
@@ -102,12 +108,12 @@ def _plan(request: ScaledRefineRequest, optimiser: "Optimiser") -> ScaledPlan:
         cheapest = optimiser.cheapest(request.delta_l)
         if cheapest is None:
             least = optimiser.fastest.delta_l
-            raise InfeasibleError(
-                f"delta_l is too short: the fastest move sweeps {least:.10g}. "
+            message = Message(
+                "`delta_l` is too short: the fastest move sweeps {least:.10g}.",
                 "Allow at least min_delta_l.",
-                field="delta_l",
-                min_delta_l=least,
+                least=least,
             )
+            raise InfeasibleError(message, field="delta_l", min_delta_l=least)
         extremal = cheapest
     ends = [Edge(*row) for row in locate_events(extremal.problem, extremal.unknowns).edges.tolist()]
     return ScaledPlan(

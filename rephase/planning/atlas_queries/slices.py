@@ -13,6 +13,7 @@ from rephase.atlas.min_propellant import MinPropellantMap
 from rephase.atlas.ranges import check_range
 from rephase.atlas.tables import MinPropellantTable
 from rephase.errors import InvalidRequestError
+from rephase.messages import Message
 from rephase.planning.common.base import AtlasChecksum, Model
 from rephase.solvers.elementwise import Array
 
@@ -118,11 +119,15 @@ def _axis(
     check_range(f"{name}_min", first, valid.min, valid.max)
     check_range(f"{name}_max", last, valid.min, valid.max)
     if first >= last:
-        raise InvalidRequestError(
-            f"{name}_min = {first:.10g} is not below {name}_max = {last:.10g}, so the slice is "
-            f"empty. Lower {name}_min or raise {name}_max.",
-            field=f"{name}_min",
+        message = Message(
+            "`{name}_min` = {first:.10g} is not below `{name}_max` = {last:.10g}, so the slice is "
+            "empty.",
+            "Lower `{name}_min` or raise `{name}_max`.",
+            name=name,
+            first=first,
+            last=last,
         )
+        raise InvalidRequestError(message, field=f"{name}_min")
     spread = np.geomspace if spacing == "log" else np.linspace
     return np.clip(spread(first, last, points), first, last)
 

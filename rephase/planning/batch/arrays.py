@@ -1,6 +1,5 @@
 """`estimate` on arrays: the same steps and rules, for the rows of one group at once."""
 
-import itertools
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from rephase.atlas import Atlas
 from rephase.errors import InfeasibleError
+from rephase.messages import sentences
 from rephase.planning.batch.columns import Columns, Rows
 from rephase.planning.batch.results import Answers
 from rephase.planning.common.limits import Objective
@@ -18,7 +18,7 @@ from rephase.planning.rephasing.accuracy import accuracy_rules
 from rephase.planning.rephasing.equivalent import MoveStatus, ScaledMove
 from rephase.planning.rephasing.estimate import figures_of, is_fastest, solve
 from rephase.planning.rephasing.models import InitialCostates, RephasingRequest, Scaled
-from rephase.planning.rephasing.refusals import MIN_PHASE_DEG, NO_DEADLINE, too_soon
+from rephase.planning.rephasing.refusals import MIN_PHASE_DEG, NO_DEADLINE, deadline_too_short
 from rephase.solvers.elementwise import Array
 
 
@@ -99,10 +99,13 @@ class Group(NamedTuple):
                 self.answers.fail(int(rows[at]), error)
 
     def _warn(self, rows: Rows, warning_rules: Iterable[WarningRule]) -> None:
-        for applies, code, message, figures in warning_rules:
-            columns = (np.broadcast_to(each, len(rows))[applies].tolist() for each in figures)
-            messages = itertools.starmap(message.format, zip(*columns, strict=True))
-            for row, text in zip(rows[applies].tolist(), messages, strict=True):
+        for applies, code, cause, remedy, values in warning_rules:
+            columns = {
+                name: np.broadcast_to(each, len(rows))[applies].tolist()
+                for name, each in values.items()
+            }
+            texts = sentences(cause, remedy, columns)
+            for row, text in zip(rows[applies].tolist(), texts, strict=True):
                 self.answers.warn(row, code, text)
 
     def _refuse_deadlines(self, rows: Rows) -> Rows:
@@ -117,10 +120,9 @@ class Group(NamedTuple):
         fields = report.unscale(request, units, figures_of(move, delta_t_f))
         flyable = (quickest.status == MoveStatus.OK) & (move.status == MoveStatus.OK)
         flyable &= np.logical_not(report.refused(request, fields))
-        times = quickest.time_of_flight[flyable].tolist()
-        for row, time in zip(rows[flyable].tolist(), times, strict=True):
-            own = self._request(row)
-            self.answers.fail(row, too_soon(own, Units.of(own.orbit), time, lambda _: None))
+        field, times_s = self.first.limit_field, shortest["time_of_flight_s"][flyable].tolist()
+        for row, time_s in zip(rows[flyable].tolist(), times_s, strict=True):
+            self.answers.fail(row, deadline_too_short(field, time_s))
         return np.compress(~flyable, rows)
 
     def _request(self, row: int) -> RephasingRequest:

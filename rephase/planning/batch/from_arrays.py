@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rephase.errors import InvalidRequestError
+from rephase.messages import Message
 from rephase.planning.batch.columns import FIELDS, MAX_ROWS, PARTS, UNREADABLE, Columns, nest
 from rephase.planning.batch.from_json import column_of
 from rephase.planning.common.base import Model, native
@@ -68,7 +69,8 @@ def _broadcast(columns: list[tuple[str, Any]]) -> dict[str, NDArray[Any]]:
             detail = f"The column {name!r} is unknown: use name, {', '.join(FIELDS)}."
             raise InvalidRequestError(detail, field=str(name))
         if name in arrays:
-            raise InvalidRequestError(f"The column {name} is given twice: keep one.", field=name)
+            message = Message("The column `{name}` is given twice", "keep one.", name=name)
+            raise InvalidRequestError(message, field=name)
         # As objects, the items of a list keep their types, so a bad one spoils only its row.
         arrays[name] = np.asarray(
             values, dtype=object if isinstance(values, list | tuple) else None

@@ -9,6 +9,7 @@ from rephase.formats.angles import parse_longitude, short_way_deg
 from rephase.formats.headings import REMARKS, suggestion
 from rephase.formats.table import Table, read_table
 from rephase.formats.text import clip
+from rephase.messages import Message
 from rephase.planning.batch.columns import (
     ABSENT,
     BODY_NUMBERS,
@@ -106,13 +107,16 @@ def _fields(table: Table, index: int) -> dict[str, Any]:
             try:
                 fields[name] = _value(table, name, cells[index])
             except InvalidRequestError as error:
-                detail = f"Line {line}, {name}: {error.detail}"
-                raise InvalidRequestError(detail, field=name) from None
+                message = error.message.after("Line {line}, `{name}`: ", line=line, name=name)
+                raise InvalidRequestError(message, field=name) from None
     if longitudes := [fields.pop(name) for name in LONGITUDES if name in fields]:
         if len(longitudes) == 1 or "phase_deg" in fields:
             raise InvalidRequestError(
-                f"Line {line} does not say how far to move in just one way: give from_longitude "
-                "and to_longitude, or else phase_deg.",
+                Message(
+                    "Line {line} does not say how far to move in just one way",
+                    "give `from_longitude` and `to_longitude`, or else `phase_deg`.",
+                    line=line,
+                ),
                 field="phase_deg",
             )
         fields["phase_deg"] = short_way_deg(*longitudes)

@@ -10,6 +10,7 @@ import numpy as np
 import orjson
 
 from rephase.errors import InvalidRequestError
+from rephase.messages import Message
 from rephase.planning.batch.columns import (
     ABSENT,
     BODY_NUMBERS,
@@ -76,7 +77,9 @@ def read_bodies(bodies: Sequence[Any]) -> Columns:
         if "name" not in rows[index]:
             return bodies[index]
         if names[index] is None and rows[index]["name"] is not None:
-            raise InvalidRequestError("name should be a string: put it in quotes.", field="name")
+            raise InvalidRequestError(
+                Message("`name` should be a string", "put it in quotes."), field="name"
+            )
         return {key: value for key, value in rows[index].items() if key != "name"}
 
     return Columns(dict(numbers), names, irregular, body_of)

@@ -21,7 +21,7 @@ from rephase.planning.batch.from_json import read_bodies, read_json
 from rephase.planning.batch.results import Answers, Batch
 from rephase.planning.common.base import Model
 from rephase.planning.common.requests import RequestLike, as_request
-from rephase.planning.common.validation import describe, dotted, summary
+from rephase.planning.common.validation import combined, describe, dotted
 from rephase.planning.rephasing.estimate import estimate
 from rephase.planning.rephasing.models import RephasingRequest
 from rephase.solvers.budget import SolverBudget
@@ -156,5 +156,5 @@ def _valid_first(columns: Columns, rows: Rows) -> RephasingRequest | None:
 
 def _explain(error: ValidationError) -> RephaseError:
     errors = error.errors()
-    detail = summary(describe(errors, RephasingRequest))
-    return InvalidRequestError(detail, field=dotted(errors[0]["loc"]) or None)
+    message = combined(describe(errors, RephasingRequest))
+    return InvalidRequestError(message, field=dotted(errors[0]["loc"]) or None)

@@ -1,6 +1,7 @@
 """What every request and result has in common."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Annotated, Any, Self, TypeAlias
 
 import numpy as np
@@ -72,16 +73,24 @@ MessageParts: TypeAlias = Annotated[
     Field(
         exclude_if=_is_none,
         description="The same words in pieces, for a client that has its own names and units. "
-        "It is left out if they name no input.",
+        "It is left out if they name no input, and give nothing in seconds or radians.",
     ),
 ]
 
 
 def parts_of(message: Message) -> tuple[MessagePart, ...] | None:
     """A message as `MessageParts`."""
-    if not any(part.field for part in message.parts):
-        return None
-    return tuple(MessagePart.model_construct(**part._asdict()) for part in message.parts)
+    parts = message.parts
+    return pieces(parts) if any(p.field or p.unit in ("s", "rad") for p in parts) else None
+
+
+def pieces(parts: Iterable[Part]) -> tuple[MessagePart, ...]:
+    return tuple(map(_piece, parts))
+
+
+@lru_cache(maxsize=1024)  # Most parts are the same each time that their message is given.
+def _piece(part: Part) -> MessagePart:
+    return MessagePart(**part._asdict())
 
 
 def message_of(text: str, parts: Iterable[MessagePart] | None) -> Message:

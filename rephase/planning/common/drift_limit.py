@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Generic, NamedTuple, TypeVar
 
 from rephase.errors import InfeasibleError, OutOfRangeError
+from rephase.messages import Message
 
 _Move = TypeVar("_Move")
 
@@ -92,9 +93,13 @@ def _between(early: DriftTrial[_Move], late: DriftTrial[_Move], aim: float) -> f
 
 
 def _never(limit_deg_day: float, slowest: DriftTrial[_Move], cause: str) -> InfeasibleError:
-    return InfeasibleError(
-        f"max_drift_deg_day is too low: {limit_deg_day:g} deg/d {cause}. A move of "
-        f"{slowest.time_s / 86400.0:.4g} days drifts at {slowest.drift_deg_day:.4g} deg/d. "
+    message = Message(
+        "`max_drift_deg_day` is too low: {limit_deg_day:g} deg/d {cause}. A move of "
+        "{time_days:.4g} days drifts at {drift_deg_day:.4g} deg/d.",
         "Allow more.",
-        field="max_drift_deg_day",
+        limit_deg_day=limit_deg_day,
+        cause=cause,
+        time_days=slowest.time_s / 86400.0,
+        drift_deg_day=slowest.drift_deg_day,
     )
+    return InfeasibleError(message, field="max_drift_deg_day")

@@ -44,23 +44,28 @@ class Orbit(CheckedModel):
 
     def _violations(self) -> Iterator[Violation]:
         if self.radius_km is None and self.altitude_km is None:
-            yield Violation("The orbit has no size: give radius_km or altitude_km.")
+            yield Violation("The orbit has no size", "give `radius_km` or `altitude_km`.")
         if self.radius_km is not None and self.altitude_km is not None:
-            yield Violation("radius_km and altitude_km both set the orbit's size: give only one.")
+            yield Violation(
+                "`radius_km` and `altitude_km` both set the orbit's size", "give only one."
+            )
         body = self.central_body
         if body is None:
             if self.body is not None:
-                yield Violation("body and mu_km3_s2 both set the central body: give only one.")
+                yield Violation(
+                    "`body` and `mu_km3_s2` both set the central body", "give only one."
+                )
             if self.altitude_km is not None:
                 yield Violation(
-                    "altitude_km needs a surface, and mu_km3_s2 gives none: "
-                    "use radius_km, or name a body."
+                    "`altitude_km` needs a surface, and `mu_km3_s2` gives none",
+                    "use `radius_km`, or name a body.",
                 )
         elif self.radius_km is not None:
             yield Violation(
-                "radius_km is {:.10g}, which is inside {} (radius {:.10g} km): "
-                "for a height above the surface use altitude_km.",
-                (self.radius_km, body.title, body.radius_km),
+                "`radius_km` is {radius_km:.10g}, which is inside {body} (radius "
+                "{surface_km:.10g} km)",
+                "for a height above the surface use `altitude_km`.",
+                {"radius_km": self.radius_km, "body": body.title, "surface_km": body.radius_km},
                 where=self.radius_km <= body.radius_km,
             )
 
@@ -104,23 +109,25 @@ class Vehicle(CheckedModel):
         if self.thrust_n is not None:
             if self.acceleration_m_s2 is not None:
                 yield Violation(
-                    "thrust_n and acceleration_m_s2 both set the thrust: give only one."
+                    "`thrust_n` and `acceleration_m_s2` both set the thrust", "give only one."
                 )
             if self.mass_kg is None:
                 yield Violation(
-                    "thrust_n alone sets no acceleration: add mass_kg, or use acceleration_m_s2."
+                    "`thrust_n` alone sets no acceleration",
+                    "add `mass_kg`, or use `acceleration_m_s2`.",
                 )
         if self.dry_mass_kg is not None:
             if self.mass_kg is None or self.isp_s is None:
                 yield Violation(
-                    "dry_mass_kg limits the propellant, which is unknown without mass_kg and "
-                    "isp_s: give both, or leave dry_mass_kg out."
+                    "`dry_mass_kg` limits the propellant, which is unknown without `mass_kg` and "
+                    "`isp_s`",
+                    "give both, or leave `dry_mass_kg` out.",
                 )
             else:
                 yield Violation(
-                    "dry_mass_kg ({:.10g}) exceeds mass_kg ({:.10g}): "
-                    "mass_kg is the mass at the start, propellant included.",
-                    (self.dry_mass_kg, self.mass_kg),
+                    "`dry_mass_kg` ({dry_mass_kg:.10g}) exceeds `mass_kg` ({mass_kg:.10g})",
+                    "`mass_kg` is the mass at the start, propellant included.",
+                    {"dry_mass_kg": self.dry_mass_kg, "mass_kg": self.mass_kg},
                     where=self.dry_mass_kg > self.mass_kg,
                 )
 
@@ -132,5 +139,6 @@ class Spacecraft(Vehicle):
         yield from super()._violations()
         if self.thrust_n is None and self.acceleration_m_s2 is None:
             yield Violation(
-                "The spacecraft has no thrust: give thrust_n and mass_kg, or acceleration_m_s2."
+                "The spacecraft has no thrust",
+                "give `thrust_n` and `mass_kg`, or `acceleration_m_s2`.",
             )

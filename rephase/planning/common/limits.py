@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import ClassVar, Literal, TypeAlias
 
-from rephase.planning.common.rules import CheckedModel, Violation
+from rephase.planning.common.rules import CheckedModel, Violation, only_one
 
 Objective: TypeAlias = Literal["min_time", "min_propellant", "min_time_within_budget"]
 
@@ -33,5 +33,4 @@ class LimitedRequest(CheckedModel):
         return [name for name in self._LIMIT_FIELDS if getattr(self, name) is not None]
 
     def _violations(self) -> Iterator[Violation]:
-        if len(given := self._given_limits()) > 1:
-            yield Violation(f"{' and '.join(given)} each set the move's limit: give only one.")
+        return only_one(self._given_limits(), "the move's limit")

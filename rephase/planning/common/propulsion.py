@@ -1,13 +1,14 @@
 """The propellant that a ΔV takes, and the refusal of a tank that is too small."""
 
 from rephase.errors import InfeasibleError
+from rephase.messages import Message
 from rephase.planning.common.inputs import Vehicle
 from rephase.planning.common.units import STANDARD_GRAVITY_M_S2
 from rephase.solvers.elementwise import Real
 from rephase.solvers.rocket import mass_fraction
 
 
-def propellant_kg(craft: Vehicle, delta_v_m_s: float, remedy: str) -> float | None:
+def propellant_kg(craft: Vehicle, delta_v_m_s: float, remedy: str | Message) -> float | None:
     """The propellant for a ΔV, if it can be known. Too little aboard is refused with `remedy`."""
     needed_kg: float | None = burnt_kg(craft, delta_v_m_s)
     if needed_kg is not None and empties_tank(craft, needed_kg):
@@ -26,14 +27,16 @@ def empties_tank(craft: Vehicle, needed_kg: Real) -> Real:
     return craft.dry_mass_kg is not None and needed_kg > _aboard_kg(craft)
 
 
-def tank_error(craft: Vehicle, needed_kg: float, remedy: str) -> InfeasibleError:
-    return InfeasibleError(
-        f"The move needs {needed_kg:.4g} kg of propellant, and spacecraft.dry_mass_kg leaves "
-        f"{_aboard_kg(craft):.4g} kg. {remedy}, or carry more.",
-        field="spacecraft.dry_mass_kg",
-        propellant_kg=needed_kg,
-        available_propellant_kg=_aboard_kg(craft),
+def tank_error(craft: Vehicle, needed_kg: float, remedy: str | Message) -> InfeasibleError:
+    figures = {"propellant_kg": needed_kg, "available_propellant_kg": _aboard_kg(craft)}
+    message = Message(
+        "The move needs {propellant_kg:.4g} kg of propellant, and `spacecraft.dry_mass_kg` leaves "
+        "{available_propellant_kg:.4g} kg.",
+        "{remedy}, or carry more.",
+        remedy=remedy,
+        **figures,
     )
+    return InfeasibleError(message, field="spacecraft.dry_mass_kg", **figures)
 
 
 def _aboard_kg(craft: Vehicle) -> float:

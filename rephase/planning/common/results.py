@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from rephase.display import figures, tables
 from rephase.display.tables import Arrays
 from rephase.errors import InvalidRequestError
+from rephase.messages import Message
 from rephase.planning.common.base import Model
 
 if TYPE_CHECKING:
@@ -28,11 +29,13 @@ class Tabular(Model):
         table = self._TABLES[0] if table is None else table
         if table not in self._TABLES:
             remedy = f"use one of {', '.join(self._TABLES)}" if self._TABLES else "leave it out"
-            raise InvalidRequestError(f"table {table!r} is unknown: {remedy}.", field="table")
+            message = Message("`table` {table!r} is unknown", "{what}.", table=table, what=remedy)
+            raise InvalidRequestError(message, field="table")
         if (held := getattr(self, table)) is None:
-            raise InvalidRequestError(
-                f"This plan has no {table}: give its request samples.", field="samples"
+            message = Message(
+                "This plan has no {table}", "give its request `samples`.", table=table
             )
+            raise InvalidRequestError(message, field="samples")
         if isinstance(held, Model):
             return _samples(held)
         (row_model,) = type(self).model_fields[table].annotation.__args__  # type: ignore[union-attr]

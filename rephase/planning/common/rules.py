@@ -33,8 +33,6 @@ class CheckedModel(Input):
     @model_validator(mode="after")
     def _check_rules(self) -> Self:
         for cause, remedy, values, where in self._violations():
-            if where and isinstance(remedy, tuple):
-                raise ValueError(cause.format(*remedy))
             if where:
                 raise ValueError(Message(cause, remedy, **values))
         return self

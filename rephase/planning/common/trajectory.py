@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from pydantic import Field
 
+from rephase.messages import Message
 from rephase.planning.common.base import Model, PlanWarning
 from rephase.planning.common.results import Tabular
 from rephase.planning.common.units import Units
@@ -79,11 +80,15 @@ def unscale_samples(
     if miss <= FLYABLE_MISS:
         return trajectory, []
     enough = math.ceil(1.5 * len(samples.time) * math.sqrt(miss / FLYABLE_MISS))
-    message = (
-        f"Flying these {len(samples.time)} samples could miss by {miss:.1e} of the move. "
-        f"To come within {FLYABLE_MISS:.0e}, ask for about {enough} samples."
+    message = Message(
+        "Flying these {count} samples could miss by {miss:.1e} of the move.",
+        "To come within {flyable:.0e}, ask for about {enough} samples.",
+        count=len(samples.time),
+        miss=miss,
+        flyable=FLYABLE_MISS,
+        enough=enough,
     )
-    return trajectory, [PlanWarning(code="coarse_trajectory", message=message)]
+    return trajectory, [PlanWarning.of("coarse_trajectory", message)]
 
 
 def empty_trajectory(units: Units) -> Trajectory:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rephase.atlas import MAX_DELTA_L, Atlas
+from rephase.messages import Message
 from rephase.planning.common.inputs import Orbit, Spacecraft
 from rephase.planning.common.units import ScaledSpacecraft, Units
 from rephase.planning.rephasing import equivalent
@@ -61,7 +62,7 @@ class FleetCostModel:
         self._surface = 0.0 if body is None else body.radius_km / self.units.length_km
         self.parameters = np.array([_parameters(craft, self.units) for craft in crafts])
         """A row for each spacecraft: `a_max`, `inverse_exhaust_speed` and the ΔV in its tank."""
-        remedy = "Give the slots, plan fewer satellites at once, or raise time_limit_s."
+        remedy = Message("Give the slots, plan fewer satellites at once, or raise `time_limit_s`.")
         self.solver_budget = SolverBudget(time_limit_s, "Planning the fleet", remedy)
 
     def costs(self, who: Real, phase_deg: Array, deadline: float | None) -> Costs:

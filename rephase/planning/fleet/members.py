@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rephase.errors import InvalidRequestError
+from rephase.messages import Message
 from rephase.planning.common.base import PlanWarning
 from rephase.planning.common.inputs import Orbit
 from rephase.planning.common.objects import listing, tracked_number
@@ -65,7 +66,7 @@ def _from_elements(elements: FleetElements, slots: Sequence[Slot]) -> Members:
     if len(whole.members) == 1:
         if not slots:
             raise InvalidRequestError(_alone(catalog, named), field="elements.plane_of")
-        warnings = [PlanWarning(code="fleet_of_one", message=_alone(catalog, named)), *warnings]
+        warnings = [PlanWarning.of("fleet_of_one", _alone(catalog, named)), *warnings]
 
     members = [catalog.satellites[index] for index in plane.members]
     by_longitude = any(slot.longitude_deg is not None for slot in slots)
@@ -84,31 +85,38 @@ def _thinned(catalog: Catalog, named: Satellite, without: Sequence[str | int]) -
     for name in without:
         satellite = catalog.find(name, field=field)
         if satellite.plane != named.plane:
-            raise InvalidRequestError(
-                f"{field} has {satellite.label}, which is not in the plane of {named.label}: "
+            message = Message(
+                "`elements.without` has {stray}, which is not in the plane of {named}",
                 "list only members of that plane.",
-                field=field,
+                stray=satellite.label,
+                named=named.label,
             )
+            raise InvalidRequestError(message, field=field)
         left_out.add(catalog.satellites.index(satellite))
     plane = catalog.planes[named.plane - 1]
     kept = [place for place, member in enumerate(plane.members) if member not in left_out]
     if not 1 <= len(kept) <= MAX_FLEET:
-        raise InvalidRequestError(
-            f"{field} leaves {len(kept)} satellites in the plane: keep 1 to {MAX_FLEET}.",
-            field=field,
+        message = Message(
+            "`elements.without` leaves {count} satellites in the plane",
+            "keep 1 to {most}.",
+            count=len(kept),
+            most=MAX_FLEET,
         )
+        raise InvalidRequestError(message, field=field)
     lists = plane.model_dump(include={"members", "names", "phases_deg"})
     return plane.model_copy(update={key: [lists[key][at] for at in kept] for key in lists})
 
 
 def _longitude_deg(satellite: Satellite) -> float:
     if satellite.longitude_deg is None:
-        raise InvalidRequestError(
-            f"The slots are longitudes, which are for GEO, and {satellite.label} keeps none at a "
-            f"radius of {satellite.semi_major_axis_km:.0f} km: give each slot as a phase from the "
-            "plane's first member.",
-            field="slots",
+        message = Message(
+            "The slots are longitudes, which are for GEO, and {label} keeps none at a radius of "
+            "{radius_km:.0f} km",
+            "give each slot as a phase from the plane's first member.",
+            label=satellite.label,
+            radius_km=satellite.semi_major_axis_km,
         )
+        raise InvalidRequestError(message, field="slots")
     return satellite.longitude_deg
 
 
@@ -126,32 +134,47 @@ def _outsiders(catalog: Catalog, plane: Plane) -> list[PlanWarning]:
     ]
     usable = {tracked_number(each) for each in catalog.satellites} - {None}
     unusable = [each for each in catalog.set_aside if tracked_number(each) not in usable]
-    messages = {
-        "near_the_plane": near
-        and f"The fleet leaves out {listing(near)}, just off its orbit. To take in more "
-        "satellites, raise radius_tolerance_km or plane_tolerance_deg.",
-        "elements_set_aside": unusable
-        and f"Element sets of {listing(unusable)} cannot be used, so the fleet may lack members. "
-        + unusable[0].reason,
-    }
-    return [PlanWarning(code=code, message=text) for code, text in messages.items() if text]
+    warnings = []
+    if near:
+        message = Message(
+            "The fleet leaves out {near}, just off its orbit.",
+            "To take in more satellites, raise `[elements.]radius_tolerance_km` or "
+            "`[elements.]plane_tolerance_deg`.",
+            near=listing(near),
+        )
+        warnings.append(PlanWarning.of("near_the_plane", message))
+    if unusable:
+        message = Message(
+            "Element sets of {unusable} cannot be used, so the fleet may lack members. {reason}",
+            unusable=listing(unusable),
+            reason=unusable[0].reason,
+        )
+        warnings.append(PlanWarning.of("elements_set_aside", message))
+    return warnings
 
 
-def _alone(catalog: Catalog, named: Satellite) -> str:
+def _alone(catalog: Catalog, named: Satellite) -> Message:
     """That a satellite has no fleet, and how far off the nearest orbit is."""
     others = [each for each in catalog.satellites if each is not named]
     if not others:
-        return f"{named.label} is the file's only satellite: a fleet needs more element sets."
+        return Message(
+            "{named} is the file's only satellite",
+            "a fleet needs more element sets.",
+            named=named.label,
+        )
     normals = Axes.of([named, *others]).normal
     squares = ((normals[1:] - normals[0]) ** 2).sum(axis=1)
     squares += [
         (each.semi_major_axis_km / named.semi_major_axis_km - 1) ** 2 / 4 for each in others
     ]
     nearest = others[squares.argmin()]
-    angle = plane_difference(named, nearest).size
-    height = abs(radius_difference(named, nearest.semi_major_axis_km).size)
-    return (
-        f"{named.label} is alone in its plane. The nearest orbit, of {nearest.label}, differs by "
-        f"{angle:.3g}° in plane and {height:.1f} km in radius: to take it in, raise "
-        "plane_tolerance_deg or radius_tolerance_km."
+    return Message(
+        "{named} is alone in its plane. The nearest orbit, of {nearest}, differs by "
+        "{angle_deg:.3g}° in plane and {height_km:.1f} km in radius",
+        "to take it in, raise `[elements.]plane_tolerance_deg` or "
+        "`[elements.]radius_tolerance_km`.",
+        named=named.label,
+        nearest=nearest.label,
+        angle_deg=plane_difference(named, nearest).size,
+        height_km=abs(radius_difference(named, nearest.semi_major_axis_km).size),
     )

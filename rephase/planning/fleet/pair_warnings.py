@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from rephase.messages import Message
 from rephase.planning.common.base import PlanWarning
 from rephase.planning.common.limits import Objective
 from rephase.planning.common.warnings import WarningRule
@@ -25,16 +26,18 @@ def pair_warnings(
 ) -> tuple[list[list[list[str]]], list[PlanWarning]]:
     """The codes of each pair, and for each code a warning with a count and an example."""
     flags: Indices = np.zeros(costs.cost.shape, dtype=np.intp)
-    examples: dict[str, tuple[int, str]] = {}
+    examples: dict[str, tuple[int, Message]] = {}
     moving = np.flatnonzero((costs.obstacle == 0) & (costs.phase_deg != 0.0))
     for start in range(0, moving.size, CHUNK):
         problem.cost_model.solver_budget.check()
         for pairs, rule in _rules(problem, costs, moving[start : start + CHUNK]):
-            applies, code, message, figures = rule
+            applies, code, cause, remedy, values = rule
             if code != NOT_FOR_FLEETS and np.any(applies):
                 first = np.argmax(applies)
-                own = (np.broadcast_to(each, pairs.shape)[first] for each in figures)
-                examples.setdefault(code, (pairs[first], message.format(*own)))
+                own = {
+                    name: np.broadcast_to(each, pairs.shape)[first] for name, each in values.items()
+                }
+                examples.setdefault(code, (pairs[first], Message(cause, remedy, **own)))
                 flags.flat[pairs[applies]] |= 1 << list(examples).index(code)
     codes = [
         [code for bit, code in enumerate(examples) if flag >> bit & 1]
@@ -43,9 +46,14 @@ def pair_warnings(
     warnings = []
     for bit, (code, (pair, message)) in enumerate(examples.items()):
         row, slot = divmod(pair, flags.shape[1])
-        where = f"On {np.count_nonzero(flags >> bit & 1)} of the {flags.size} pairs"
-        example = f"such as {problem.satellites[row].name} to slot {slot}"
-        warnings.append(PlanWarning(code=code, message=f"{where}, {example}: {message}"))
+        example = message.after(
+            "On {count} of the {pairs} pairs, such as {name} to slot {slot}: ",
+            count=np.count_nonzero(flags >> bit & 1),
+            pairs=flags.size,
+            name=problem.satellites[row].name,
+            slot=slot,
+        )
+        warnings.append(PlanWarning.of(code, example))
     return [[codes[flag] for flag in row] for row in flags.tolist()], warnings
 
 

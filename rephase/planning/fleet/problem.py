@@ -9,6 +9,8 @@ import numpy as np
 
 from rephase.atlas import MAX_DELTA_L, Atlas
 from rephase.errors import InfeasibleError, OutOfRangeError
+from rephase.messages import Message
+from rephase.planning.common.rounding import most
 from rephase.planning.common.units import SECONDS_PER_DAY
 from rephase.planning.fleet.costs import Costs, FleetCostModel
 from rephase.planning.fleet.drift import fastest_drifting, sufficient_time
@@ -52,12 +54,14 @@ class FleetProblem:
         self._field = "time_of_flight_days" if in_days else "time_of_flight_s"
         longest_s = (MAX_DELTA_L - math.tau) * self.units.time_s
         if request.deadline_s is not None and request.deadline_s > longest_s:
-            most = longest_s / (SECONDS_PER_DAY if in_days else 1.0)
-            raise OutOfRangeError(
-                f"{self._field} reaches beyond the atlas: give at most {most:.4g}.",
+            longest = longest_s / (SECONDS_PER_DAY if in_days else 1.0)
+            message = Message(
+                "`{field}` reaches beyond the atlas",
+                "give at most {longest}.",
                 field=self._field,
-                valid_max=most,
+                longest=most(self._field, longest),
             )
+            raise OutOfRangeError(message, field=self._field, valid_max=longest)
 
     @cached_property
     def slot_costs(self) -> SlotCosts:
@@ -194,17 +198,26 @@ class FleetProblem:
         earliest = None if self.request.deadline_s is None else self._earliest()
         if earliest is None:
             return InfeasibleError(
-                f"The fleet cannot be assigned: {cause}. No deadline within the atlas's range "
-                "would do. Give them more propellant or thrust, or other slots.",
+                Message(
+                    "The fleet cannot be assigned: {cause}. No deadline within the atlas's range "
+                    "would do.",
+                    "Give them more propellant or thrust, or other slots.",
+                    cause=cause,
+                ),
                 field="satellites" if self.request.elements is None else "spacecraft",
             )
-        return InfeasibleError(
-            f"{self._field} is too short for the fleet: {cause}. The earliest finish takes about "
-            f"{earliest.time_s:.7g} s ({earliest.time_s / SECONDS_PER_DAY:.6g} days). Allow at "
-            "least min_time_of_flight_s.",
+        time_s = earliest.time_s
+        text = f"{time_s:.7g} s ({time_s / SECONDS_PER_DAY:.6g} days)"
+        message = Message(
+            "`{field}` is too short for the fleet: {cause}. The earliest finish takes about "
+            "{time}.",
+            "Allow at least {min_time_of_flight_s!n}.",
             field=self._field,
-            min_time_of_flight_s=earliest.time_s,
+            cause=cause,
+            time=Message.figure("min_time_of_flight_s", time_s, text),
+            min_time_of_flight_s=time_s,
         )
+        return InfeasibleError(message, field=self._field, min_time_of_flight_s=time_s)
 
     def _shortage(self, allowed: Mask) -> str:
         """In words, a group on the smaller side that has too few partners within reach."""

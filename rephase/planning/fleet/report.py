@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from rephase.atlas import Atlas
+from rephase.messages import Message
 from rephase.planning.common.base import PlanWarning
 from rephase.planning.common.units import SECONDS_PER_DAY
 from rephase.planning.fleet.costs import Obstacle
@@ -105,12 +106,16 @@ def _drift_warnings(problem: FleetProblem) -> list[PlanWarning]:
     # A drift of δn takes a tangential ΔV of v δn / 3n.
     share = math.radians(abs(fastest.drift_deg_day)) * problem.units.time_s / SECONDS_PER_DAY
     others = f", the fastest of {len(drifting)} that drift" if len(drifting) > 1 else ""
-    message = (
-        f"{fastest.name} drifts {fastest.drift_deg_day:+.3g}° a day against the slots{others}. "
-        "The moves allow for the drift until they end, and it goes on afterwards: stopping it "
-        f"takes up to {problem.units.speed_m_s * share / 3.0:.2g} m/s more."
+    message = Message(
+        "{name} drifts {drift:+.3g}° a day against the slots{others}. The moves allow for the "
+        "drift until they end, and it goes on afterwards: stopping it takes up to "
+        "{delta_v_m_s:.2g} m/s more.",
+        name=fastest.name,
+        drift=fastest.drift_deg_day,
+        others=others,
+        delta_v_m_s=problem.units.speed_m_s * share / 3.0,
     )
-    return [PlanWarning(code="members_drift", message=message)]
+    return [PlanWarning.of("members_drift", message)]
 
 
 def _passing(moves: list[FleetMove]) -> list[PlanWarning]:

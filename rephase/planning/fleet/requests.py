@@ -11,10 +11,12 @@ from pydantic import (
     model_validator,
 )
 
+from rephase.messages import Message
 from rephase.planning.common.base import Input
 from rephase.planning.common.fields import MAX_TEXT, read_longitude, read_path
 from rephase.planning.common.inputs import Orbit, Spacecraft
 from rephase.planning.common.units import in_seconds
+from rephase.planning.common.validation import describe
 
 MAX_FLEET = 2000
 """Satellites, and slots: several times the fullest plane in orbit."""
@@ -66,11 +68,15 @@ class Slot(Input):
             return given
         if given.get("longitude_deg") is None:
             if "phase_deg" not in given:
-                raise ValueError("The slot has no place: give phase_deg or longitude_deg.")
+                raise ValueError(
+                    Message("The slot has no place", "give `phase_deg` or `longitude_deg`.")
+                )
             return given
         longitude = read_longitude(given["longitude_deg"])
         if given.get("phase_deg") not in (None, longitude):
-            raise ValueError("phase_deg and longitude_deg both place the slot: give only one.")
+            raise ValueError(
+                Message("`phase_deg` and `longitude_deg` both place the slot", "give only one.")
+            )
         return given | {"phase_deg": longitude}
 
 
@@ -174,23 +180,41 @@ class FleetRequest(Input):
             ("elements", "satellites"),
         ):
             if getattr(self, one) is not None and getattr(self, other) is not None:
-                raise ValueError(f"{one} and {other} set the same thing: give only one.")
+                raise ValueError(
+                    Message(
+                        "`{one}` and `{other}` set the same thing",
+                        "give only one.",
+                        one=one,
+                        other=other,
+                    )
+                )
         if self.elements is None and (self.orbit is None or self.satellites is None):
-            raise ValueError("The fleet is incomplete: give orbit and satellites, or elements.")
+            raise ValueError(
+                Message("The fleet is incomplete", "give `orbit` and `satellites`, or `elements`.")
+            )
         if self.elements is not None and self.spacecraft is None:
-            raise ValueError("Element sets say nothing of mass or thrust: add a spacecraft.")
+            raise ValueError(
+                Message("Element sets say nothing of mass or thrust", "add a `spacecraft`.")
+            )
         if self.elements and len({slot.longitude_deg is None for slot in self.slots or []}) > 1:
             raise ValueError(
-                "Some slots are longitudes and some are phases, which count from the plane's "
-                "first member: give them all in one way."
+                Message(
+                    "Some slots are longitudes and some are phases, which count from the plane's "
+                    "first member",
+                    "give them all in one way.",
+                )
             )
         for index, satellite in enumerate(self.satellites or []):
             try:
                 satellite.flown_as(self.spacecraft)
             except ValidationError as error:
-                cause = error.errors()[0]["msg"].removeprefix("Value error, ")
+                fault = describe(error.errors())[0].message.within("spacecraft")
                 raise ValueError(
-                    f"satellites.{index} ({satellite.name}), with the fleet's spacecraft if there "
-                    f"is one, cannot fly. {cause}"
+                    fault.after(
+                        "`satellites.{index}` ({name}), with the fleet's spacecraft if there is "
+                        "one, cannot fly. ",
+                        index=index,
+                        name=satellite.name,
+                    )
                 ) from None
         return self

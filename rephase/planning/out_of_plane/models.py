@@ -5,12 +5,15 @@ from typing import Any, ClassVar, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
+from rephase.messages import Message
 from rephase.planning.common.base import Input, Model, PlanWarning
 from rephase.planning.common.bodies import BODIES, BodyName
 from rephase.planning.common.inputs import Orbit
 from rephase.planning.common.results import Result
 from rephase.planning.common.trajectory import MAX_SAMPLES
 from rephase.solvers.out_of_plane.cases import Case
+
+TURN = Message.figure("turn_rad", math.tau, "2π")
 
 MIN_SWEEP_RAD = 1e-9
 """Keeps the ends of the window apart by much more than the rounding of an anomaly."""
@@ -76,16 +79,30 @@ class OutOfPlaneRequest(Input):
             body = BODIES[self.body or "earth"]
             if self.semi_major_axis_km <= body.radius_km:
                 raise ValueError(
-                    f"semi_major_axis_km is {self.semi_major_axis_km:.10g}, which is inside "
-                    f"{body.title} (radius {body.radius_km:.10g} km): measure it from the centre."
+                    Message(
+                        "`semi_major_axis_km` is {axis_km:.10g}, which is inside {body} (radius "
+                        "{surface_km:.10g} km)",
+                        "measure it from the centre.",
+                        axis_km=self.semi_major_axis_km,
+                        body=body.title,
+                        surface_km=body.radius_km,
+                    )
                 )
         elif self.body is not None:
-            raise ValueError("body and mu_km3_s2 both set the central body: give only one.")
+            raise ValueError(
+                Message("`body` and `mu_km3_s2` both set the central body", "give only one.")
+            )
         if self.final_anomaly_rad - self.initial_anomaly_rad < MIN_SWEEP_RAD:
             raise ValueError(
-                f"final_anomaly_rad ({self.final_anomaly_rad:.10g}) must exceed "
-                f"initial_anomaly_rad ({self.initial_anomaly_rad:.10g}) by {MIN_SWEEP_RAD:g} or "
-                "more. Anomalies are never wrapped: add 2π for each pass of periapsis."
+                Message(
+                    "`final_anomaly_rad` ({final_rad:.10g}) must exceed `initial_anomaly_rad` "
+                    "({initial_rad:.10g}) by {min_sweep_rad:g} or more.",
+                    "Anomalies are never wrapped: add {turn} for each pass of periapsis.",
+                    final_rad=self.final_anomaly_rad,
+                    initial_rad=self.initial_anomaly_rad,
+                    min_sweep_rad=MIN_SWEEP_RAD,
+                    turn=TURN,
+                )
             )
         return self
 

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Iterator
 
+from rephase.messages import Message
 from rephase.planning.common.base import PlanWarning
 from rephase.planning.common.inputs import Orbit
 from rephase.planning.common.units import Units
@@ -46,17 +47,22 @@ def greatest_tilt_rad(
 
 def plan_warnings(orbit: Orbit, window: Window, tilt_rad: float) -> Iterator[PlanWarning]:
     if tilt_rad > LINEAR_TILT_RAD:
-        yield PlanWarning(
-            code="large_separation",
-            message=f"The chaser's plane tilts up to {tilt_rad:.3g} rad from the target's. Beyond "
-            f"{LINEAR_TILT_RAD:g} rad the linear model, which ignores the effect on motion in the "
-            "plane, is rough: check the plan on the full dynamics.",
+        message = Message(
+            "The chaser's plane tilts up to {tilt_rad:.3g} rad from the target's. Beyond "
+            "{linear_tilt_rad:g} rad the linear model, which ignores the effect on motion in the "
+            "plane, is rough",
+            "check the plan on the full dynamics.",
+            tilt_rad=tilt_rad,
+            linear_tilt_rad=LINEAR_TILT_RAD,
         )
+        yield PlanWarning.of("large_separation", message)
     body = orbit.central_body
     periapsis_km = Units.of(orbit).length_km * (1.0 - window.e)
     if body is not None and periapsis_km < body.radius_km:
-        yield PlanWarning(
-            code="low_altitude",
-            message=f"The target's periapsis is {body.radius_km - periapsis_km:.4g} km below the "
-            f"surface of {body.title}: check semi_major_axis_km and eccentricity.",
+        message = Message(
+            "The target's periapsis is {depth_km:.4g} km below the surface of {body}",
+            "check `semi_major_axis_km` and `eccentricity`.",
+            depth_km=body.radius_km - periapsis_km,
+            body=body.title,
         )
+        yield PlanWarning.of("low_altitude", message)

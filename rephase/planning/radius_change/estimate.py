@@ -7,7 +7,9 @@ import math
 
 from rephase.atlas import MAX_DELTA_L, MIN_DELTA_L, Atlas, default_atlas
 from rephase.errors import OutOfRangeError
+from rephase.messages import Message
 from rephase.planning.common.requests import RequestLike, as_request
+from rephase.planning.common.rounding import least, most
 from rephase.planning.radius_change.accuracy import accuracy_warnings
 from rephase.planning.radius_change.models import RadiusChangeEstimate, RadiusChangeRequest
 from rephase.planning.radius_change.report import report
@@ -50,8 +52,12 @@ def estimated_cost(transfer: CircularTransfer, atlas: Atlas) -> TransferCost:
 
 def _mass_fraction_error() -> OutOfRangeError:
     return OutOfRangeError(
-        f"At this spacecraft.isp_s the transfer burns over {MAX_MASS_SPENT:.0%} of the "
-        "spacecraft's mass, which is beyond the model. Raise isp_s, or slow the transfer down.",
+        Message(
+            "At this `spacecraft.isp_s` the transfer burns over {share:.0%} of the spacecraft's "
+            "mass, which is beyond the model.",
+            "Raise `[spacecraft.]isp_s`, or slow the transfer down.",
+            share=MAX_MASS_SPENT,
+        ),
         field="spacecraft.isp_s",
     )
 
@@ -104,15 +110,17 @@ class _LinearModel:
         ((field, given),) = self._transfer.request.pace.items()
         per_scaled = given / scaled
         cause = (
-            f"last under {MIN_DELTA_L:g} rad of the orbit"
+            Message("last under {sweep_rad:g} rad of the orbit", sweep_rad=MIN_DELTA_L)
             if is_brief
             else f"take over {MAX_DELTA_L / math.tau:,.0f} revolutions"
         )
         low, high = low * per_scaled, high * per_scaled
-        raise OutOfRangeError(
-            f"With this {field} the transfer would {cause}, which is beyond the atlas. For these "
-            f"orbits, give a value from {low:.4g} to {high:.4g}.",
+        message = Message(
+            "With this `{field}` the transfer would {cause}, which is beyond the atlas.",
+            "For these orbits, give a value from {low} to {high}.",
             field=field,
-            valid_min=low,
-            valid_max=high,
+            cause=cause,
+            low=least(field, low),
+            high=most(field, high),
         )
+        raise OutOfRangeError(message, field=field, valid_min=low, valid_max=high)

@@ -4,6 +4,7 @@ from typing import Any, ClassVar, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
+from rephase.messages import Message
 from rephase.planning.common.base import AtlasChecksum, Input, Model, PlanWarning
 from rephase.planning.common.inputs import Orbit, Vehicle
 from rephase.planning.common.results import Result
@@ -80,13 +81,19 @@ class RadiusChangeRequest(Input):
     def _check_pace(self) -> Self:
         if not self.pace:
             raise ValueError(
-                "Nothing sets the pace: give spacecraft.thrust_n or spacecraft.acceleration_m_s2 "
-                "to find the time, or time_of_flight_days to find the thrust."
+                Message(
+                    "Nothing sets the pace",
+                    "give `spacecraft.thrust_n` or `spacecraft.acceleration_m_s2` to find the "
+                    "time, or `time_of_flight_days` to find the thrust.",
+                )
             )
         if len(self.pace) > 1:
             raise ValueError(
-                f"{' and '.join(self.pace)} each set the pace: give one thrust to find the time, "
-                "or one time to find the thrust."
+                Message(
+                    "{fields} each set the pace",
+                    "give one thrust to find the time, or one time to find the thrust.",
+                    fields=Message.naming(self.pace),
+                )
             )
         return self
 
@@ -94,16 +101,26 @@ class RadiusChangeRequest(Input):
     def _check_final_orbit(self) -> Self:
         radius_km, body = self.final_radius_km, self.orbit.central_body
         if (radius_km is None) == (self.final_altitude_km is None):
-            raise ValueError("Give exactly one of final_radius_km and final_altitude_km.")
+            raise ValueError(
+                Message("Give exactly one of `final_radius_km` and `final_altitude_km`.")
+            )
         if radius_km is None and body is None:
             raise ValueError(
-                "final_altitude_km needs a surface, and orbit.mu_km3_s2 gives none: "
-                "use final_radius_km, or name an orbit.body."
+                Message(
+                    "`final_altitude_km` needs a surface, and `orbit.mu_km3_s2` gives none",
+                    "use `final_radius_km`, or name an `orbit.body`.",
+                )
             )
         if radius_km is not None and body is not None and radius_km <= body.radius_km:
             raise ValueError(
-                f"final_radius_km is {radius_km:.10g}, which is inside {body.title} (radius "
-                f"{body.radius_km:.10g} km): for a height above the surface use final_altitude_km."
+                Message(
+                    "`final_radius_km` is {radius_km:.10g}, which is inside {body} (radius "
+                    "{surface_km:.10g} km)",
+                    "for a height above the surface use `final_altitude_km`.",
+                    radius_km=radius_km,
+                    body=body.title,
+                    surface_km=body.radius_km,
+                )
             )
         return self
 

@@ -1,7 +1,9 @@
 """Changes of radius that cannot be made, refused with their remedies."""
 
 from rephase.errors import ImpactError, OutOfRangeError
+from rephase.messages import Message
 from rephase.planning.common.bodies import Body
+from rephase.planning.common.rounding import least, most
 from rephase.planning.radius_change.models import RadiusChangeRequest
 
 MAX_RADIUS_RATIO = 250.0
@@ -15,20 +17,25 @@ def too_far(request: RadiusChangeRequest, radius_km: float) -> OutOfRangeError:
     field, datum_km = ("final_radius_km", 0.0) if by_radius else ("final_altitude_km", surface_km)
     low = max(radius_km / MAX_RADIUS_RATIO, surface_km) - datum_km
     high = radius_km * MAX_RADIUS_RATIO - datum_km
-    return OutOfRangeError(
-        f"With this {field} one orbit is over {MAX_RADIUS_RATIO:g} times the size of the other, "
-        f"which is beyond the model. Give a value from {low:.6g} to {high:.6g}.",
+    message = Message(
+        "With this `{field}` one orbit is over {ratio:g} times the size of the other, which is "
+        "beyond the model.",
+        "Give a value from {low} to {high}.",
         field=field,
-        valid_min=low,
-        valid_max=high,
+        ratio=MAX_RADIUS_RATIO,
+        low=least(field, low, ".6g"),
+        high=most(field, high, ".6g"),
     )
+    return OutOfRangeError(message, field=field, valid_min=low, valid_max=high)
 
 
 def impact(request: RadiusChangeRequest, body: Body, altitude_km: float) -> ImpactError:
     (field,) = request.pace
-    return ImpactError(
-        f"With this {field} the transfer would dip {-altitude_km:.4g} km below the surface of "
-        f"{body.title}. Slow it down, or raise the lower orbit.",
+    message = Message(
+        "With this `{field}` the transfer would dip {depth_km:.4g} km below the surface of {body}.",
+        "Slow it down, or raise the lower orbit.",
         field=field,
-        lowest_altitude_km=altitude_km,
+        depth_km=-altitude_km,
+        body=body.title,
     )
+    return ImpactError(message, field=field, lowest_altitude_km=altitude_km)

@@ -6,6 +6,7 @@ Equation numbers are those of "Optimal Constant-Thrust Radius Change in Circular
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from rephase.messages import Message
 from rephase.planning.common.base import PlanWarning
 from rephase.planning.common.propulsion import propellant_kg
 from rephase.planning.common.units import Units
@@ -34,7 +35,7 @@ def report(
         "objective": "min_time" if request.deadline_s is None else "min_thrust",
         "time_of_flight_s": time_s,
         "delta_v_m_s": delta_v_m_s,
-        "propellant_kg": propellant_kg(vehicle, delta_v_m_s, "Raise spacecraft.isp_s"),
+        "propellant_kg": propellant_kg(vehicle, delta_v_m_s, Message("Raise `spacecraft.isp_s`")),
         "acceleration_m_s2": acceleration_m_s2,
         "thrust_n": vehicle.thrust_n or thrust_n,
         "reference_radius_km": paper.reference_radius(transfer.gap) * units.length_km,
@@ -90,9 +91,12 @@ def _altitude_warnings(transfer: CircularTransfer) -> Iterator[PlanWarning]:
         return
     altitude_km = transfer.units.length_km - body.radius_km
     if altitude_km < body.altitude_floor_km:
-        yield PlanWarning(
-            code="low_altitude",
-            message=f"The lower orbit is at {altitude_km:.1f} km, under the "
-            f"{body.altitude_floor_km:g} km that is taken to be safe at {body.title}.",
+        message = Message(
+            "The lower orbit is at {altitude_km:.1f} km, under the {floor_km:g} km that is taken "
+            "to be safe at {body}.",
+            altitude_km=altitude_km,
+            floor_km=body.altitude_floor_km,
+            body=body.title,
         )
+        yield PlanWarning.of("low_altitude", message)
     yield from drag_warnings(body, altitude_km)

@@ -4,6 +4,7 @@ import math
 
 from rephase.atlas import Atlas
 from rephase.errors import NotConvergedError
+from rephase.messages import Message
 from rephase.planning.common.base import PlanWarning
 from rephase.planning.common.trajectory import Burn, Trajectory, empty_trajectory, unscale_samples
 from rephase.planning.radius_change.estimate import estimated_cost
@@ -60,11 +61,12 @@ def _plan(
             or transfer.mass_spent(estimate) < _LARGE_MASS_FRACTION
         ):
             raise
-        raise NotConvergedError(
-            "Refinement lost the optimum, most likely because at this spacecraft.isp_s it burns "
-            "nearly all of the spacecraft's mass. Raise isp_s, or slow the transfer down.",
-            field="spacecraft.isp_s",
-        ) from error
+        message = Message(
+            "Refinement lost the optimum, most likely because at this `spacecraft.isp_s` it burns "
+            "nearly all of the spacecraft's mass.",
+            "Raise `[spacecraft.]isp_s`, or slow the transfer down.",
+        )
+        raise NotConvergedError(message, field="spacecraft.isp_s") from error
     _refuse_impact(transfer, flight)
     trajectory, warnings = _trajectory(transfer, flight)
     fields = report(transfer, _cost(transfer, flight), warnings)

@@ -4,6 +4,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self, TypeAlias
 
 from pydantic import ConfigDict, Field, model_validator
 
+from rephase.messages import Message
 from rephase.planning.common.base import Input, Model, PlanWarning
 from rephase.planning.common.inputs import Orbit, Spacecraft
 from rephase.planning.common.results import Result, Tabular
@@ -100,7 +101,10 @@ class TransferRequest(Input):
     def _check(self) -> Self:
         if self.time_of_flight_s is not None and self.time_of_flight_days is not None:
             raise ValueError(
-                "time_of_flight_s and time_of_flight_days both set the time: give only one."
+                Message(
+                    "`time_of_flight_s` and `time_of_flight_days` both set the time",
+                    "give only one.",
+                )
             )
         return self
 

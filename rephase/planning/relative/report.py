@@ -6,6 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from rephase.messages import Message
 from rephase.planning.common.base import PlanWarning
 from rephase.planning.common.propulsion import propellant_kg
 from rephase.planning.common.trajectory import FLYABLE_MISS, MAX_SAMPLES, Burn
@@ -83,7 +84,9 @@ def report(request: TransferRequest, flight: RelativeFlight, initial: Array) -> 
         time_of_flight_s=request.deadline_s or flight.duration * scales.time_s,
         delta_v_m_s=delta_v_m_s,
         propellant_kg=propellant_kg(
-            request.spacecraft, delta_v_m_s, f"Allow a longer {request.deadline_field}"
+            request.spacecraft,
+            delta_v_m_s,
+            Message("Allow a longer `{field}`", field=request.deadline_field),
         ),
         burns=[
             Burn(
@@ -106,13 +109,16 @@ def _warnings(
     separation_m: float, error_m: float, radius_m: float, mass_spent: float
 ) -> Iterator[PlanWarning]:
     if separation_m > _WARNING_SHARE * radius_m or error_m > _WARNING_SHARE * separation_m:
-        yield PlanWarning(
-            code="large_separation",
-            message=f"The separation reaches {separation_m:.4g} m, {separation_m / radius_m:.2%} "
-            "of the orbit's radius, which strains the linear model over this time: under two-body "
-            f"gravity the plan misses by about {error_m:.3g} m. Plan again on the way, or use "
-            "rephasing for a long move along the track.",
+        message = Message(
+            "The separation reaches {separation_m:.4g} m, {share:.2%} of the orbit's radius, which "
+            "strains the linear model over this time: under two-body gravity the plan misses by "
+            "about {miss_m:.3g} m.",
+            "Plan again on the way, or use rephasing for a long move along the track.",
+            separation_m=separation_m,
+            share=separation_m / radius_m,
+            miss_m=error_m,
         )
+        yield PlanWarning.of("large_separation", message)
     if mass_spent > _WARNING_SHARE:
         yield PlanWarning(
             code="constant_acceleration",

@@ -22,17 +22,19 @@ _BURN_FRACTION_ERROR = 1e-4  # The atlas's relative error, except at a few kinks
 _SENSITIVE = 2.0  # d ln ΔV/d ln χ is 1 far from the minimum time, and passes this close to it.
 _TINY = 1e-300  # Stands in for a slope of zero, in the branch that is not taken.
 
-_OFF_BY = "may be off by up to {:.1%}. Refine the move for exact figures."
+_OFF_BY, _REFINE = "may be off by up to {error:.1%}.", "Refine the move for exact figures."
 _STRONG = "The thrust, the change of radius or the loss of mass is large for an estimate"
-_STRONG_TIME = "strong_nonlinearity", f"{_STRONG}: the time of flight {_OFF_BY}"
-_STRONG_DELTA_V = "strong_nonlinearity", f"{_STRONG}: the ΔV {_OFF_BY}"
+_STRONG_TIME = "strong_nonlinearity", f"{_STRONG}: the time of flight {_OFF_BY}", _REFINE
+_STRONG_DELTA_V = "strong_nonlinearity", f"{_STRONG}: the ΔV {_OFF_BY}", _REFINE
 _SENSITIVE_TO_BUDGET = (
     "sensitive_to_budget",
     f"Near this budget a little ΔV buys a lot of time: the time of flight {_OFF_BY}",
+    _REFINE,
 )
 _NEAR_MINIMUM_TIME = (
     "near_minimum_time",
     f"The deadline is close to the minimum time, where ΔV changes steeply: the ΔV {_OFF_BY}",
+    _REFINE,
 )
 
 
@@ -51,7 +53,7 @@ def accuracy_rules(
     gain_error = _gain_error(xp, move, scaled.delta_t_f, inverse_exhaust_speed)
     sweep_per_time = move.delta_l / move.time_of_flight
     time_error = 0.5 * gain_error * sweep_per_time  # χ_max goes as ΔL².
-    strong_time = (time_error > TIME_TOLERANCE, *_STRONG_TIME, (time_error,))
+    strong_time = (time_error > TIME_TOLERANCE, *_STRONG_TIME, {"error": time_error})
     if objective == "min_time":
         return [strong_time]
 
@@ -68,12 +70,12 @@ def accuracy_rules(
         on_slope = delta_v_error / xp.maximum(move.budget_slope, _TINY)
         error = xp.minimum(on_slope, delta_v_error + math.pi / move.delta_l) * sweep_per_time
         sensitive = (time_error <= TIME_TOLERANCE) & (error > TIME_TOLERANCE)
-        return [strong_time, (sensitive, *_SENSITIVE_TO_BUDGET, (error,))]
+        return [strong_time, (sensitive, *_SENSITIVE_TO_BUDGET, {"error": error})]
     missed = delta_v_error > DELTA_V_TOLERANCE
     steep = missed & (sensitivity > _SENSITIVE) & (_SENSITIVE * gain_error <= DELTA_V_TOLERANCE)
     return [
-        (steep, *_NEAR_MINIMUM_TIME, (delta_v_error,)),
-        (missed ^ steep, *_STRONG_DELTA_V, (delta_v_error,)),
+        (steep, *_NEAR_MINIMUM_TIME, {"error": delta_v_error}),
+        (missed ^ steep, *_STRONG_DELTA_V, {"error": delta_v_error}),
     ]
 
 

@@ -79,13 +79,13 @@ class RephasingRequest(LimitedRequest):
         yield from super()._violations()
         if self.time_of_flight_s is not None:
             yield Violation(
-                "time_of_flight_s must be greater than 0, unless phase_deg is 0.",
+                "`time_of_flight_s` must be greater than 0, unless `phase_deg` is 0.",
                 where=(self.time_of_flight_s == 0.0) & (self.phase_deg != 0.0),
             )
         if self.altitude_floor_km is not None and self.orbit.central_body is None:
             yield Violation(
-                "altitude_floor_km needs a surface, and orbit.mu_km3_s2 gives none: "
-                "name an orbit.body, or leave the floor out."
+                "`altitude_floor_km` needs a surface, and `orbit.mu_km3_s2` gives none",
+                "name an `orbit.body`, or leave the floor out.",
             )
 
 

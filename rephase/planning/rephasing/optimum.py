@@ -7,6 +7,7 @@ from scipy.optimize import brentq
 
 from rephase.atlas import MAX_DELTA_L, MAX_ETA, Atlas
 from rephase.errors import NotConvergedError
+from rephase.messages import Message
 from rephase.planning.rephasing import equivalent
 from rephase.solvers.budget import SolverBudget
 from rephase.solvers.linear import min_propellant
@@ -135,7 +136,10 @@ class Optimiser:
             near, stride = far, 4.0 * stride
         if not affordable:
             raise NotConvergedError(
-                "No move within the atlas's range is cheap enough. Raise delta_v_budget_m_s.",
+                Message(
+                    "No move within the atlas's range is cheap enough.",
+                    "Raise `delta_v_budget_m_s`.",
+                ),
                 field="delta_v_budget_m_s",
             )
         return min(affordable, key=lambda move: move.delta_l)

@@ -5,7 +5,8 @@ from collections.abc import Callable
 
 from rephase.atlas import MAX_DELTA_L, MIN_DELTA_L, Atlas
 from rephase.errors import InfeasibleError, OutOfRangeError
-from rephase.planning.common.rounding import rounded_up
+from rephase.messages import Message
+from rephase.planning.common.rounding import least, least_deadline, most
 from rephase.planning.common.units import SECONDS_PER_DAY, ScaledSpacecraft, Units
 from rephase.planning.rephasing import equivalent
 from rephase.planning.rephasing.equivalent import MoveStatus, ScaledMove
@@ -26,13 +27,14 @@ _LONGEST = f"the {MAX_DELTA_L / math.tau:,.0f} revolutions that the atlas covers
 
 
 def phase_too_small(request: RephasingRequest) -> OutOfRangeError:
-    return OutOfRangeError(
-        f"phase_deg is {request.phase_deg:g}, too small to compute with: "
-        f"give 0, or a size from {MIN_PHASE_DEG:g} to 360.",
-        field="phase_deg",
-        valid_min=MIN_PHASE_DEG,
-        valid_max=360.0,
+    message = Message(
+        "`phase_deg` is {phase_deg:g}, too small to compute with",
+        "give 0, or a size from {min_phase_deg:g} to {max_phase_deg:g}.",
+        phase_deg=request.phase_deg,
+        min_phase_deg=MIN_PHASE_DEG,
+        max_phase_deg=360.0,
     )
+    return OutOfRangeError(message, field="phase_deg", valid_min=MIN_PHASE_DEG, valid_max=360.0)
 
 
 def range_error(
@@ -40,20 +42,25 @@ def range_error(
 ) -> OutOfRangeError:
     """The error for a `move` whose status is TOO_SHORT, TOO_LONG or MASS_FRACTION_EXCEEDED."""
     if move.status == MoveStatus.MASS_FRACTION_EXCEEDED:
-        return OutOfRangeError(
-            f"At this spacecraft.isp_s the move burns over {MAX_MASS_SPENT:.0%} of the "
-            "spacecraft's mass, which is beyond the model. Raise isp_s, or slow the move down "
-            "with a later deadline or a smaller budget.",
-            field="spacecraft.isp_s",
+        message = Message(
+            "At this `spacecraft.isp_s` the move burns over {share:.0%} of the spacecraft's mass, "
+            "which is beyond the model.",
+            "Raise `[spacecraft.]isp_s`, or slow the move down with a later deadline or a smaller "
+            "budget.",
+            share=MAX_MASS_SPENT,
         )
+        return OutOfRangeError(message, field="spacecraft.isp_s")
     delta_t_f = -math.radians(request.phase_deg)
     sweeps = (equivalent.least_delta_l(delta_t_f), MAX_DELTA_L)
     if move.status == MoveStatus.TOO_LONG:
-        cause = f"the move would last longer than {_LONGEST}"
+        cause = Message("the move would last longer than {longest}", longest=_LONGEST)
     elif sweeps[0] == MIN_DELTA_L:
-        cause = f"the move would sweep under {MIN_DELTA_L:g} rad, where the atlas begins"
+        cause = Message(
+            "the move would sweep under {sweep_rad:g} rad, where the atlas begins",
+            sweep_rad=MIN_DELTA_L,
+        )
     else:
-        cause = "the move would be too violent for a model of near-circular orbits"
+        cause = Message("the move would be too violent for a model of near-circular orbits")
 
     if request.deadline_s is not None:
         unit = units.time_s / (1.0 if request.time_of_flight_days is None else SECONDS_PER_DAY)
@@ -101,14 +108,22 @@ def _least_a_max(
     return math.exp(increasing_root(residual, linear, 1.0, -math.inf, math.inf, 1e-6).x)
 
 
-def _outside(field: str, cause: str, low: float, high: float, other: str = "") -> OutOfRangeError:
+def _outside(
+    field: str, cause: Message, low: float, high: float, other: str = ""
+) -> OutOfRangeError:
     bounded = high < math.inf
-    span = f"from {low:.4g} to {high:.4g}" if bounded else f"of at least {low:.4g}"
-    return OutOfRangeError(
-        f"With this {field} {cause}. For this orbit and phase_deg, give a value {span}{other}.",
+    span = "from {low} to {high}" if bounded else "of at least {low}"
+    message = Message(
+        "With this `{field}` {cause}.",
+        "For this orbit and `phase_deg`, give a value " + span + "{other}.",
         field=field,
-        valid_min=low,
-        **({"valid_max": high} if bounded else {}),
+        cause=cause,
+        low=least(field, low),
+        high=most(field, high),
+        other=other,
+    )
+    return OutOfRangeError(
+        message, field=field, valid_min=low, **({"valid_max": high} if bounded else {})
     )
 
 
@@ -141,24 +156,34 @@ def too_soon(
             else:
                 refused_s = middle_s
     which = "fastest move" if obstacle is None else "fastest move that can be flown"
-    return InfeasibleError(
-        f"{request.limit_field} is too short: the {which} takes about {rounded_up(shortest_s)} s "
-        f"({rounded_up(shortest_s / SECONDS_PER_DAY, 6)} days). "
-        "Allow at least min_time_of_flight_s.",
-        field=request.limit_field,
+    return deadline_too_short(request.limit_field, shortest_s, which)
+
+
+def deadline_too_short(
+    field: str | None, shortest_s: float, which: str = "fastest move"
+) -> InfeasibleError:
+    message = Message(
+        "`{field}` is too short: the {which} takes about {shortest}.",
+        "Allow at least {min_time_of_flight_s!n}.",
+        field=field,
+        which=which,
+        shortest=least_deadline(shortest_s),
         min_time_of_flight_s=shortest_s,
     )
+    return InfeasibleError(message, field=field, min_time_of_flight_s=shortest_s)
 
 
 def too_soon_to_solve(
     request: RephasingRequest, estimated_s: float, solved_s: float
 ) -> InfeasibleError:
     """The error for a deadline under the estimate of a fastest move that refinement cannot find."""
-    return InfeasibleError(
-        f"{request.limit_field} is too short: the fastest move takes roughly {estimated_s:.3g} s, "
-        f"and strays too far from the orbit to refine. One of {rounded_up(solved_s)} s "
-        f"({rounded_up(solved_s / SECONDS_PER_DAY, 6)} days) can be refined. "
-        "Allow min_time_of_flight_s.",
+    message = Message(
+        "`{field}` is too short: the fastest move takes roughly {estimated_s:.3g} s, and strays "
+        "too far from the orbit to refine. One of {solved} can be refined.",
+        "Allow {min_time_of_flight_s!n}.",
         field=request.limit_field,
+        estimated_s=estimated_s,
+        solved=least_deadline(solved_s),
         min_time_of_flight_s=solved_s,
     )
+    return InfeasibleError(message, field=request.limit_field, min_time_of_flight_s=solved_s)

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, NoReturn
 
 from rephase.errors import ImpactError
+from rephase.messages import Message
 from rephase.planning.common.base import PlanWarning
 from rephase.planning.common.bodies import Body
 from rephase.planning.common.propulsion import burnt_kg, empties_tank, tank_error
@@ -90,8 +91,13 @@ def refuse(request: RephasingRequest, fields: Mapping[str, Real]) -> NoReturn:
     body, lowest_altitude_km = request.orbit.central_body, fields["lowest_altitude_km"]
     if body is not None and _meets_surface(fields):
         raise ImpactError(
-            f"The move would descend to {-lowest_altitude_km:.4g} km below the surface of "
-            f"{body.title}. {_slow_down(request)}, or move behind instead, which climbs.",
+            Message(
+                "The move would descend to {depth_km:.4g} km below the surface of {body}.",
+                "{slow_down}, or move behind instead, which climbs.",
+                depth_km=-lowest_altitude_km,
+                body=body.title,
+                slow_down=_slow_down(request),
+            ),
             field=request.limit_field or "phase_deg",
             lowest_altitude_km=lowest_altitude_km,
         )
@@ -110,9 +116,9 @@ def warning_rules(request: RephasingRequest, fields: Mapping[str, Real]) -> Iter
     yield (
         abs(phase) > 180.0,
         "long_way_round",
-        "phase_deg {:g} goes the long way round: the other way is shorter, and "
-        "{:g} reaches the same slot.",
-        (phase, phase - namespace(phase).copysign(360.0, phase)),
+        "`phase_deg` {phase_deg:g} goes the long way round",
+        "the other way is shorter, and {other_deg:g} reaches the same slot.",
+        {"phase_deg": phase, "other_deg": phase - namespace(phase).copysign(360.0, phase)},
     )
     body, lowest_altitude_km = request.orbit.central_body, fields["lowest_altitude_km"]
     if body is None:
@@ -123,18 +129,24 @@ def warning_rules(request: RephasingRequest, fields: Mapping[str, Real]) -> Iter
     yield (
         moves & (lowest_altitude_km < floor_km),
         "low_altitude",
-        "The lowest altitude is {:.1f} km, under the floor of {:g} km (altitude_floor_km). "
+        "The lowest altitude is {lowest_altitude_km:.1f} km, under the floor of {floor_km:g} km "
+        "(`altitude_floor_km`).",
         "A slower move ahead descends less, and a move behind climbs.",
-        (lowest_altitude_km, floor_km),
+        {"lowest_altitude_km": lowest_altitude_km, "floor_km": floor_km},
     )
     yield drag_rule(body, lowest_altitude_km, moves)
     if (correction_m_s := fields["node_correction_delta_v_m_s"]) is not None:
         yield (
             correction_m_s > fields["delta_v_m_s"],
             "node_shift",
-            "J2 shifts the node by {:.3g}° during the move. Undoing that takes {:.3g} m/s, "
-            "more than the move's own {:.3g} m/s.",
-            (fields["node_shift_deg"], correction_m_s, fields["delta_v_m_s"]),
+            "J2 shifts the node by {shift_deg:.3g}° during the move. Undoing that takes "
+            "{undo_m_s:.3g} m/s, more than the move's own {own_m_s:.3g} m/s.",
+            "",
+            {
+                "shift_deg": fields["node_shift_deg"],
+                "undo_m_s": correction_m_s,
+                "own_m_s": fields["delta_v_m_s"],
+            },
         )
     else:
         units = Units.of(request.orbit)
@@ -143,9 +155,9 @@ def warning_rules(request: RephasingRequest, fields: Mapping[str, Real]) -> Iter
             worst_m_s > fields["delta_v_m_s"],
             "node_shift",
             "Unless the orbit is polar or equatorial, J2 shifts its node during the move. Undoing "
-            "that takes up to {:.3g} m/s, more than the move's own {:.3g} m/s: give "
-            "inclination_deg for the figure.",
-            (worst_m_s, fields["delta_v_m_s"]),
+            "that takes up to {undo_m_s:.3g} m/s, more than the move's own {own_m_s:.3g} m/s",
+            "give `[orbit.]inclination_deg` for the figure.",
+            {"undo_m_s": worst_m_s, "own_m_s": fields["delta_v_m_s"]},
         )
 
 
@@ -177,8 +189,8 @@ def _node_shift(
     return angle_deg + 0.0, 2.0 * units.speed_m_s * abs(half_plane_change)
 
 
-def _slow_down(request: RephasingRequest) -> str:
+def _slow_down(request: RephasingRequest) -> Message:
     if request.limit_field is None:
-        return "Slow it down with a time_of_flight_days"
+        return Message("Slow it down with a `time_of_flight_days`")
     verb = "Raise" if request.delta_v_budget_m_s is None else "Lower"
-    return f"{verb} {request.limit_field}"
+    return Message("{verb} `{field}`", verb=verb, field=request.limit_field)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from rephase.atlas import Atlas
 from rephase.errors import ImpactError, InfeasibleError, NotConvergedError, RephaseError
+from rephase.messages import Message
 from rephase.planning.common.base import PlanWarning
 from rephase.planning.common.trajectory import Burn, empty_trajectory, unscale_samples
 from rephase.planning.common.units import ScaledSpacecraft, Units
@@ -101,12 +102,14 @@ def _late_move(
 
 
 def _late_arrival(deadline_s: float, time_s: float) -> PlanWarning:
-    return PlanWarning(
-        code="late_arrival",
-        message=f"The plan arrives {time_s - deadline_s:.4g} s ({time_s / deadline_s - 1.0:.3%}) "
-        "after the deadline. The estimate allows that deadline, but under the full dynamics no "
-        "move that can be flown meets it. Start that much earlier if the arrival is fixed.",
+    message = Message(
+        "The plan arrives {delay_s:.4g} s ({share:.3%}) after the deadline. The estimate allows "
+        "that deadline, but under the full dynamics no move that can be flown meets it.",
+        "Start that much earlier if the arrival is fixed.",
+        delay_s=time_s - deadline_s,
+        share=time_s / deadline_s - 1.0,
     )
+    return PlanWarning.of("late_arrival", message)
 
 
 def _refuse_impact(request: RephasingRequest, atlas: Atlas) -> None:

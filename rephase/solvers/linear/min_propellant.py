@@ -13,12 +13,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rephase.errors import InfeasibleError, NotConvergedError, OutOfRangeError
+from rephase.errors import NotConvergedError, OutOfRangeError
+from rephase.messages import Message
 from rephase.solvers.elementwise import Array
 from rephase.solvers.jit import kernel
 from rephase.solvers.linear import min_time
 from rephase.solvers.linear.bang_bang import bang_bang_trial
-from rephase.solvers.linear.checks import require_finite, require_positive, require_smoothing
+from rephase.solvers.linear.checks import (
+    require_finite,
+    require_positive,
+    require_smoothing,
+    unreachable,
+)
 from rephase.solvers.linear.primer import EPSILON, LAMBDA_1_BOUND, primer_at
 from rephase.solvers.linear.smoothed import half_throttle_edges, smoothed_trial
 from rephase.solvers.linear.trial import Trial
@@ -87,9 +93,16 @@ def solve(
         _refuse_impossible(delta_l, chi, smoothing)
     if not converged:
         raise NotConvergedError(
-            f"The linear minimum-propellant problem did not converge for delta_l = {delta_l!r}, "
-            f"chi = {chi!r} and smoothing = {smoothing!r}: the duality gap is "
-            f"{solution.duality_gap:.1e}. Keep within the ranges of the atlas."
+            Message(
+                "The linear minimum-propellant problem did not converge for `delta_l` = "
+                "{delta_l!r}, `chi` = {chi!r} and `smoothing` = {smoothing!r}: the duality gap is "
+                "{gap:.1e}.",
+                "Keep within the ranges of the atlas.",
+                delta_l=delta_l,
+                chi=chi,
+                smoothing=smoothing,
+                gap=solution.duality_gap,
+            )
         )
     return solution
 
@@ -98,22 +111,17 @@ def _refuse_impossible(delta_l: float, chi: float, smoothing: float) -> None:
     """Raise the reason why there is no solution, if there is one."""
     chi_max = min_time.solve_from_delta_l(delta_l).chi
     if chi > chi_max * (1.0 + _REACH_TOLERANCE):
-        raise InfeasibleError(
-            f"chi = {chi:.12g} cannot be reached within delta_l = {delta_l:.12g}, which allows "
-            f"at most {chi_max:.12g}. Lower chi or raise delta_l.",
-            field="chi",
-            max_chi=chi_max,
-        )
+        raise unreachable(chi, delta_l, chi_max, digits=12)
     # Eq. 35 never shuts the engine off: its least throttle is 1/(1 + exp(2/ε)).
     widest = 2.0 / math.log(chi_max / chi - 1.0) if chi < 0.5 * chi_max else math.inf
     if smoothing >= widest:
-        raise OutOfRangeError(
-            f"smoothing = {smoothing:g} keeps the engine on for more than this move needs. "
-            f"Use less than {widest:.6g}.",
-            field="smoothing",
-            valid_min=0.0,
-            valid_max=widest,
+        message = Message(
+            "`smoothing` = {smoothing:g} keeps the engine on for more than this move needs.",
+            "Use less than {widest:.6g}.",
+            smoothing=smoothing,
+            widest=widest,
         )
+        raise OutOfRangeError(message, field="smoothing", valid_min=0.0, valid_max=widest)
 
 
 @kernel

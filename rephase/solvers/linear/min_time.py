@@ -11,6 +11,7 @@ import math
 from typing import NamedTuple
 
 from rephase.errors import NotConvergedError
+from rephase.messages import Message
 from rephase.solvers.jit import kernel
 from rephase.solvers.linear.approximations import fitted_delta_l, fitted_lambda_1
 from rephase.solvers.linear.checks import require_finite, require_positive
@@ -61,7 +62,10 @@ def _first_lambda_1(delta_l: float) -> float:
 def _converged(solution: LinearMinTime) -> LinearMinTime:
     if not math.isfinite(solution.chi + solution.delta_l):
         raise NotConvergedError(
-            "The linear minimum-time problem did not converge. Keep delta_l within 1e-3 to 1e6."
+            Message(
+                "The linear minimum-time problem did not converge.",
+                "Keep `delta_l` within 1e-3 to 1e6.",
+            )
         )
     return solution
 

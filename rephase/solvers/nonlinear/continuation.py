@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rephase.errors import NotConvergedError
+from rephase.messages import Message
 from rephase.solvers.budget import SolverBudget
 from rephase.solvers.costates import Costates, linear_costates
 from rephase.solvers.elementwise import Array
@@ -110,9 +111,13 @@ def follow(
             path.append((share, extremal.unknowns))
             stride = 1.5 * (share - reached)
     raise NotConvergedError(
-        f"Refinement followed the optimum from the linear model up to {path[-1][0]:.1%} of this "
-        "thrust and phase, and lost it there. Most likely the orbit strays too far from its "
-        "circle, which less thrust or more time would cure.",
+        Message(
+            "Refinement followed the optimum from the linear model up to {share:.1%} of this "
+            "thrust and phase, and lost it there.",
+            "Most likely the orbit strays too far from its circle, which less thrust or more time "
+            "would cure.",
+            share=path[-1][0],
+        ),
         share_reached=path[-1][0],
     )
 

@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple, TypeAlias
 
 from rephase.errors import NotConvergedError
+from rephase.messages import Message
 from rephase.solvers.out_of_plane.primer import NormalPrimer
 from rephase.solvers.out_of_plane.window import ANGLE_TOLERANCE, Window, direction, slack
 
@@ -60,8 +61,10 @@ def solve(window: Window, initial: complex, final: complex) -> Rendezvous:
     )
     if best is None or best.violation() > _MAX_VIOLATION:
         raise NotConvergedError(
-            "The eccentricity is so near 1 that rounding of the anomalies hides the optimum. "
-            "Lower it, or take any whole revolutions off both anomalies.",
+            Message(
+                "The eccentricity is so near 1 that rounding of the anomalies hides the optimum.",
+                "Lower it, or take any whole revolutions off both anomalies.",
+            ),
             field="eccentricity",
         )
     return best._replace(impulses=[ScaledImpulse(at, size * abs(z)) for at, size in best.impulses])

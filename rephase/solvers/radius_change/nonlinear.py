@@ -15,6 +15,7 @@ from typing import TypeAlias
 import numpy as np
 
 from rephase.errors import NotConvergedError
+from rephase.messages import Message
 from rephase.solvers.budget import SolverBudget, TimeLimitError
 from rephase.solvers.elementwise import Array
 from rephase.solvers.nonlinear.continuation import Extremal, follow
@@ -73,9 +74,12 @@ def solve_raise(
         raise
     except NotConvergedError as error:
         raise NotConvergedError(
-            "Refinement followed the optimum from the linear model over "
-            f"{error.facts['share_reached']:.1%} of the gap between the orbits, and lost it there. "
-            "Use the estimate, or split the transfer at a radius in between.",
+            Message(
+                "Refinement followed the optimum from the linear model over {share_reached:.1%} of "
+                "the gap between the orbits, and lost it there.",
+                "Use the estimate, or split the transfer at a radius in between.",
+                **error.facts,
+            ),
             share_reached=error.facts["share_reached"],
         ) from None
 
@@ -101,8 +105,10 @@ def match_thrust(
     log_gain = increasing_root(excess, 0.0, 1.0, -_MATCH_RANGE, _MATCH_RANGE, _MATCH_TOLERANCE).x
     if abs(excess(log_gain)) > _MATCH_TOLERANCE:
         raise NotConvergedError(
-            "Refinement found no thrust that meets the request. Use the estimate, or change the "
-            "time of flight or the thrust a little."
+            Message(
+                "Refinement found no thrust that meets the request.",
+                "Use the estimate, or change the time of flight or the thrust a little.",
+            )
         )
     return flight_at(log_gain)
 

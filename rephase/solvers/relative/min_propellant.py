@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rephase.errors import NotConvergedError
+from rephase.messages import Message
 from rephase.solvers.budget import SolverBudget
 from rephase.solvers.elementwise import Array
 from rephase.solvers.relative.ascent import Penalty, ascend
@@ -83,8 +84,11 @@ def cheapest(transfer: RelativeTransfer, solver_budget: SolverBudget) -> Relativ
     least = min((_gap(flight, bound) for flight in plans), default=math.inf)
     if least > MAX_GAP:
         raise NotConvergedError(
-            f"No plan was proved to be within {MAX_GAP:g} of the least ΔV. "
-            "Change the time of flight slightly."
+            Message(
+                "No plan was proved to be within {gap:g} of the least ΔV.",
+                "Change the time of flight slightly.",
+                gap=MAX_GAP,
+            )
         )
     tied = [plan for plan in plans if _gap(plan, bound) <= min(least + _TIE_BREAK, MAX_GAP)]
     flight = min(tied, key=lambda plan: (len(plan.burns.starts), plan.delta_v))

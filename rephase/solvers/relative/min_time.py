@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rephase.errors import NotConvergedError, OutOfRangeError
+from rephase.messages import Message
 from rephase.solvers.budget import SolverBudget
 from rephase.solvers.elementwise import Array
 from rephase.solvers.relative.ascent import Penalty, ascend
@@ -78,16 +79,23 @@ def at_full_thrust(transfer: RelativeTransfer, thrust_ratio: ThrustRatio) -> Rel
     residual = transfer.residual(burns.integrals(primer).reach[0])
     if not residual <= TOLERANCE:
         raise NotConvergedError(
-            f"The fastest transfer was not found: the best misses by {residual:.1e} of the move. "
-            "Give a time of flight instead."
+            Message(
+                "The fastest transfer was not found: the best misses by {miss:.1e} of the move.",
+                "Give a time of flight instead.",
+                miss=residual,
+            )
         )
     return RelativeFlight(transfer.duration, primer, burns, residual)
 
 
 def too_long() -> OutOfRangeError:
     return OutOfRangeError(
-        f"With this spacecraft the transfer takes over {MAX_REVOLUTIONS} revolutions, the most "
-        "that can be solved. Give it more thrust, or bring the two ends closer.",
+        Message(
+            "With this spacecraft the transfer takes over {most} revolutions, the most that can be "
+            "solved.",
+            "Give it more thrust, or bring the two ends closer.",
+            most=MAX_REVOLUTIONS,
+        ),
         field="spacecraft",
     )
 

@@ -58,10 +58,12 @@ def test_rows_equal_single_estimates_with_their_warnings_and_errors():
             single = error
         if isinstance(single, RephaseError):
             assert (row.result, type(row.error)) == (None, type(single))
-            assert_same(vars(row.error), vars(single))
+            assert (row.error.detail, row.error.field) == (single.detail, single.field)
+            assert_same(row.error.values, single.values)
             codes.add(single.code)
         else:
-            assert_same(row.result.model_dump(), single.model_dump())
+            brief = single.model_dump(exclude={"warnings": {"__all__": {"parts"}}})
+            assert_same(row.result.model_dump(), brief)
             codes |= {warning.code for warning in single.warnings}
     assert codes >= {"impact", "infeasible", "out_of_range", "drag", "low_altitude", "node_shift"}
     assert codes >= {"long_way_round", "strong_nonlinearity", "sensitive_to_budget"}
