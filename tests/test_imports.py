@@ -1,10 +1,12 @@
-"""Numba takes long to import and longer to compile, so the quick paths never load it."""
+"""No files import each other in a circle, and the quick paths never load Numba, which is slow."""
 
 import os
 import shlex
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 
+import grimp
 import pytest
 
 from tests.cli.lines import MOVE
@@ -49,3 +51,11 @@ def test_help_needs_no_numba(scripts, command):
 def test_the_commands_estimate_loads_nothing_slow(scripts):
     modules = imported_by(scripts / "rephase", "estimate", *shlex.split(MOVE))
     assert not modules & {"numba", "scipy", "matplotlib", "rich", "sgp4", "fastapi"}
+
+
+def test_no_files_import_each_other_in_a_circle():
+    """Imports inside functions count, and so do those for types. The error names the circle."""
+    graph = grimp.build_graph("rephase", "atlas_service", "build_atlas", cache_dir=None)
+    imports = {each: graph.find_modules_directly_imported_by(each) for each in graph.modules}
+    order = list(TopologicalSorter(imports).static_order())
+    assert order.index("rephase.messages") < order.index("rephase.cli.command")

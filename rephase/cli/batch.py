@@ -1,41 +1,33 @@
 """The command that estimates a file of moves."""
 
-from pathlib import Path
-from typing import Annotated
-
 import typer
 
 import rephase
-from rephase.cli import files, plots
-from rephase.cli.options import OUTPUT, AsJson, PlotFile, TimeLimit, option, time_limit_of
+from rephase.cli import files, plots, tables
+from rephase.cli import options as o
+from rephase.cli.line import CommandLine, takes
+from rephase.cli.option import path
 from rephase.cli.reports import codes, ordinals
 from rephase.cli.terminal import note, print_facts, print_table, progress
 from rephase.display import figures
 from rephase.display.text import duration, number
-from rephase.errors import InvalidRequestError
 
 SOME_ROWS_FAILED = 3
 """The exit status of a batch that was answered, but with an error in some rows."""
 
+_REQUESTS = path("FILE", "Requests as CSV or JSON, or - for standard input.", is_required=True)
 
-def batch(
-    context: typer.Context,
-    file: Annotated[Path, typer.Argument(help="Requests as CSV or JSON, or - for standard input.")],
-    output: files.OutputOption = None,
-    as_csv: Annotated[bool, option("Print the results as CSV.", OUTPUT, "--csv")] = False,
-    time_limit: TimeLimit = None,
-    as_json: AsJson = False,
-    plot: PlotFile = None,
-) -> None:
+
+@takes(_REQUESTS, o.OUTPUT, o.CSV, o.TIME_LIMIT, o.JSON, o.PLOT)
+def batch(line: CommandLine) -> None:
     """Estimate many moves. --output is CSV, unless it ends in .json or there is --json."""
-    if as_csv and as_json:
-        raise InvalidRequestError("--csv and --json both set the format: give only one.")
-    figure = plots.FigureFile.of(plot, file, output)
-    destination = output and files.OutputFile(output, "--output", [file])
+    tables.refuse_two_formats(line)
+    file, output, as_csv, as_json = line[_REQUESTS], line[o.OUTPUT], o.CSV in line, o.JSON in line
+    assert file is not None
+    figure, destination = plots.figure_file(line), output and line.output(output, "--output")
     data = files.read(file, "FILE")
-    context.obj.leave_fields()  # Here they are the file's columns.
     with progress("Estimating") as advance:
-        rows = rephase.estimate_batch(data, progress=advance, **time_limit_of(time_limit))
+        rows = rephase.estimate_batch(data, progress=advance, **line.body(o.TIME_LIMIT))
     if figure:
         figure.save(figures.batch, rows)
     if destination:

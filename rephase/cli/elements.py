@@ -1,66 +1,46 @@
 """The command that lists a file of element sets."""
 
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, TypeAlias
-
-import typer
+from typing import TYPE_CHECKING
 
 import rephase
 from rephase.cli import files
-from rephase.cli import quantities as q
-from rephase.cli.moves import Epoch
-from rephase.cli.options import ELEMENTS, AsJson, given, measure, option
-from rephase.cli.terminal import note, print_facts, print_json, print_table, progress, warn
-from rephase.errors import InvalidRequestError, RephaseError
+from rephase.cli import options as o
+from rephase.cli.line import CommandLine, takes
+from rephase.cli.option import group, path, text
+from rephase.cli.terminal import note, print_facts, print_json, print_table, progress
+from rephase.errors import InvalidRequestError
 
 if TYPE_CHECKING:
     from rephase.planning.common.objects import CatalogObject
 
-PlaneTolerance: TypeAlias = Annotated[
-    float | None, measure(q.ANGLE_DEG, "How far a member may be off its plane.", ELEMENTS)
-]
-RadiusTolerance: TypeAlias = Annotated[
-    float | None, measure(q.LENGTH_KM, "And above or below it.", ELEMENTS)
-]
+_FILE = path(
+    "FILE", "TLE, 3LE or OMM, or - for standard input.", stands_for=("elements",), is_required=True
+)
+_NAME = text("--name", "TEXT", "Only names with this text, or this number.")
 
 
-def elements(
-    context: typer.Context,
-    file: Annotated[Path, typer.Argument(help="TLE, 3LE or OMM, or - for standard input.")],
-    name: Annotated[
-        str | None, option("Only names with this text, or this number.", ELEMENTS, metavar="TEXT")
-    ] = None,
-    epoch: Epoch = None,
-    plane_tolerance: PlaneTolerance = None,
-    radius_tolerance: RadiusTolerance = None,
-    as_json: AsJson = False,
-) -> None:
+@takes(_FILE, group(o.SETS, _NAME, o.EPOCH, o.PLANE_TOLERANCES), o.JSON)
+def elements(line: CommandLine) -> None:
     """List the satellites of an element-set file, and the planes that they share."""
+    file = line[_FILE]
+    assert file is not None
     data = files.read(file, "FILE")
-    tolerances = given(plane_tolerance_deg=plane_tolerance, radius_tolerance_km=radius_tolerance)
-    try:
-        with progress("Reading"):
-            catalog = rephase.read_elements(data, epoch=epoch, **tolerances)
-    except RephaseError as error:
-        if error.field != "elements" or not error.detail.startswith("elements"):
-            raise
-        source = "Standard input" if str(file) == "-" else repr(str(file))
-        detail = source + error.detail.removeprefix("elements")
-        raise type(error)(detail, field=error.field, **error.facts) from None
-    if name is not None:
+    with progress("Reading"):
+        catalog = rephase.read_elements(data, **line.body(o.EPOCH, o.PLANE_TOLERANCES))
+    if (name := line[_NAME]) is not None:
         catalog = _filtered(catalog, name)
-    if as_json:
+    if o.JSON in line:
         return print_json(catalog)
     _report(catalog)
-    warn(catalog.warnings, context.obj)
+    line.warn(catalog.warnings)
     for each in catalog.set_aside:
         if not any(each.reason in warning.message for warning in catalog.warnings):
             note(f"not used: {each.label}: {each.reason}")
 
 
-def _filtered(catalog: "rephase.Catalog", text: str) -> "rephase.Catalog":
+def _filtered(catalog: "rephase.Catalog", name: str) -> "rephase.Catalog":
     """The satellites that match, in the planes and at the phases that the whole file gives."""
-    wanted = " ".join(text.casefold().split())
+    wanted = " ".join(name.casefold().split())
 
     def matches(each: "CatalogObject") -> bool:
         numbers = (str(each.catalog_number), (each.object_id or "").casefold())
@@ -72,7 +52,7 @@ def _filtered(catalog: "rephase.Catalog", text: str) -> "rephase.Catalog":
     set_aside = [each for each in catalog.set_aside if matches(each)]
     if not kept and not set_aside:
         raise InvalidRequestError(
-            f"--name {text!r} matches no satellite in the file: give a part of a name, or a "
+            f"--name {name!r} matches no satellite in the file: give a part of a name, or a "
             "catalogue number. Without --name they are all listed.",
             field="--name",
         )

@@ -1,171 +1,118 @@
-"""Errors and warnings in the words of the command line: flags, in place of a request's fields."""
+"""Errors and warnings in the words of the command line: its flags, and units that people type."""
 
-import re
-from collections.abc import Collection, Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Collection, Iterable
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from typing import TYPE_CHECKING, Any
 
+from rephase.cli.option import Option, Options, each_of
+from rephase.display.text import time_unit
 from rephase.errors import InvalidRequestError, RephaseError
+from rephase.formats.units import UNITS
+from rephase.messages import Message, Part
 
 if TYPE_CHECKING:
     from pydantic import ValidationError
 
-_FLAGS = {
-    "acceleration_m_s2": "--acceleration",
-    "altitude_floor_km": "--altitude-floor",
-    "altitude_km": "--altitude",
-    "argument_of_latitude_deg": "--argument-of-latitude",
-    "body": "--body",
-    "center_name": "--center-name",
-    "delta_v_budget_m_s": "--budget",
-    "direction": "--direction",
-    "dry_mass_kg": "--dry-mass",
-    "duty_cycle": "--duty-cycle",
-    "eccentricity": "--eccentricity",
-    "elements": "FILE --elements",
-    "epoch": "--epoch",
-    "final_altitude_km": "--to-altitude",
-    "final_anomaly_rad": "--to-anomaly",
-    "final_ellipse.semi_major_axis_m": "--to-ellipse",
-    "final_radius_km": "--to-radius",
-    "final_state": "--to-position",
-    "final_state.position_m": "--to-position",
-    "final_state.velocity_m_s": "--to-velocity",
-    "frame": "--frame",
-    "inclination_deg": "--inclination",
-    "initial_anomaly_rad": "--anomaly",
-    "initial_ellipse.semi_major_axis_m": "--ellipse",
-    "initial_state": "--position",
-    "initial_state.position_m": "--position",
-    "initial_state.velocity_m_s": "--velocity",
-    "isp_s": "--isp",
-    "mass_kg": "--mass",
-    "max_drift_deg_day": "--max-drift",
-    "max_eccentricity": "--max-eccentricity",
-    "max_impulse_m_s": "--max-impulse",
-    "max_plane_difference_deg": "--max-plane-difference",
-    "max_radius_difference_km": "--max-radius-difference",
-    "max_time_of_flight_s": "--within --arrive-by",
-    "mu_km3_s2": "--mu",
-    "object_id": "--object-id",
-    "object_name": "--object-name",
-    "offset_deg": "--offset",
-    "phase_deg": "--phase --to --offset",
-    "plane_of": "--plane-of",
-    "plane_tolerance_deg": "--plane-tolerance",
-    "points": "--points",
-    "raan_deg": "--raan",
-    "radius_km": "--radius --orbit",
-    "radius_tolerance_km": "--radius-tolerance",
-    "samples": "--samples",
-    "satellite": "--satellite",
-    "semi_major_axis_km": "--semi-major-axis",
-    "slot_count": "--slot-count",
-    "thrust_n": "--thrust",
-    "time_limit_s": "--time-limit",
-    "time_of_flight_days": "--within --arrive-by --max-drift",
-    "time_of_flight_s": "--within --arrive-by --max-drift",
-    "to_longitude_deg": "--to",
-    "to_satellite": "--to",
-    "without": "--without",
-}
-"""The flags that can fill each field. The first is named unless another was typed."""
+_ROUNDINGS = {"min_": Context(5, ROUND_CEILING), "max_": Context(5, ROUND_FLOOR)}
+"""A bound is rounded inwards, so that it holds when it is typed back."""
 
-_UNITS = {
-    "_m_s2": "m/s²",
-    "_km3_s2": "km³/s²",
-    "_m_s": "m/s",
-    "_km_s": "km/s",
-    "_m2": "m²",
-    "_km": "km",
-    "_kg": "kg",
-    "_deg": "deg",
-    "_rad": "rad",
-    "_m": "m",
-    "_n": "N",
-    "_s": "s",
-}
-
-# A field, perhaps with its value. Quoted text and file names are the user's, and are left alone.
-_MENTION = re.compile(
-    r"""(?<!\w)(?:'[^']*'|"[^"]*")"""
-    r"|(?<![\w./-])(?P<path>[a-z]\w*(?:\.[a-z]\w*)*)"
-    r"(?P<value>(?: is | \()-?\d[\d.]*(?:e[-+]?\d+)?(?=[,):]))?"
-)
-
-_UNKNOWN_NUMBER = re.compile(r"--to '(\d{1,3})' is not in the file\.")
+_NEAREST = Context(4)
 
 
 class Wording:
-    """Rewrites the library's messages for the flags that were `typed`."""
+    """The words of one command line, which takes `options` and has the `typed` flags."""
 
-    def __init__(self, typed: Collection[str]) -> None:
+    def __init__(self, options: Iterable[Option[Any]], typed: Collection[str]) -> None:
+        self._flags = [(field, each.flag) for each in options for field in each.fields]
         self._typed = typed
-        self._flags = _FLAGS
+        self.labels: dict[str, str] = {}
+        """What to say for an argument, which has no flag."""
+        self.hints: dict[str, str] = {}
+        """What to add when the value of a flag is refused."""
+        self._keeps_units = False
+        """Whether the request was written in a file, and so in the units of its fields."""
 
-    @property
-    def typed_flags(self) -> set[str]:
-        return {each for each in self._typed if each.startswith("--") and each != "--"}
+    def narrow(self, options: Options) -> None:
+        """From now on a file gives all fields but those of `options`, and they keep their names."""
+        flags = {each.flag for each in each_of(options)}
+        self._flags = [pair for pair in self._flags if pair[1] in flags]
+        self._keeps_units = True
 
-    def add_flags(self, flags: Mapping[str, str]) -> None:
-        """Take a command's own flags for these fields."""
-        self._flags = {**self._flags, **flags}
-
-    def leave_fields(self) -> None:
-        """From now on the fields are what the user wrote, in a file, and keep their names."""
-        self._flags = {"time_limit_s": _FLAGS["time_limit_s"]}
-
-    def flag(self, path: str) -> str | None:
-        steps = [step for step in path.split(".") if not step.isdigit()]
-        for start in range(len(steps)):
-            if flags := self._flags.get(".".join(steps[start:]), "").split():
+    def flag(self, path: str, about: str | None = None) -> str | None:
+        """The flag that gives the input at `path`, in a message `about` that input or another."""
+        if path in self._typed:
+            return path
+        path = ".".join(step for step in path.split(".") if not step.isdigit())
+        is_of_target = (about or "").startswith("target")
+        for fits in (
+            lambda field: field == path,
+            lambda field: path.endswith(f".{field}"),  # Of a request that the library made of ours.
+            lambda field: field.endswith(f".{path}") and field.startswith("target") == is_of_target,
+            lambda field: path.startswith(f"{field}."),
+        ):
+            if flags := [flag for field, flag in self._flags if fits(field)]:
                 return next((flag for flag in flags if flag in self._typed), flags[0])
         return None
 
-    def reword(self, message: str, field: str | None = None) -> str:
-        def replace(match: re.Match[str]) -> str:
-            path = match["path"] or ""
-            # A plain word such as "body" is a field only where it opens the message about it.
-            is_field = "_" in path or "." in path or (match.start() == 0 and field is not None)
-            if not (is_field and (flag := self.flag(_in_full(path, field)))):
-                return match[0]
-            return flag + (match["value"] + _unit(path) if match["value"] else "")
+    def message(self, message: Message, about: str | None = None) -> Message:
+        def worded(part: Part) -> Part:
+            if part.field and (flag := self.flag(part.field, about)):
+                return Part(self.labels.get(flag, flag), flag)
+            return part if part.value is None else part._replace(text=self._figure(part))
 
-        return _MENTION.sub(replace, message)
+        return message.mapped(worded)
 
     def refusal(self, error: RephaseError) -> RephaseError:
-        if (error.field or "").startswith("--"):  # The command's own, already in its words.
-            return error
-        field = error.field and (self.flag(error.field) or error.field)
-        detail = self.reword(error.detail, error.field)
-        if "min_time_of_flight_s" in error.facts:
-            detail = detail.replace("min_time_of_flight_s", "that long")
-        detail = detail.replace("Allow min_delta_v_m_s,", "Allow that much,")
-        number = _UNKNOWN_NUMBER.match(detail)
-        if number and int(number[1]) <= 360 and "--to-elements" not in self._typed:
-            hint = f"Digits alone are a catalogue number: for a longitude, write {number[1]}E."
-            detail = f"{detail} {hint}"
-        if field and field in self._typed and field not in detail:
-            detail = f"{field}: {detail}"
-        return type(error)(detail, field=field, **error.facts)
+        flag = error.field and self.flag(error.field)
+        message = self._placed(error.message, error.field)
+        if isinstance(error, InvalidRequestError) and flag in self.hints:
+            hint = Part(" " * bool(message.remedy) + self.hints[flag])
+            message = Message.of(message.cause, [*message.remedy, hint])
+        return type(error)(message, field=flag or error.field, **error.facts)
 
     def invalid(self, error: "ValidationError") -> RephaseError:
-        from rephase.planning.common.validation import Vocabulary, describe, summary
+        from rephase.planning.common.validation import Fault, combined, describe
 
-        flags = Vocabulary(
-            name=lambda path: self.flag(path) or path, unit=_unit, reword=self.reword
-        )
-        faults = describe(error.errors(), vocabulary=flags)
-        field = next(filter(None, (self.flag(fault.field) for fault in faults)), None)
-        return InvalidRequestError(summary(faults), field=field)
+        faults = [
+            Fault(self.flag(field) or "", self._placed(_without_path(message), field))
+            for field, message in describe(error.errors())
+        ]
+        flag = next((fault.field for fault in faults if fault.field), None)
+        return InvalidRequestError(combined(faults), field=flag)
+
+    def _placed(self, message: Message, about: str | None) -> Message:
+        """In our words, and after the flag that it is about if it names none."""
+        message, flag = self.message(message, about), about and self.flag(about)
+        if not flag or flag not in self._typed or any(part.field for part in message.parts):
+            return message
+        label = self.labels.get(flag, flag)
+        if label in str(message):
+            return message
+        return Message.of([Part(label, flag), Part(": "), *message.cause], message.remedy)
+
+    def _figure(self, part: Part) -> str:
+        _, _, name, value, unit = part
+        assert name is not None
+        assert value is not None
+        assert unit is not None
+        shown = unit if self._keeps_units else _usual_unit(name, value, unit)
+        rounding = _ROUNDINGS.get(name[:4])
+        if shown == unit and rounding is None and part.text != name:
+            return f"{part.text} {unit}" if part.text[-1].isdigit() else part.text
+        exact = Decimal(repr(value))
+        if shown != unit:
+            exact = exact * UNITS[unit].size / UNITS[shown].size
+        return f"{float((rounding or _NEAREST).create_decimal(exact)):.15g} {shown}"
 
 
-def _in_full(path: str, field: str | None) -> str:
-    """The `path` that a message about `field` mentions: that field itself, or a member of it."""
-    if not field:
-        return path
-    return field if field.endswith(f".{path}") else f"{field}.{path}"
+def _usual_unit(name: str, value: float, unit: str) -> str:
+    if unit in ("s", "d") and not name.endswith("isp_s"):
+        return time_unit(abs(value) * float(UNITS[unit].size))[0]
+    return "deg" if unit == "rad" else unit
 
 
-def _unit(path: str) -> str:
-    field = path.rstrip("0123456789").removesuffix(".") if path[-2:-1] == "." else path
-    return next((f" {unit}" for suffix, unit in _UNITS.items() if field.endswith(suffix)), "")
+def _without_path(message: Message) -> Message:
+    """Without the path that places a fault in a request, for which the flags speak."""
+    cause = message.cause
+    has_path = len(cause) > 2 and cause[0].field and cause[1] == Part(": ")
+    return Message.of(cause[2:], message.remedy) if has_path else message

@@ -6,18 +6,12 @@ import sys
 import uuid
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated, TypeAlias
 
-from rephase.cli.options import OUTPUT, option
 from rephase.display.text import plain
 from rephase.errors import InvalidRequestError
 
 MAX_INPUT_BYTES = 256 * 2**20
 """Many times the whole public catalogue, or the largest batch."""
-
-OutputOption: TypeAlias = Annotated[
-    Path | None, option("The file to write.", OUTPUT, "--output", "-o", metavar="FILE")
-]
 
 
 def print_text(text: str) -> None:
@@ -50,15 +44,32 @@ def read(path: Path, flag: str) -> bytes:
     return data
 
 
+def read_text(path: Path, flag: str) -> str:
+    from rephase.formats.text import decode
+
+    return decode(read(path, flag))
+
+
+def read_orbits(path: Path, flag: str) -> str:
+    """The text of a file of element sets or states."""
+    from rephase.formats.elements.detect import file_text
+
+    data = read(path, flag)
+    try:
+        return file_text(data)
+    except InvalidRequestError as error:
+        raise error.renamed("elements", flag) from None
+
+
 class OutputFile:
     """A file to be written later. It is checked now, so that no work is lost to a bad path."""
 
-    def __init__(self, path: Path, flag: str, keep: Iterable[Path | None] = ()) -> None:
+    def __init__(self, path: Path, flag: str, keep: Iterable[Path]) -> None:
         """`keep` holds the command's other files, none of which may be replaced."""
         self.path, self._flag = path, flag
         self._target = Path(os.path.realpath(path))
         try:
-            if any(other is not None and self._is(other) for other in keep):
+            if any(map(self._is, keep)):
                 raise self._refusal("this command also uses that file")
             if path.exists() and not path.is_file():
                 raise self._refusal("it is not a regular file")

@@ -1,135 +1,85 @@
 """The command that assigns a fleet to slots."""
 
 from collections.abc import Sequence
-from pathlib import Path
-from typing import Annotated, Any
-
-import typer
+from typing import Any
 
 import rephase
-from rephase.cli import files, plots, tables
-from rephase.cli import quantities as q
-from rephase.cli.elements import PlaneTolerance, RadiusTolerance, east_or_west
-from rephase.cli.limits import deadline_s, refuse_idle_epoch
-from rephase.cli.moves import ElementsFile, Epoch, refuse_orbit
-from rephase.cli.options import (
-    ELEMENTS,
-    OUTPUT,
-    AsJson,
-    Body,
-    OrbitOptions,
-    PlotFile,
-    SpacecraftOptions,
-    TimeLimit,
-    given,
-    measure,
-    option,
-    refuse_flags,
-    time_limit_of,
-)
+from rephase.cli import limits, plots, tables
+from rephase.cli import options as o
+from rephase.cli.elements import east_or_west
+from rephase.cli.line import CommandLine, given, takes
+from rephase.cli.moves import refuse_orbit
+from rephase.cli.option import group, path, switch
 from rephase.cli.reports import codes, costs
-from rephase.cli.terminal import print_facts, print_json, print_table, progress, warn
+from rephase.cli.terminal import print_facts, print_json, print_table, progress
 from rephase.display import figures
 from rephase.display.text import number, sufficient_duration
 from rephase.errors import InvalidRequestError
 
-_FLEET = "Fleet"
 _NOTABLE_PLANE_DEG = 0.1  # Beyond the scatter of a plane that is kept.
 _TITLES = {
     "min_total_delta_v": "Least total ΔV by the deadline",
     "earliest_finish": "Earliest finish",
 }
 
+_SATELLITES = path(
+    "--satellites",
+    "CSV: name, phase_deg or longitude, and any mass_kg, thrust_n, isp_s.",
+    stands_for=("satellites",),
+)
+_SLOTS = path("--slots", "CSV: name, phase_deg or longitude.", stands_for=("slots",))
+_MATRIX = switch("--matrix", "Give every pair's cost instead.", panel=o.OUTPUTS)
+_FLEET = group(
+    "Fleet",
+    _SATELLITES,
+    _SLOTS,
+    o.SLOT_COUNT,
+    limits.WITHIN.but(help="A deadline. Without one, finish soonest."),
+    limits.ARRIVE_BY,
+)
 
-def _table_option(columns: str) -> Any:
-    return option(f"CSV: name, phase_deg or longitude{columns}.", _FLEET, metavar="FILE")
 
-
-def fleet(
-    context: typer.Context,
-    orbit: OrbitOptions,
-    spacecraft: SpacecraftOptions,
-    csv: tables.CsvOptions,
-    satellites: Annotated[Path | None, _table_option(", and any mass_kg, thrust_n, isp_s")] = None,
-    slots: Annotated[Path | None, _table_option("")] = None,
-    slot_count: Annotated[
-        int | None, option("Or this many, evenly spaced. Default: one each.", _FLEET)
-    ] = None,
-    within: Annotated[
-        float | None, measure(q.DURATION_S, "A deadline. Without one, finish soonest.", _FLEET)
-    ] = None,
-    arrive_by: Annotated[str | None, option("Or as a date.", _FLEET, metavar="TIME")] = None,
-    elements: ElementsFile = None,
-    plane_of: Annotated[
-        str | None, option("Any member of the plane that is the fleet.", ELEMENTS, metavar="NAME")
-    ] = None,
-    without: Annotated[
-        list[str] | None, option("A member to leave out. Repeat it.", ELEMENTS, metavar="NAME")
-    ] = None,
-    epoch: Epoch = None,
-    plane_tolerance: PlaneTolerance = None,
-    radius_tolerance: RadiusTolerance = None,
-    matrix: Annotated[bool, option("Give every pair's cost instead.", OUTPUT, "--matrix")] = False,
-    time_limit: TimeLimit = None,
-    as_json: AsJson = False,
-    plot: PlotFile = None,
-) -> None:
+@takes(
+    o.ORBIT, o.SPACECRAFT, _FLEET, o.PLANE, tables.CSV_OUTPUT, _MATRIX, o.TIME_LIMIT, o.JSON, o.PLOT
+)
+def fleet(line: CommandLine) -> None:
     """Assign the satellites of one plane to slots."""
     from rephase.cli.fleet_tables import read_satellites, read_slots
 
-    figure = plots.FigureFile.of(plot, satellites, slots, elements)
-    table = tables.CsvOutput(csv, satellites, slots, elements, plot, as_json=as_json)
-    if slots is not None:
-        refuse_flags("does not go with --slots: give only one", slot_count=slot_count)
-    if elements is not None:
-        refuse_orbit(orbit)
-        refuse_flags("does not go with --elements: give only one", satellites=satellites)
-        plane = given(text=_text(elements), plane_of=plane_of, without=without, epoch=epoch)
-        plane |= given(plane_tolerance_deg=plane_tolerance, radius_tolerance_km=radius_tolerance)
-        members: Body = {"elements": plane}
-        if arrive_by is not None and epoch is None:
-            epoch = rephase.read_elements(plane["text"]).epoch
-    elif satellites is not None:
-        refuse_flags(
-            "needs element sets: add --elements FILE",
-            plane_of=plane_of,
-            without=without,
-            plane_tolerance=plane_tolerance,
-            radius_tolerance=radius_tolerance,
-        )
-        refuse_idle_epoch(epoch, arrive_by)
-        rows = read_satellites(satellites, spacecraft.request())
-        members = {"orbit": orbit.request(), "satellites": rows}
+    figure, table, epoch = plots.figure_file(line), tables.CsvOutput(line), line[o.EPOCH]
+    if (slots := line[_SLOTS]) is not None:
+        line.refuse("does not go with --slots: give only one", o.SLOT_COUNT)
+    if o.ELEMENTS in line:
+        refuse_orbit(line)
+        line.refuse("does not go with --elements: give only one", _SATELLITES)
+        body = line.body(o.PLANE) | o.spacecraft(line)
+        if limits.ARRIVE_BY in line and epoch is None:
+            epoch = rephase.read_elements(body["elements"]["text"]).epoch
+    elif (satellites := line[_SATELLITES]) is not None:
+        reason = "needs element sets: add --elements FILE"
+        line.refuse(reason, o.PLANE_OF, o.WITHOUT, o.PLANE_TOLERANCES)
+        limits.refuse_idle_epoch(line)
+        rows = read_satellites(satellites, o.spacecraft(line)["spacecraft"])
+        body = o.orbit(line) | {"satellites": rows}
     else:
         raise InvalidRequestError(
             "There is no fleet: give --satellites FILE, or --elements FILE --plane-of NAME."
         )
-    request = rephase.FleetRequest.model_validate(
-        members
-        | given(
-            spacecraft=elements and spacecraft.request(),
-            slots=slots and read_slots(slots),
-            slot_count=slot_count,
-            time_of_flight_s=deadline_s(within, arrive_by, epoch),
-        )
+    body |= line.body(o.SLOT_COUNT) | given(
+        slots=slots and read_slots(slots), time_of_flight_s=limits.deadline_s(line, epoch)
     )
+    request, matrix = rephase.FleetRequest.model_validate(body), _MATRIX in line
     solve: Any = rephase.cost_matrix if matrix else rephase.assign
     with progress("Costing moves"):
-        result = solve(request, **time_limit_of(time_limit))
+        result = solve(request, **line.body(o.TIME_LIMIT))
     if figure:
         figure.save(figures.cost_matrix if matrix else figures.assignment, result)
     table.write((tables.cost_matrix if matrix else tables.assignment)(result))
-    if as_json:
+    if o.JSON in line:
         return print_json(result)
     if not table.is_printed:
         (_report_matrix if matrix else _report_assignment)(result)
-    warn(result.warnings, context.obj)
-
-
-def _text(path: Path) -> str:
-    from rephase.formats.text import decode
-
-    return decode(files.read(path, "--elements"))
+    line.warn(result.warnings)
 
 
 def _slot_names(slots: Sequence["rephase.Slot"]) -> list[str]:

@@ -1,209 +1,130 @@
 """The command that plans a flight for every member of a plane."""
 
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import get_args
 
 import typer
 
 import rephase
-from rephase.cli import files
+from rephase.cli import clock, files
+from rephase.cli import options as o
 from rephase.cli import quantities as q
-from rephase.cli.elements import PlaneTolerance, RadiusTolerance
-from rephase.cli.faults import Wording
-from rephase.cli.flight import FLAGS, ConstraintOptions, CraftOptions, ForceOptions
-from rephase.cli.moves import ElementsFile, Epoch
-from rephase.cli.options import (
-    ELEMENTS,
-    OUTPUT,
-    AsJson,
-    Body,
-    given,
-    measure,
-    option,
-    refuse_flags,
-    time_limit_of,
-)
+from rephase.cli.flight_options import CONDITIONS, conditions
+from rephase.cli.limits import ARRIVE_BY, WITHIN
+from rephase.cli.line import CommandLine, takes
+from rephase.cli.option import count, group, measure, path, switch, text
 from rephase.cli.reports import codes, costs
-from rephase.cli.terminal import note, print_facts, print_json, print_table, solving, warn
+from rephase.cli.terminal import note, print_facts, print_json, print_table, solving
 from rephase.display.text import number
 from rephase.errors import InvalidRequestError, RephaseError
 
-_SLOTS, _WORK = "Slots", "Work"
 _PAIRS_SHOWN = 5
-_FLAGS = {
-    "spares": "--spare",
-    "find_spares": "--find-spares",
-    "free": "--free",
-    "warning_distance_km": "--warn-within",
-    "workers": "--workers",
-    "scheduler": "--scheduler",
-}
 
 
-@dataclass(frozen=True)
-class PlaneOptions:
-    elements: ElementsFile = None
-    plane_of: Annotated[
-        str | None, option("Any member of the plane that is the fleet.", ELEMENTS, metavar="NAME")
-    ] = None
-    without: Annotated[
-        list[str] | None, option("A member that is lost. Repeat it.", ELEMENTS, metavar="NAME")
-    ] = None
-    spare: Annotated[
-        list[str] | None, option("A spare to bring in. Repeat it.", ELEMENTS, metavar="NAME")
-    ] = None
-    find_spares: Annotated[
-        bool, option("Offer those near the plane too.", ELEMENTS, "--find-spares")
-    ] = False
-    epoch: Epoch = None
-    plane_tolerance: PlaneTolerance = None
-    radius_tolerance: RadiusTolerance = None
+def _formats(typed: str, flag: str) -> list[str]:
+    from rephase.planning.exports.flight_export import FlightFormat
 
-    def request(self) -> Body:
-        from rephase.formats.text import decode
-
-        if self.elements is None or self.plane_of is None:
-            raise InvalidRequestError(
-                "There is no fleet: give --elements FILE --plane-of NAME, or --saved FILE."
-            )
-        plane = given(
-            text=decode(files.read(self.elements, "--elements")),
-            plane_of=self.plane_of,
-            without=self.without,
-            epoch=self.epoch,
-            plane_tolerance_deg=self.plane_tolerance,
-            radius_tolerance_km=self.radius_tolerance,
+    names, known = [name.strip().lower() for name in typed.split(",")], get_args(FlightFormat)
+    if not set(names) <= set(known):
+        raise InvalidRequestError(
+            f"{flag} {typed!r} is unknown: list some of {', '.join(known)}.", field=flag
         )
-        return given(elements=plane, spares=self.spare, find_spares=self.find_spares)
+    return list(dict.fromkeys(names))
 
 
-@dataclass(frozen=True)
-class SlotOptions:
-    keep_slots: Annotated[
-        bool, option("Fill the gaps, instead of respacing.", _SLOTS, "--keep-slots")
-    ] = False
-    slot_count: Annotated[int | None, option("Of even slots. Default: one each.", _SLOTS)] = None
-    within: Annotated[float | None, measure(q.DURATION_S, "The deadline.", _SLOTS)] = None
-    arrive_by: Annotated[str | None, option("Or as a date.", _SLOTS, metavar="TIME")] = None
-    free: Annotated[
-        list[str] | None, option("Any of node, inclination, eccentricity.", _SLOTS, metavar="LIST")
-    ] = None
-    node_tolerance: Annotated[
-        float | None, measure(q.ANGLE_DEG, "Default: the members' scatter.", _SLOTS)
-    ] = None
-    inclination_tolerance: Annotated[float | None, measure(q.ANGLE_DEG, "Likewise.", _SLOTS)] = None
-    eccentricity_tolerance: Annotated[float | None, option("Likewise.", _SLOTS)] = None
+_KEEP_SLOTS = switch(
+    "--keep-slots", "Fill the gaps, instead of respacing.", fills="slots", sets="present"
+)
+_FLEET = (
+    o.PLANE,
+    group(
+        o.SETS,
+        text("--spare", "NAME", "A spare to bring in. Repeat it.", fills="spares").repeated(),
+        switch("--find-spares", "Offer those near the plane too.", fills="find_spares"),
+    ),
+    group(
+        "Slots",
+        _KEEP_SLOTS,
+        o.SLOT_COUNT,
+        WITHIN.but(help="The deadline."),
+        ARRIVE_BY,
+        o.FREE.but(help="Any of node, inclination, eccentricity."),
+        [each.but(help="Default: the members' scatter.") for each in o.TOLERANCES],
+    ),
+    measure(
+        "--warn-within",
+        q.LENGTH_KM,
+        "Warn of closer pairs. Default: 10km.",
+        fills="warning_distance_km",
+        panel=o.OUTPUTS,
+    ),
+)
+_FORMATS = text(
+    "--formats", "LIST", "Of csv, opm, oem, ocm. Default: csv,opm.", fills="formats", send=_formats
+)
+_SAVED = path("--saved", "Use a result of --json, without planning.", stands_for=("plan",))
+_OUTPUTS = group(o.OUTPUTS, o.OUTPUT.but(help="Write a ZIP archive."), _FORMATS, _SAVED, o.JSON)
+_WORK = group(
+    "Work",
+    count("--workers", "Processes. Default: one a core.", fills="workers"),
+    text("--scheduler", "ADDRESS", "Or a Dask one.", fills="scheduler"),
+    o.TIME_LIMIT.but(help="For each satellite's plan."),
+)
 
-    def request(self) -> Body:
-        if self.keep_slots:
-            refuse_flags("does not go with --keep-slots: give only one", slot_count=self.slot_count)
-        if self.within is None and self.arrive_by is None:
-            raise InvalidRequestError("The fleet has no deadline: give --within or --arrive-by.")
-        free = {name.strip().lower() for names in self.free or () for name in names.split(",")}
-        return given(
-            slots="present" if self.keep_slots else "even",
-            slot_count=self.slot_count,
-            time_of_flight_s=self.within,
-            arrive_by=self.arrive_by,
-            free=sorted(free),
-            tolerances=given(
-                node_deg=self.node_tolerance,
-                inclination_deg=self.inclination_tolerance,
-                eccentricity=self.eccentricity_tolerance,
-            ),
-        )
 
-
-_WITH_SAVED = {"--saved", "--output", "-o", "--formats", "--json"}
-_WITH_SAVED |= {"--workers", "--scheduler", "--time-limit"}
-
-
-def plan_fleet(
-    context: typer.Context,
-    plane: PlaneOptions,
-    slots: SlotOptions,
-    spacecraft: CraftOptions,
-    forces: ForceOptions,
-    constraints: ConstraintOptions,
-    warn_within: Annotated[
-        float | None, measure(q.LENGTH_KM, "Warn of closer pairs. Default: 10km.", OUTPUT)
-    ] = None,
-    output: Annotated[
-        Path | None, option("Write a ZIP archive.", OUTPUT, "--output", "-o", metavar="FILE")
-    ] = None,
-    formats: Annotated[
-        str | None, option("Of csv, opm, oem, ocm. Default: csv,opm.", OUTPUT, metavar="LIST")
-    ] = None,
-    saved: Annotated[
-        Path | None, option("Use a result of --json, without planning.", OUTPUT, metavar="FILE")
-    ] = None,
-    workers: Annotated[int | None, option("Processes. Default: one a core.", _WORK)] = None,
-    scheduler: Annotated[str | None, option("Or a Dask one.", _WORK, metavar="ADDRESS")] = None,
-    time_limit: Annotated[
-        float | None, measure(q.CLOCK_TIME_S, "For each satellite's plan.", _WORK)
-    ] = None,
-    as_json: AsJson = False,
-) -> None:
+@takes(_FLEET, CONDITIONS, _OUTPUTS, _WORK)
+def plan_fleet(line: CommandLine) -> None:
     """Plan the burns of every member of a plane, under the real forces."""
-    wording: Wording = context.obj
-    wording.add_flags(FLAGS | _FLAGS)
-    if output is None:
-        refuse_flags("needs an archive: add --output FILE", formats=formats)
-    archive = output and files.OutputFile(output, "--output", [plane.elements, saved])
-    wanted = _formats(formats)
-    work = given(workers=workers, scheduler=scheduler) | time_limit_of(time_limit)
+    if (output := line[o.OUTPUT]) is None:
+        line.refuse("needs an archive: add --output FILE", _FORMATS)
+    archive = output and line.output(output, "--output")
+    formats, work = line.body(_FORMATS), line.body(_WORK)
     with solving() as show_stage:
         work["progress"] = lambda stage, done, total: show_stage(f"{stage}: {done} of {total}")
-        if saved is not None:
-            result = _read_saved(saved, wording)
+        if (saved := line[_SAVED]) is not None:
+            reason = "does not go with --saved, which is planned already: leave it out"
+            line.allow_only(reason, _OUTPUTS, _WORK)
+            result = _read_saved(saved)
         else:
-            body = plane.request() | slots.request()
-            body |= given(
-                spacecraft=spacecraft.request(),
-                forces=forces.request(),
-                constraints=constraints.request(),
-                warning_distance_km=warn_within,
-            )
-            result = rephase.plan_fleet(rephase.FleetFlightRequest.model_validate(body), **work)
+            result = rephase.plan_fleet(_request(line), **work)
         if archive:
-            archive.write(rephase.export_fleet(result, **wanted, **work))
+            archive.write(rephase.export_fleet(result, **formats, **work))
             note(f"Wrote {output}")
-    if as_json:
+    if o.JSON in line:
         print_json(result)
     else:
         _report(result)
-        warn(result.warnings, wording)
+        line.warn(result.warnings)
+    plans = [each.plan for each in result.members if each.plan]
+    burns_utc = [burn.start_utc for plan in plans for burn in plan.burns]
+    line.warn(clock.past_warnings(result.start_utc, burns_utc))
+    _report_failures(line, result)
+
+
+def _request(line: CommandLine) -> "rephase.FleetFlightRequest":
+    if o.ELEMENTS not in line or o.PLANE_OF not in line:
+        raise InvalidRequestError(
+            "There is no fleet: give --elements FILE --plane-of NAME, or --saved FILE."
+        )
+    if _KEEP_SLOTS in line:
+        line.refuse("does not go with --keep-slots: give only one", o.SLOT_COUNT)
+    return rephase.FleetFlightRequest.model_validate(line.body(_FLEET) | conditions(line))
+
+
+def _report_failures(line: CommandLine, result: "rephase.FleetFlightPlan") -> None:
+    from rephase.planning.common.base import message_of
+
     failed = [(each.name, each.error) for each in result.members if each.error]
     for name, error in failed:
-        refusal = RephaseError(error.detail, field=None, **error.facts)
-        note(f"rephase: {name} ({error.code}): {wording.refusal(refusal).detail}")
+        refusal = RephaseError(message_of(error.detail, error.parts), field=error.field)
+        note(f"rephase: {name} ({error.code}): {line.wording.refusal(refusal).detail}")
     if failed:
         raise typer.Exit(1)
 
 
-def _formats(text: str | None) -> dict[str, Any]:
-    from typing import get_args
-
-    from rephase.planning.exports.flight_export import FlightFormat
-
-    if text is None:
-        return {}
-    names, known = [name.strip().lower() for name in text.split(",")], get_args(FlightFormat)
-    if not set(names) <= set(known):
-        raise InvalidRequestError(
-            f"--formats {text!r} is unknown: list some of {', '.join(known)}.", field="--formats"
-        )
-    return {"formats": list(dict.fromkeys(names))}
-
-
-def _read_saved(path: Path, wording: Wording) -> "rephase.FleetFlightPlan":
+def _read_saved(path: Path) -> "rephase.FleetFlightPlan":
     from pydantic import ValidationError
 
-    for flag in sorted(wording.typed_flags - _WITH_SAVED):
-        raise InvalidRequestError(
-            f"{flag} does not go with --saved, which is planned already: leave it out.", field=flag
-        )
     try:
         return rephase.FleetFlightPlan.model_validate_json(files.read(path, "--saved"))
     except ValidationError as invalid:

@@ -8,14 +8,15 @@ from typing import Any
 from pydantic import ValidationError
 
 from rephase.cli import files
-from rephase.cli.options import Body
+from rephase.cli.line import Body
 from rephase.errors import InvalidRequestError
 from rephase.formats.angles import parse_longitude
 from rephase.formats.headings import REMARKS, suggestion
 from rephase.formats.table import Table, read_table
 from rephase.formats.text import clip
+from rephase.messages import Part
 from rephase.planning.common.inputs import Spacecraft
-from rephase.planning.common.validation import Vocabulary, describe
+from rephase.planning.common.validation import describe
 from rephase.planning.fleet import FleetSatellite, Slot
 
 _PLACES = ("phase_deg", "longitude", "longitude_deg")
@@ -111,8 +112,11 @@ def _check(model: Any, fields: Body, where: str, flags: set[str] | None = None) 
     try:
         model.model_validate(fields)
     except ValidationError as error:
-        columns = Vocabulary(name=lambda field: f"column {field!r}")
-        fault = describe(error.errors(), model, columns)[0]
+        fault = describe(error.errors(), model)[0]
         if fault.field not in (flags or ()):
+            column = Part(f"column {fault.field!r}")
+            message = fault.message.mapped(
+                lambda p: column if p.field == fault.field else Part(p.text)
+            )
             flag = where.partition(",")[0]
-            raise InvalidRequestError(f"{where}, {fault.detail}", field=flag) from None
+            raise InvalidRequestError(message.after("{where}, ", where=where), field=flag) from None

@@ -1,59 +1,40 @@
 """The files that `rephase plan` writes."""
 
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypeAlias, get_args
+from typing import Any, Literal, TypeAlias, get_args
 
 import rephase
-from rephase.cli.files import OutputFile
-from rephase.cli.options import given, option, refuse_flags
+from rephase.cli.line import CommandLine
+from rephase.cli.option import Option, choice, group
+from rephase.cli.options import FILE_LABELS, OUTPUT, frame_of
 from rephase.cli.terminal import note
 from rephase.errors import InvalidRequestError, RephaseError
 
 _Format: TypeAlias = Literal["opm", "oem", "ocm", "csv"]
-_Frame: TypeAlias = Literal["EME2000", "GCRF", "ICRF", "MOD", "TEME", "TOD"]
+_Frame: TypeAlias = Literal["EME2000", "GCRF", "ICRF", "ITRF", "MOD", "TEME", "TOD"]
 
-_PANEL = "Files"
-
-FLAGS = {"--output", "--format", "--output-frame", "--oem-version", "--object-name", "--object-id"}
-
-
-@dataclass(frozen=True)
-class FileFlags:
-    output: Annotated[
-        list[Path] | None,
-        option("A file to write. Repeat it for more.", _PANEL, "--output", "-o", metavar="FILE"),
-    ] = None
-    format: Annotated[
-        _Format | None, option("Default: the ending of --output.", _PANEL, case_sensitive=False)
-    ] = None
-    output_frame: Annotated[
-        _Frame | None, option("Default: EME2000.", _PANEL, case_sensitive=False)
-    ] = None
-    oem_version: Annotated[
-        Literal["1.0", "2.0", "3.0"] | None, option("Default: 3.0. GMAT reads only 1.0.", _PANEL)
-    ] = None
-    object_name: Annotated[str | None, option("The spacecraft's name.", _PANEL)] = None
-    object_id: Annotated[str | None, option("Its designator, as in 2026-001A.", _PANEL)] = None
+_PATHS = OUTPUT.but(help="A file to write. Repeat it for more.").repeated()
+_FORMAT = choice("--format", _Format, "Default: the ending of --output.", stands_for=("format",))
+FILES = group(
+    "Files",
+    _PATHS,
+    _FORMAT,
+    Option("--output-frame", "Default: EME2000.", _Frame, {"parser": frame_of}, fills="frame"),
+    FILE_LABELS,
+)
 
 
 class PlanFiles:
     """Files to be written once there is a plan. Their paths and formats are checked at once."""
 
-    def __init__(self, options: FileFlags, inputs: list[Path | None]) -> None:
-        if not options.output:
-            refuse_flags("describes a file: add --output FILE", **vars(options))
-        paths = options.output or []
+    def __init__(self, line: CommandLine) -> None:
+        if _PATHS not in line:
+            line.refuse("describes a file: add --output FILE", FILES)
         self._files = [
-            (OutputFile(path, "--output", [*inputs, *paths[:at]]), _format_of(path, options.format))
-            for at, path in enumerate(paths)
+            (line.output(path, "--output"), _format_of(path, line[_FORMAT]))
+            for path in line[_PATHS] or ()
         ]
-        self._labels = given(
-            frame=options.output_frame,
-            oem_version=options.oem_version,
-            object_name=options.object_name,
-            object_id=options.object_id,
-        )
+        self._labels = line.body(FILES)
 
     def write(self, plan: "rephase.FlightPlan", **seconds: Any) -> list["rephase.PlanWarning"]:
         """The files' own warnings. A failure is raised only when the other files are written."""
@@ -74,10 +55,12 @@ class PlanFiles:
         return warnings
 
 
-def _format_of(path: Path, format: _Format | None) -> _Format:
+def _format_of(path: Path, format: str | None) -> _Format:
     formats: tuple[_Format, ...] = get_args(_Format)
-    by_suffix = next((each for each in formats if path.suffix.lower() == f".{each}"), None)
-    if (chosen := by_suffix or format) is None:
+    wanted = (path.suffix.lower()[1:], format)
+    if (
+        chosen := next((each for name in wanted for each in formats if each == name), None)
+    ) is None:
         raise InvalidRequestError(
             f"--output {str(path)!r} names no format: end it in .opm, .oem, .ocm or .csv, or add "
             "--format.",

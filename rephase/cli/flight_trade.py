@@ -1,85 +1,47 @@
 """The command for a flight's real ΔV against its time."""
 
-from typing import Annotated
-
-import typer
-
 import rephase
-from rephase.cli import plots, tables
-from rephase.cli import quantities as q
-from rephase.cli.flight import FLAGS, ConstraintOptions, CraftOptions, ForceOptions
-from rephase.cli.limits import ArriveBy, deadline_s
-from rephase.cli.options import (
-    OUTPUT,
-    AsJson,
-    Body,
-    PlotFile,
-    TimeLimit,
-    given,
-    measure,
-    option,
-    time_limit_of,
-)
-from rephase.cli.places import StartOptions, TargetOptions
-from rephase.cli.terminal import print_facts, print_json, print_table, solving, warn
+from rephase.cli import clock, places, plots, tables
+from rephase.cli import options as o
+from rephase.cli.flight_options import CONDITIONS, conditions
+from rephase.cli.limits import ARRIVE_BY, WITHIN, deadline_s
+from rephase.cli.line import CommandLine, given, takes
+from rephase.cli.terminal import print_facts, print_json, print_table, solving
 from rephase.display import figures
 from rephase.display.text import number, time_unit
 
 
-def trade_flight(
-    context: typer.Context,
-    start: StartOptions,
-    target: TargetOptions,
-    spacecraft: CraftOptions,
-    forces: ForceOptions,
-    constraints: ConstraintOptions,
-    csv: tables.CsvOptions,
-    within: Annotated[float | None, measure(q.DURATION_S, "Where the curves end.")] = None,
-    arrive_by: ArriveBy = None,
-    points: Annotated[int | None, option("Times on the curves. Default: 10.", OUTPUT)] = None,
-    time_limit: TimeLimit = None,
-    as_json: AsJson = False,
-    plot: PlotFile = None,
-) -> None:
+@takes(
+    places.START,
+    places.TARGET,
+    CONDITIONS,
+    WITHIN.but(help="Where the curves end."),
+    ARRIVE_BY,
+    tables.CSV_OUTPUT,
+    o.POINTS,
+    o.TIME_LIMIT,
+    o.JSON,
+    o.PLOT,
+)
+def trade_flight(line: CommandLine) -> None:
     """Tabulate a flight plan's ΔV against time, with the node matched and free."""
-    context.obj.add_flags(FLAGS)
-    inputs = start.elements, target.to_elements
-    figure = plots.FigureFile.of(plot, *inputs)
-    table = tables.CsvOutput(csv, *inputs, plot, as_json=as_json)
-    origin = start.request()
-    within = deadline_s(within, arrive_by, arrive_by and _start_date(origin))
-    body = given(
-        start=origin,
-        target=target.request(start),
-        spacecraft=spacecraft.request(),
-        forces=forces.request(),
-        constraints=constraints.request(),
-        max_time_of_flight_s=within,
-        points=points,
-    )
-    request, seconds = rephase.FlightTradeRequest.model_validate(body), time_limit_of(time_limit)
+    figure, table, start = plots.figure_file(line), tables.CsvOutput(line), places.start(line)
+    start_utc = places.start_date(start)
+    body = {"start": start, "target": places.target(line)} | conditions(line) | line.body(o.POINTS)
+    body |= given(max_time_of_flight_s=deadline_s(line, start_utc))
+    request, seconds = rephase.FlightTradeRequest.model_validate(body), line.body(o.TIME_LIMIT)
     with solving() as show_stage:
         trade = rephase.trade_flight(request, progress=show_stage, **seconds)
     table.write(_columns(trade))
     if figure:
-        figure.save(figures.flight_trade, trade, title=start.name(origin))
-    if as_json:
-        return print_json(trade)
-    if not table.is_printed:
-        _report(trade)
-    warn(trade.warnings, context.obj)
-
-
-def _start_date(start: Body) -> str:
-    """The date that was given, or else that of the start's file."""
-    from rephase.formats import utc
-    from rephase.planning.common.given_orbits import OrbitSource
-    from rephase.planning.flight.places import FlightStart
-
-    place = FlightStart.model_validate(start)
-    if place.instant is not None:
-        return utc.label(place.instant)
-    return utc.label(OrbitSource.of(place, "start").at().given.epoch)
+        figure.save(figures.flight_trade, trade, title=places.satellite_name(start))
+    if o.JSON in line:
+        print_json(trade)
+    else:
+        if not table.is_printed:
+            _report(trade)
+        line.warn(trade.warnings)
+    line.warn(clock.past_warnings(start_utc))
 
 
 def _columns(trade: "rephase.FlightTrade") -> dict[str, list[float | None]]:

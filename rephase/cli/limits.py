@@ -1,87 +1,105 @@
 """The options that limit a move: a time, a date, a ΔV, a mass of propellant or a drift rate."""
 
-from dataclasses import dataclass
-from typing import Annotated, TypeAlias
-
 from rephase.cli import quantities as q
-from rephase.cli.options import Body, Within, given, measure, option, refuse_flags
+from rephase.cli.line import Body, CommandLine, given
+from rephase.cli.option import measure, text
+from rephase.cli.options import EPOCH, ISP, MASS, MOVE
 from rephase.errors import InvalidRequestError
 
-ArriveBy: TypeAlias = Annotated[
-    str | None, option("Or --within as a date, in ISO 8601.", metavar="TIME")
-]
-StartDate: TypeAlias = Annotated[
-    str | None, option("The start, which --arrive-by counts from.", metavar="TIME")
-]
+_DEADLINES = (
+    "time_of_flight_s",
+    "time_of_flight_days",
+    "max_time_of_flight_s",
+    "max_time_of_flight_days",
+)
+
+WITHIN = measure(
+    "--within",
+    q.DURATION_S,
+    "A deadline, met with the least propellant.",
+    fills="time_of_flight_s",
+    stands_for=_DEADLINES,
+    panel=MOVE,
+)
+ARRIVE_BY = text(
+    "--arrive-by",
+    "TIME",
+    "Or --within as a date, in ISO 8601.",
+    fills="arrive_by",
+    stands_for=_DEADLINES,
+    panel=MOVE,
+)
+START_DATE = EPOCH.but(help="The start, which --arrive-by counts from.", panel=MOVE)
+BUDGET = measure(
+    "--budget",
+    q.BUDGET_M_S,
+    "The fastest move within 10m/s, or 2kg of propellant.",
+    stands_for=("delta_v_budget_m_s",),
+    panel=MOVE,
+)
+MAX_DRIFT = measure(
+    "--max-drift",
+    q.DRIFT_DEG_DAY,
+    "The fastest move that drifts no faster: 1deg/d.",
+    stands_for=("max_drift_deg_day",),
+    panel=MOVE,
+)
+LIMITS = (WITHIN, ARRIVE_BY, BUDGET, MAX_DRIFT)
 
 
-@dataclass(frozen=True)
-class LimitOptions:
-    within: Within = None
-    arrive_by: ArriveBy = None
-    budget: Annotated[
-        float | None, measure(q.BUDGET_M_S, "The fastest move within 10m/s, or 2kg of propellant.")
-    ] = None
-    max_drift: Annotated[
-        float | None, measure(q.DRIFT_DEG_DAY, "The fastest move that drifts no faster: 1deg/d.")
-    ] = None
+def of_move(line: CommandLine, start: str | None) -> Body:
+    """The deadline, counted from the date `start`, or the budget. A drift is not a field."""
+    _check(line)
+    return given(time_of_flight_s=deadline_s(line, start), delta_v_budget_m_s=_budget_m_s(line))
 
-    def __post_init__(self) -> None:
-        if len(flags := ["--" + name.replace("_", "-") for name in given(**vars(self))]) > 1:
-            raise InvalidRequestError(
-                f"{' and '.join(flags)} each set the move's limit: give only one.", field=flags[-1]
-            )
-        if self.max_drift is not None and self.max_drift <= 0.0:
-            raise InvalidRequestError(
-                "--max-drift is the size of the drift, whichever way it goes: give one above "
-                "zero, like 1deg/d.",
-                field="--max-drift",
-            )
 
-    def request(self, spacecraft: Body, start: str | None) -> Body:
-        """The deadline, counted from the date `start`, or the budget. A drift is not a field."""
-        return given(
-            time_of_flight_s=deadline_s(self.within, self.arrive_by, start),
-            delta_v_budget_m_s=self._budget_m_s(spacecraft),
+def of_flight(line: CommandLine) -> Body:
+    """The same for a flight, whose request takes the date itself."""
+    _check(line)
+    return line.body(LIMITS) | given(delta_v_budget_m_s=_budget_m_s(line))
+
+
+def _check(line: CommandLine) -> None:
+    if len(flags := line.typed(LIMITS)) > 1:
+        raise InvalidRequestError(
+            f"{' and '.join(flags)} each set the move's limit: give only one.", field=flags[-1]
+        )
+    if (drift := line[MAX_DRIFT]) is not None and drift <= 0.0:
+        raise InvalidRequestError(
+            "--max-drift is the size of the drift, whichever way it goes: give one above "
+            "zero, like 1deg/d.",
+            field="--max-drift",
         )
 
-    def flight_request(self, spacecraft: Body) -> Body:
-        """The same for a flight, whose request takes the date itself."""
-        return given(
-            time_of_flight_s=self.within,
-            arrive_by=self.arrive_by,
-            delta_v_budget_m_s=self._budget_m_s(spacecraft),
+
+def _budget_m_s(line: CommandLine) -> float | None:
+    from rephase.planning.common.units import STANDARD_GRAVITY_M_S2
+    from rephase.solvers.rocket import delta_v_from
+
+    if not isinstance(budget := line[BUDGET], q.Propellant):
+        return budget
+    mass_kg, isp_s = line[MASS] or 0.0, line[ISP] or 0.0
+    if mass_kg <= 0.0 or isp_s <= 0.0:
+        raise InvalidRequestError(
+            "--budget is a mass of propellant, which needs --mass and --isp, both above "
+            "zero: give them, or a ΔV such as 10m/s.",
+            field="--budget",
         )
-
-    def _budget_m_s(self, spacecraft: Body) -> float | None:
-        from rephase.planning.common.units import STANDARD_GRAVITY_M_S2
-        from rephase.solvers.rocket import delta_v_from
-
-        if not isinstance(self.budget, q.Propellant):
-            return self.budget
-        mass_kg, isp_s = spacecraft.get("mass_kg", 0.0), spacecraft.get("isp_s", 0.0)
-        if mass_kg <= 0.0 or isp_s <= 0.0:
-            raise InvalidRequestError(
-                "--budget is a mass of propellant, which needs --mass and --isp, both above "
-                "zero: give them, or a ΔV such as 10m/s.",
-                field="--budget",
-            )
-        if not 0.0 < self.budget < mass_kg:
-            raise InvalidRequestError(
-                f"--budget is {self.budget:g} kg: give more than 0, and less than --mass "
-                f"({mass_kg:g} kg).",
-                field="--budget",
-            )
-        return float(isp_s * STANDARD_GRAVITY_M_S2 * delta_v_from(self.budget / mass_kg, 1.0))
+    if not 0.0 < budget < mass_kg:
+        raise InvalidRequestError(
+            f"--budget is {budget:g} kg: give more than 0, and less than --mass ({mass_kg:g} kg).",
+            field="--budget",
+        )
+    return float(isp_s * STANDARD_GRAVITY_M_S2 * delta_v_from(budget / mass_kg, 1.0))
 
 
-def deadline_s(within_s: float | None, arrive_by: str | None, start: str | None) -> float | None:
+def deadline_s(line: CommandLine, start: str | None) -> float | None:
     """The time allowed, by --within or from the date `start` to --arrive-by."""
     from rephase.formats import utc
 
-    if arrive_by is None:
-        return within_s
-    refuse_flags("and --arrive-by each set the deadline: give only one", within=within_s)
+    if (arrive_by := line[ARRIVE_BY]) is None:
+        return line[WITHIN]
+    line.refuse("and --arrive-by each set the deadline: give only one", WITHIN)
     arrival = _instant(arrive_by, "--arrive-by")
     if start is None:
         raise InvalidRequestError(
@@ -98,18 +116,18 @@ def deadline_s(within_s: float | None, arrive_by: str | None, start: str | None)
     return (arrival - departure) / utc.SECOND
 
 
-def refuse_idle_epoch(epoch: str | None, arrive_by: str | None) -> None:
+def refuse_idle_epoch(line: CommandLine) -> None:
     """Without element sets, the start's date serves only to count a deadline from."""
-    if arrive_by is None:
-        refuse_flags("needs a date to count to: add --arrive-by, or leave it out", epoch=epoch)
+    if ARRIVE_BY not in line:
+        line.refuse("needs a date to count to: add --arrive-by, or leave it out", EPOCH)
 
 
-def _instant(text: str, flag: str) -> int:
+def _instant(date: str, flag: str) -> int:
     from rephase.formats import utc
 
     try:
-        return utc.parse(text)
+        return utc.parse(date)
     except ValueError as cause:
         raise InvalidRequestError(
-            f"{flag} {text!r} is not a date: {cause}. Write it like 2027-03-01T12:00Z.", field=flag
+            f"{flag} {date!r} is not a date: {cause}. Write it like 2027-03-01T12:00Z.", field=flag
         ) from None

@@ -1,26 +1,52 @@
 """The options that say which move to make: by its phase, between longitudes, or by name."""
 
-from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple
 
 import rephase
 from rephase.cli import files
+from rephase.cli import options as o
 from rephase.cli import quantities as q
-from rephase.cli.options import ELEMENTS, Body, OrbitOptions, given, measure, option, refuse_flags
+from rephase.cli.line import Body, CommandLine
+from rephase.cli.option import group, measure, number, text
 from rephase.errors import InvalidRequestError
 
 if TYPE_CHECKING:
     from rephase.planning.satellites import ResolvedMove
 
-ElementsFile: TypeAlias = Annotated[
-    Path | None, option("A TLE, 3LE or OMM file, which gives the orbit.", ELEMENTS, metavar="FILE")
-]
-Epoch: TypeAlias = Annotated[
-    str | None,
-    option("The start, in ISO 8601. Default: the file's newest.", ELEMENTS, metavar="TIME"),
-]
+_PHASE = measure(
+    "--phase", q.ANGLE_DEG, "How far. Positive is ahead: east in GEO.", stands_for=("phase_deg",)
+)
+_BY_NAME = (
+    o.SATELLITE,
+    o.OFFSET.but(stands_for=("phase_deg",)),
+    text(
+        "--direction",
+        "WAY",
+        "short (the default), ahead, behind, east or west.",
+        parser=str.lower,
+        fills="direction",
+    ),
+    measure(
+        "--max-plane-difference",
+        q.ANGLE_DEG,
+        "Refuse a goal in a plane farther off.",
+        fills="max_plane_difference_deg",
+    ),
+    measure(
+        "--max-radius-difference",
+        q.LENGTH_KM,
+        "Refuse a goal farther above or below.",
+        fills="max_radius_difference_km",
+    ),
+    number("--max-eccentricity", "Refuse a more eccentric orbit.", fills="max_eccentricity"),
+)
+_GOAL = o.TO.but(stands_for=("phase_deg", "to_satellite", "to_longitude_deg"))
+MOVE = (
+    o.ORBIT,
+    group(o.MOVE, _PHASE, o.FROM, _GOAL, o.ALTITUDE_FLOOR),
+    group(o.SETS, o.ELEMENTS, o.EPOCH, _BY_NAME),
+)
 
 
 class MoveFields(NamedTuple):
@@ -34,66 +60,30 @@ class MoveFields(NamedTuple):
         return None if self.resolved is None else self.resolved.satellite.label
 
 
-@dataclass(frozen=True)
-class MoveOptions(OrbitOptions):
-    phase: Annotated[
-        float | None, measure(q.ANGLE_DEG, "How far. Positive is ahead: east in GEO.")
-    ] = None
-    start: Annotated[
-        str | None, option("Or a longitude to leave.", "Move", "--from", metavar="100W")
-    ] = None
-    to: Annotated[
-        str | None, option("A longitude or, with --elements, a satellite.", metavar="137W|NAME")
-    ] = None
-    altitude_floor: Annotated[float | None, measure(q.LENGTH_KM, "Warn of a dip below it.")] = None
-    elements: ElementsFile = None
-    satellite: Annotated[
-        str | None, option("The one that moves, by name or number.", ELEMENTS, metavar="NAME")
-    ] = None
-    offset: Annotated[
-        float | None, measure(q.ANGLE_DEG, "End this far ahead of --to, or of its slot.", ELEMENTS)
-    ] = None
-    direction: Annotated[
-        str | None,
-        option("short (the default), ahead, behind, east or west.", ELEMENTS, metavar="WAY"),
-    ] = None
-    epoch: Epoch = None
-    max_plane_difference: Annotated[
-        float | None, measure(q.ANGLE_DEG, "Refuse a goal in a plane farther off.", ELEMENTS)
-    ] = None
-    max_radius_difference: Annotated[
-        float | None, measure(q.LENGTH_KM, "Refuse a goal farther above or below.", ELEMENTS)
-    ] = None
-    max_eccentricity: Annotated[
-        float | None, option("Refuse a more eccentric orbit.", ELEMENTS)
-    ] = None
+class Move:
+    """The move that a command line gives."""
+
+    def __init__(self, line: CommandLine) -> None:
+        self._line = line
 
     @property
     def start_date(self) -> str | None:
-        return self.epoch if self.elements is None else self._catalog.epoch
+        return self._catalog.epoch if o.ELEMENTS in self._line else self._line[o.EPOCH]
 
     @cached_property
     def _catalog(self) -> "rephase.Catalog":
-        assert self.elements is not None
-        return rephase.read_elements(files.read(self.elements, "--elements"), epoch=self.epoch)
+        file = self._line[o.ELEMENTS]
+        assert file is not None
+        return rephase.read_elements(files.read(file, "--elements"), epoch=self._line[o.EPOCH])
 
     def resolve(self, export: Body | None = None) -> MoveFields:
         """Given the spacecraft and limit of an `export`, also say when and where it starts."""
-        floor = given(altitude_floor_km=self.altitude_floor)
-        if self.elements is None:
-            refuse_flags(
-                "needs element sets: add --elements FILE",
-                satellite=self.satellite,
-                offset=self.offset,
-                direction=self.direction,
-                max_plane_difference=self.max_plane_difference,
-                max_radius_difference=self.max_radius_difference,
-                max_eccentricity=self.max_eccentricity,
-            )
-            epoch = None if export is None else self.epoch
-            return MoveFields(
-                given(orbit=self.request(), phase_deg=self._phase(), epoch=epoch) | floor
-            )
+        line = self._line
+        floor = line.body(o.ALTITUDE_FLOOR)
+        if o.ELEMENTS not in line:
+            line.refuse("needs element sets: add --elements FILE", _BY_NAME)
+            epoch = {} if export is None else line.body(o.EPOCH)
+            return MoveFields(o.orbit(line) | {"phase_deg": self._phase()} | epoch | floor)
         resolved = self._by_name(export or {})
         if resolved.request is not None:
             return MoveFields(resolved.request.model_dump(exclude_none=True) | floor, resolved)
@@ -104,70 +94,63 @@ class MoveOptions(OrbitOptions):
     def _phase(self) -> float:
         from rephase.formats.angles import short_way_deg
 
-        if self.phase is not None and self.start is None and self.to is None:
-            return self.phase
-        if self.phase is not None or self.start is None or self.to is None:
+        phase, start, goal = self._line[_PHASE], self._line[o.FROM], self._line[o.TO]
+        if phase is not None and start is None and goal is None:
+            return phase
+        if phase is not None or start is None or goal is None:
             raise InvalidRequestError(
                 "Give the move in one way: --phase 30, or --from 100W --to 137W, or "
                 "--elements FILE --satellite NAME with --to or --offset."
             )
-        if self.orbit is None:
+        if o.GEO not in self._line:
             raise InvalidRequestError(
                 "--from and --to are longitudes in GEO: use --orbit geo, or --phase.", field="--to"
             )
-        start_deg, goal_deg = read_longitude(self.start, "--from"), read_longitude(self.to, "--to")
-        return float(short_way_deg(start_deg, goal_deg))
+        return float(short_way_deg(read_longitude(start, "--from"), read_longitude(goal, "--to")))
 
     def _by_name(self, pace: Body) -> "ResolvedMove":
-        refuse_orbit(self)
-        refuse_flags(
-            "does not go with --elements: use --to or --offset",
-            **{"phase": self.phase, "from": self.start},
-        )
-        if self.to is None and self.offset is None:
+        line = self._line
+        refuse_orbit(line)
+        line.refuse("does not go with --elements: use --to or --offset", _PHASE, o.FROM)
+        if not line.typed(o.TO, o.OFFSET):
             raise InvalidRequestError("The move has no goal: give --to or --offset.", field="--to")
-        catalog = self._catalog
-        move = given(
-            satellite=self.satellite,
-            offset_deg=self.offset,
-            direction=self.direction and self.direction.lower(),
-            max_plane_difference_deg=self.max_plane_difference,
-            max_radius_difference_km=self.max_radius_difference,
-            max_eccentricity=self.max_eccentricity,
-        )
-        goal = {} if self.to is None else _goal(self.to, catalog)
-        return rephase.resolve_move(
-            catalog, rephase.SatelliteMove.model_validate(move | goal | pace)
-        )
+        catalog, move = self._catalog, line.body(_BY_NAME) | pace
+        if (goal := line[o.TO]) is not None:
+            move |= {"to_satellite": goal} if take_as_number(line, goal) else _goal(goal, catalog)
+        return rephase.resolve_move(catalog, rephase.SatelliteMove.model_validate(move))
 
 
-def refuse_orbit(options: OrbitOptions) -> None:
-    refuse_flags(
-        "does not go with --elements, which gives the orbit: leave it out",
-        **{name: getattr(options, name) for name in OrbitOptions.__dataclass_fields__},
-    )
+def refuse_orbit(line: CommandLine) -> None:
+    line.refuse("does not go with --elements, which gives the orbit: leave it out", o.ORBIT)
 
 
-def read_longitude(text: str, flag: str) -> float:
+def take_as_number(line: CommandLine, goal: str) -> bool:
+    """Whether --to is a catalogue number. If it could be a longitude, its refusal will say so."""
+    digits = goal.strip()
+    if digits.isdecimal() and len(digits) <= 3 and int(digits) <= 360:
+        hint = f"Digits alone are a catalogue number: for a longitude, write {digits}E."
+        line.wording.hints["--to"] = hint
+    return digits.isdigit()
+
+
+def read_longitude(typed: str, flag: str) -> float:
     from rephase.formats.angles import parse_longitude
 
     try:
-        return parse_longitude(text)
+        return parse_longitude(typed)
     except InvalidRequestError as error:
         raise InvalidRequestError(f"{flag} {error.detail}", field=flag) from None
 
 
-def _goal(text: str, catalog: "rephase.Catalog") -> Body:
-    """What --to means. Digits alone are a catalogue number, never a longitude."""
+def _goal(typed: str, catalog: "rephase.Catalog") -> Body:
+    """What --to means, if it is no catalogue number."""
     try:
-        longitude_deg = read_longitude(text, "--to")
+        longitude_deg = read_longitude(typed, "--to")
     except InvalidRequestError:
-        return {"to_satellite": text}
-    if text.strip().isdigit():
-        return {"to_satellite": text}
-    if any(each.name.casefold() == text.strip().casefold() for each in catalog.satellites):
+        return {"to_satellite": typed}
+    if any(each.name.casefold() == typed.strip().casefold() for each in catalog.satellites):
         raise InvalidRequestError(
-            f"--to {text!r} is both a satellite and a longitude: give its catalogue number, "
+            f"--to {typed!r} is both a satellite and a longitude: give its catalogue number, "
             f"or {longitude_deg:g}deg.",
             field="--to",
         )

@@ -1,77 +1,74 @@
 """Values that are typed in terms of the starting orbit: `--within 5rev`, `--to-altitude +300km`."""
 
 import math
-from typing import Any
+from pathlib import Path
 
 import rephase
+from rephase.cli import files
+from rephase.cli import options as o
+from rephase.cli.limits import WITHIN
+from rephase.cli.line import CommandLine, given
 from rephase.cli.quantities import Change, Revolutions
 from rephase.errors import InvalidRequestError
 from rephase.planning.common.bodies import GEO_RADIUS_KM
 
 
-def made_absolute(options: dict[str, Any]) -> dict[str, Any]:
-    """A command's `options`, with revolutions as seconds and with changes as final sizes."""
-    final = dict(options)
-    if isinstance(turns := options.get("within"), Revolutions):
-        final["within"] = turns * _period_s(options)
-    if isinstance(change := options.get("to_ellipse"), Change):
-        final["to_ellipse"] = (options["ellipse"] or 0.0) + change
-    sizes = [name for name in ("to_altitude", "to_radius") if options.get(name) is not None]
-    if len(sizes) == 1 and isinstance(change := final[sizes[0]], Change):
-        final[sizes[0]] = None
-        if options.get("altitude") is not None:
-            final["to_altitude"] = options["altitude"] + change
-        elif (radius_km := _radius_km(options)) is not None:
-            final["to_radius"] = radius_km + change
+def make_absolute(line: CommandLine) -> None:
+    """Turn revolutions into seconds, and changes into final sizes."""
+    if isinstance(turns := line[WITHIN], Revolutions):
+        line[WITHIN] = turns * _period_s(line)
+    if isinstance(change := line[o.TO_ELLIPSE], Change):
+        line[o.TO_ELLIPSE] = (line[o.ELLIPSE] or 0.0) + change
+    sizes = [each for each in (o.TO_ALTITUDE, o.TO_RADIUS) if each in line]
+    if len(sizes) == 1 and isinstance(change := line[sizes[0]], Change):
+        del line[sizes[0]]
+        if (altitude_km := line[o.ALTITUDE]) is not None:
+            line[o.TO_ALTITUDE] = altitude_km + change
+        elif (radius_km := _radius_km(line)) is not None:
+            line[o.TO_RADIUS] = radius_km + change
         else:
-            flag = "--" + sizes[0].replace("_", "-")
+            flag = sizes[0].flag
             raise InvalidRequestError(
                 f"{flag} {change:+g}km has a sign, so it is a change, and needs the start's "
                 "--altitude or --radius: give one, or write the final size without a sign.",
                 field=flag,
             )
-    return final
 
 
-def _radius_km(options: dict[str, Any]) -> float | None:
-    is_geo = options.get("orbit") or options.get("longitude")
-    return GEO_RADIUS_KM if is_geo else options.get("radius")
+def _radius_km(line: CommandLine) -> float | None:
+    if o.RADIUS not in line and line.typed(o.GEO, o.FROM):
+        return GEO_RADIUS_KM
+    return line[o.RADIUS]
 
 
-def _period_s(options: dict[str, Any]) -> float:
+def _period_s(line: CommandLine) -> float:
     """The two-body period of the starting orbit."""
     from rephase.planning.common.units import Units
 
-    orbit = {
-        "body": (options.get("body") or "").lower() or None,
-        "mu_km3_s2": options.get("mu"),
-        "altitude_km": options.get("altitude"),
-        "radius_km": _radius_km(options) if options.get("elements") is None else _axis_km(options),
-    }
-    if orbit["altitude_km"] is None and orbit["radius_km"] is None:
+    if (file := line[o.ELEMENTS]) is not None:
+        size = given(radius_km=_axis_km(line, file))
+    else:
+        size = line.body(o.ALTITUDE) or given(radius_km=_radius_km(line))
+    if not size:
         raise InvalidRequestError(
             "--within is in revolutions, which need --orbit, --altitude, --radius or a satellite "
             "in a file of element sets: give one, or a time such as 30d.",
             field="--within",
         )
-    fields = {name: value for name, value in orbit.items() if value is not None}
-    return math.tau * Units.of(rephase.Orbit.model_validate(fields)).time_s
+    return math.tau * Units.of(rephase.Orbit.model_validate(line.body(o.CENTRE) | size)).time_s
 
 
-def _axis_km(options: dict[str, Any]) -> float | None:
+def _axis_km(line: CommandLine, file: Path) -> float | None:
     """The semi-major axis of the satellite that --elements gives, if it is an element set."""
-    from rephase.cli import files
-    from rephase.formats.elements.detect import file_text
     from rephase.formats.states import read_segments
 
-    if not options["elements"].is_file():  # A pipe can be read only once.
+    if not file.is_file():  # A pipe can be read only once.
         return None
-    text = file_text(files.read(options["elements"], "--elements"))
+    text = files.read_orbits(file, "--elements")
     if read_segments(text):
         return None
-    catalog = rephase.read_elements(text, epoch=options.get("epoch"))
-    name = options.get("satellite") or options.get("plane_of")
-    if name is None:  # The command refuses that, unless the file holds one satellite.
-        return catalog.satellites[0].semi_major_axis_km
-    field = "satellite" if options.get("satellite") else "plane_of"
-    return catalog.find(name, field=field).semi_major_axis_km
+    catalog = rephase.read_elements(text, epoch=line[o.EPOCH])
+    for field, name in line.body(o.SATELLITE, o.PLANE_OF).items():
+        return catalog.find(name, field=field).semi_major_axis_km
+    # The command refuses a missing name, unless the file holds one satellite.
+    return catalog.satellites[0].semi_major_axis_km

@@ -4,9 +4,9 @@ import io
 from collections.abc import Callable
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Self
 
-from rephase.cli.files import OutputFile
+from rephase.cli.line import Body, CommandLine
+from rephase.cli.options import PLOT, SAMPLES
 from rephase.display import figures
 from rephase.errors import InvalidRequestError
 
@@ -19,7 +19,7 @@ _SAMPLES = 4000
 class FigureFile:
     """The file of --plot."""
 
-    def __init__(self, path: Path, *keep: Path | None) -> None:
+    def __init__(self, line: CommandLine, path: Path) -> None:
         self._suffix = path.suffix.lower()
         if self._suffix not in _FORMATS:
             raise InvalidRequestError(
@@ -30,11 +30,7 @@ class FigureFile:
             raise InvalidRequestError(
                 "--plot needs Matplotlib, the `plot` extra: pip install matplotlib", field="--plot"
             )
-        self._file = OutputFile(path, "--plot", keep)
-
-    @classmethod
-    def of(cls, path: Path | None, *keep: Path | None) -> Self | None:
-        return None if path is None else cls(path, *keep)
+        self._file = line.output(path, "--plot")
 
     def save(self, draw: Callable[..., None], *results: object, title: str | None = None) -> None:
         image = io.BytesIO()
@@ -42,5 +38,10 @@ class FigureFile:
         self._file.write(image.getvalue())
 
 
-def samples_for(figure: FigureFile | None, samples: int | None) -> int | None:
-    return _SAMPLES if figure and samples is None else samples
+def figure_file(line: CommandLine) -> FigureFile | None:
+    return None if (path := line[PLOT]) is None else FigureFile(line, path)
+
+
+def samples(line: CommandLine) -> Body:
+    """The request's `samples`, which a figure needs."""
+    return line.body(SAMPLES) or ({"samples": _SAMPLES} if PLOT in line else {})

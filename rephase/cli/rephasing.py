@@ -3,219 +3,162 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, Literal
-
-import typer
+from typing import Any, Literal
 
 import rephase
-from rephase.cli import files, plots, reports, tables
-from rephase.cli import quantities as q
-from rephase.cli.limits import ArriveBy, LimitOptions, deadline_s, refuse_idle_epoch
-from rephase.cli.moves import MoveFields, MoveOptions
-from rephase.cli.options import (
-    OUTPUT,
-    AsJson,
-    Body,
-    PlotFile,
-    Samples,
-    SpacecraftOptions,
-    TimeLimit,
-    given,
-    measure,
-    option,
-    refuse_flags,
-    time_limit_of,
-)
-from rephase.cli.terminal import note, print_json, solving, warn
+from rephase.cli import clock, files, limits, plots, reports, tables
+from rephase.cli import options as o
+from rephase.cli.limits import ARRIVE_BY, LIMITS, MAX_DRIFT, WITHIN
+from rephase.cli.line import Body, CommandLine, given, takes
+from rephase.cli.moves import MOVE, Move, MoveFields
+from rephase.cli.option import choice, group, text
+from rephase.cli.terminal import note, print_json, solving
 from rephase.display import figures
-from rephase.errors import InvalidRequestError
 
-_FILE = "Exported file"
+_FORMAT = choice(
+    "--format",
+    Literal["oem", "opm", "csv"],
+    "Default: the ending of --output, or else oem.",
+    stands_for=("format",),
+)
+_EXPORTED = group(
+    "Exported file",
+    _FORMAT,
+    o.RAAN,
+    o.ARGUMENT_OF_LATITUDE,
+    o.FRAME.but(help="About Earth, EME2000 by default."),
+    text("--center-name", "NAME", "Of a body given by --mu.", fills="center_name"),
+    o.FILE_LABELS,
+    o.SAMPLES.but(help="Rows of a CSV file."),
+)
 
 
-def estimate(
-    context: typer.Context,
-    move: MoveOptions,
-    spacecraft: SpacecraftOptions,
-    limit: LimitOptions,
-    as_json: AsJson = False,
-    plot: PlotFile = None,
-) -> None:
+@takes(MOVE, o.SPACECRAFT, LIMITS, o.JSON, o.PLOT)
+def estimate(line: CommandLine) -> None:
     """Estimate the optimal move at once. With no limit, the fastest."""
-    figure, chosen = plots.FigureFile.of(plot, move.elements), move.resolve()
-    unlimited = chosen.fields | {"spacecraft": spacecraft.request()}
-    request = rephase.RephasingRequest.model_validate(unlimited | _limit(move, spacecraft, limit))
-    if limit.max_drift is None:
+    figure, move = plots.figure_file(line), Move(line)
+    chosen = move.resolve()
+    unlimited = chosen.fields | o.spacecraft(line)
+    request = rephase.RephasingRequest.model_validate(unlimited | _limit(line, move))
+    if (max_drift := line[MAX_DRIFT]) is None:
         result = rephase.estimate(request)
     else:
         from rephase.planning.drift_limit import estimate_within_drift
 
-        result = estimate_within_drift(request, limit.max_drift)
+        result = estimate_within_drift(request, max_drift)
     if figure:
         figure.save(figures.trade, _curve_round(result, unlimited), result, title=chosen.satellite)
-    _show(context, chosen, result, _move_report(limit), as_json)
+    _show(line, chosen, result, _move_report(line))
 
 
-def refine(
-    context: typer.Context,
-    move: MoveOptions,
-    spacecraft: SpacecraftOptions,
-    limit: LimitOptions,
-    samples: Samples = None,
-    time_limit: TimeLimit = None,
-    as_json: AsJson = False,
-    plot: PlotFile = None,
-) -> None:
+@takes(MOVE, o.SPACECRAFT, LIMITS, o.SAMPLES, o.TIME_LIMIT, o.JSON, o.PLOT)
+def refine(line: CommandLine) -> None:
     """Solve the move under the full dynamics, and list its burns."""
-    figure, chosen = plots.FigureFile.of(plot, move.elements), move.resolve()
-    rest = given(spacecraft=spacecraft.request(), samples=plots.samples_for(figure, samples))
+    figure, move = plots.figure_file(line), Move(line)
+    chosen = move.resolve()
     request = rephase.RephasingRequest.model_validate(
-        chosen.fields | _limit(move, spacecraft, limit) | rest
+        chosen.fields | _limit(line, move) | o.spacecraft(line) | plots.samples(line)
     )
     with solving():
-        plan = _refined(request, limit, time_limit, directions=not as_json)
+        plan = _refined(line, request, directions=o.JSON not in line)
     if figure:
         figure.save(figures.flight, plan, title=chosen.satellite)
-    _show(context, chosen, plan, _move_report(limit), as_json)
+    _show(line, chosen, plan, _move_report(line))
 
 
-def trade(
-    context: typer.Context,
-    move: MoveOptions,
-    spacecraft: SpacecraftOptions,
-    csv: tables.CsvOptions,
-    within: Annotated[float | None, measure(q.DURATION_S, "Where the curve ends.")] = None,
-    arrive_by: ArriveBy = None,
-    points: Annotated[
-        int | None, option("On the curve. Default: 15 in a table alone, or else 60.", OUTPUT)
-    ] = None,
-    as_json: AsJson = False,
-    plot: PlotFile = None,
-) -> None:
+@takes(
+    MOVE,
+    o.SPACECRAFT,
+    tables.CSV_OUTPUT,
+    WITHIN.but(help="Where the curve ends."),
+    ARRIVE_BY,
+    o.POINTS.but(help="On the curve. Default: 15 in a table alone, or else 60."),
+    o.JSON,
+    o.PLOT,
+)
+def trade(line: CommandLine) -> None:
     """Tabulate ΔV against time of flight, beside two-impulse phasing."""
-    figure, chosen = plots.FigureFile.of(plot, move.elements), move.resolve()
-    table = tables.CsvOutput(csv, move.elements, plot, as_json=as_json)
-    if move.elements is None:
-        refuse_idle_epoch(move.epoch, arrive_by)
-    within = deadline_s(within, arrive_by, move.start_date)
-    if points is None and not (figure or as_json or csv.as_csv or csv.output):
-        points = reports.TRADE_ROWS
-    rest = given(spacecraft=spacecraft.request(), max_time_of_flight_s=within, points=points)
-    curve = rephase.trade(rephase.TradeRequest.model_validate(chosen.fields | rest))
+    figure, table, move = plots.figure_file(line), tables.CsvOutput(line), Move(line)
+    chosen = move.resolve()
+    if o.ELEMENTS not in line:
+        limits.refuse_idle_epoch(line)
+    body = chosen.fields | o.spacecraft(line) | line.body(o.POINTS)
+    body |= given(max_time_of_flight_s=limits.deadline_s(line, move.start_date))
+    if not line.typed(o.PLOT, o.JSON, tables.CSV_OUTPUT):
+        body.setdefault("points", reports.TRADE_ROWS)
+    curve = rephase.trade(rephase.TradeRequest.model_validate(body))
     if figure:
         figure.save(figures.trade, curve, title=chosen.satellite)
     table.write(tables.trade(curve))
-    _show(context, chosen, curve, None if table.is_printed else reports.trade, as_json)
+    _show(line, chosen, curve, None if table.is_printed else reports.trade)
 
 
-def export(
-    context: typer.Context,
-    move: MoveOptions,
-    spacecraft: SpacecraftOptions,
-    limit: LimitOptions,
-    output: files.OutputOption = None,
-    format: Annotated[
-        Literal["oem", "opm", "csv"] | None,
-        option("Default: the ending of --output, or else oem.", _FILE, case_sensitive=False),
-    ] = None,
-    raan: Annotated[float | None, measure(q.ANGLE_DEG, "The ascending node.", _FILE)] = None,
-    argument_of_latitude: Annotated[
-        float | None, measure(q.ANGLE_DEG, "From the node, at --epoch.", _FILE)
-    ] = None,
-    frame: Annotated[str | None, option("About Earth, EME2000 by default.", _FILE)] = None,
-    oem_version: Annotated[
-        Literal["1.0", "2.0", "3.0"] | None, option("Default: 3.0. GMAT reads only 1.0.", _FILE)
-    ] = None,
-    center_name: Annotated[str | None, option("Of a body given by --mu.", _FILE)] = None,
-    object_name: Annotated[str | None, option("The spacecraft's name.", _FILE)] = None,
-    object_id: Annotated[str | None, option("Its designator, as in 2026-001A.", _FILE)] = None,
-    samples: Annotated[int | None, option("Rows of a CSV file.", _FILE)] = None,
-    time_limit: TimeLimit = None,
-    as_json: AsJson = False,
-) -> None:
+@takes(MOVE, o.SPACECRAFT, LIMITS, o.OUTPUT, _EXPORTED, o.TIME_LIMIT, o.JSON)
+def export(line: CommandLine) -> None:
     """Write the move as a CCSDS OEM or OPM, or as CSV. With --elements, as a flight plan."""
-    file = output and files.OutputFile(output, "--output", [move.elements])
-    if move.elements is not None:
-        refuse_flags(
-            "does not go with --elements, which places the orbit: leave it out",
-            raan=raan,
-            argument_of_latitude=argument_of_latitude,
+    output, move = line[o.OUTPUT], Move(line)
+    file = output and line.output(output, "--output")
+    if o.ELEMENTS in line:
+        reason = "does not go with --elements, which places the orbit: leave it out"
+        line.refuse(reason, o.RAAN, o.ARGUMENT_OF_LATITUDE)
+        reason = "does not go with an export from --elements: use `rephase plan` with --output"
+        line.refuse(reason, MAX_DRIFT)
+    else:
+        line.refuse(
+            "does not place an exported orbit: use --elements, or --phase with "
+            "--argument-of-latitude",
+            o.FROM,
         )
-        refuse_flags(
-            "does not go with an export from --elements: use `rephase plan` with --output",
-            max_drift=limit.max_drift,
-        )
-    elif move.start is not None:
-        raise InvalidRequestError(
-            "--from does not place an exported orbit: use --elements, or --phase with "
-            "--argument-of-latitude.",
-            field="--from",
-        )
-    pace = {"spacecraft": spacecraft.request()} | limit.request(
-        spacecraft.request(), move.start_date
-    )
+    pace = o.spacecraft(line) | limits.of_move(line, move.start_date)
     chosen = move.resolve(export=pace)
-    labels = given(
-        raan_deg=raan,
-        argument_of_latitude_deg=argument_of_latitude,
-        frame=frame and frame.upper(),
-        oem_version=oem_version,
-        center_name=center_name,
-        object_name=object_name,
-        object_id=object_id,
-        samples=samples,
-    )
-    request = rephase.ExportRequest.model_validate(chosen.fields | pace | labels)
+    request = rephase.ExportRequest.model_validate(chosen.fields | pace | line.body(_EXPORTED))
+    format: Any = line[_FORMAT] or _format_of(output)
     with solving():
-        if limit.max_drift is not None:
+        if MAX_DRIFT in line:
             ideal = request.model_dump(include={"orbit", "spacecraft", "phase_deg"})
-            plan = _refined(rephase.RephasingRequest(**ideal), limit, time_limit)
+            plan = _refined(line, rephase.RephasingRequest(**ideal))
             if plan.objective != "min_time":
                 request = request.model_copy(update={"time_of_flight_s": plan.time_of_flight_s})
-        exported = rephase.export(
-            request, format or _format_of(output), **time_limit_of(time_limit)
-        )
+        exported = rephase.export(request, format, **line.body(o.TIME_LIMIT))
 
     if file:
         file.write(exported.text.encode())
         note(f"Wrote {output}")
-    if as_json:
+    if chosen.resolved is not None:
+        line.warn(clock.past_warnings(chosen.resolved.epoch))
+    if o.JSON in line:
         return print_json(exported, **given(move=chosen.resolved))
     if file is None:
         files.print_text(exported.text)
     if exported.arrival is not None:
         note(exported.arrival.summary)
-    warn(exported.warnings, context.obj)
+    line.warn(exported.warnings)
 
 
-def _limit(move: MoveOptions, spacecraft: SpacecraftOptions, limit: LimitOptions) -> Body:
-    if move.elements is None:
-        refuse_idle_epoch(move.epoch, limit.arrive_by)
-    return limit.request(spacecraft.request(), move.start_date)
+def _limit(line: CommandLine, move: Move) -> Body:
+    if o.ELEMENTS not in line:
+        limits.refuse_idle_epoch(line)
+    return limits.of_move(line, move.start_date)
 
 
 def _refined(
-    request: "rephase.RephasingRequest",
-    limit: LimitOptions,
-    time_limit_s: float | None,
-    *,
-    directions: bool = False,
+    line: CommandLine, request: "rephase.RephasingRequest", *, directions: bool = False
 ) -> "rephase.Plan":
     from rephase.planning.drift_limit import refine_within_drift
 
     def solve(timed: "rephase.RephasingRequest") -> "rephase.Plan":
-        return rephase.refine(timed, directions=directions, **time_limit_of(time_limit_s))
+        return rephase.refine(timed, directions=directions, **line.body(o.TIME_LIMIT))
 
-    if limit.max_drift is None:
+    if (max_drift := line[MAX_DRIFT]) is None:
         return solve(request)
-    return refine_within_drift(request, limit.max_drift, solve)
+    return refine_within_drift(request, max_drift, solve)
 
 
-def _move_report(limit: LimitOptions) -> Callable[..., None]:
-    return partial(reports.move, by_drift=limit.max_drift is not None)
+def _move_report(line: CommandLine) -> Callable[..., None]:
+    return partial(reports.move, by_drift=MAX_DRIFT in line)
 
 
-def _format_of(output: Path | None) -> Any:
+def _format_of(output: Path | None) -> str:
     suffix = "" if output is None else output.suffix.lower()
     return suffix[1:] if suffix in (".opm", ".csv") else "oem"
 
@@ -230,18 +173,14 @@ def _curve_round(result: "rephase.Estimate", unlimited: dict[str, Any]) -> "reph
 
 
 def _show(
-    context: typer.Context,
-    move: MoveFields,
-    result: Any,
-    report: Callable[..., None] | None,
-    as_json: bool,
+    line: CommandLine, move: MoveFields, result: Any, report: Callable[..., None] | None
 ) -> None:
     """Print a result, with the warnings of the element sets among its own."""
     resolved = move.resolved
     if resolved is not None:
         result = result.model_copy(update={"warnings": resolved.warnings + result.warnings})
-    if as_json:
+    if o.JSON in line:
         return print_json(result, **given(move=resolved))
     if report is not None:
         report(result, move)
-    warn(result.warnings, context.obj)
+    line.warn(result.warnings)

@@ -1,41 +1,37 @@
 """Results as CSV, with every digit and with headings that end in their units."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Annotated, TypeAlias
+from typing import TypeAlias
 
 import rephase
 from rephase.cli import files
-from rephase.cli.options import OUTPUT, option
+from rephase.cli.line import CommandLine
+from rephase.cli.options import CSV, JSON, OUTPUT
 from rephase.cli.reports import codes
 from rephase.cli.terminal import note
 from rephase.errors import InvalidRequestError
 
 Columns: TypeAlias = Mapping[str, Sequence[float | str | None]]
 
+CSV_OUTPUT = (CSV, OUTPUT.but(help="Write the table as CSV."))
 
-@dataclass(frozen=True)
-class CsvOptions:
-    as_csv: Annotated[bool, option("Print the table as CSV.", OUTPUT, "--csv")] = False
-    output: Annotated[
-        Path | None, option("Write the table as CSV.", OUTPUT, "--output", "-o", metavar="FILE")
-    ] = None
+
+def refuse_two_formats(line: CommandLine) -> None:
+    if CSV in line and JSON in line:
+        raise InvalidRequestError("--csv and --json both set the format: give only one.")
 
 
 class CsvOutput:
     """Where a command's table goes. It is checked before the work starts."""
 
-    def __init__(self, options: CsvOptions, *keep: Path | None, as_json: bool) -> None:
-        """`keep` holds the command's other files."""
-        if options.as_csv and as_json:
-            raise InvalidRequestError("--csv and --json both set the format: give only one.")
-        if options.output is not None and options.output.suffix.lower() == ".json":
+    def __init__(self, line: CommandLine) -> None:
+        refuse_two_formats(line)
+        if (path := line[OUTPUT]) is not None and path.suffix.lower() == ".json":
             raise InvalidRequestError(
                 "--output writes CSV: end it in .csv, or save what --json prints.", field="--output"
             )
-        self.is_printed = options.as_csv
-        self._file = options.output and files.OutputFile(options.output, "--output", keep)
+        self.is_printed = CSV in line
+        self._file = path and line.output(path, "--output")
 
     def write(self, columns: Columns) -> None:
         from rephase.formats.table import write_csv

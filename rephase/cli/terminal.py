@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -11,18 +11,10 @@ from rephase.display.text import plain
 if TYPE_CHECKING:
     from pydantic import BaseModel
 
-    from rephase.cli.faults import Wording
-    from rephase.planning.common.base import PlanWarning
-
 
 def note(text: str) -> None:
     sys.stdout.flush()
     print(plain(text), file=sys.stderr, flush=True)
-
-
-def warn(warnings: Iterable["PlanWarning"], wording: "Wording") -> None:
-    for warning in warnings:
-        note(f"warning ({warning.code}): {wording.reword(warning.message)}")
 
 
 def print_json(result: "BaseModel", **further: "BaseModel") -> None:

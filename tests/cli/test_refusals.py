@@ -60,7 +60,7 @@ from tests.cli.lines import (
         (f"radius-change {GEO}", 2, "--to-radius and --to-altitude"),
         (f"relative {CHASER}", 2, "--position is missing"),
         (f"relative {CHASER} --ellipse 1km --position 1,2,3m", 2, "--position does not go"),
-        (f"out-of-plane {ELLIPTIC} --to-anomaly 1rad", 2, "--to-anomaly (1 rad) must exceed"),
+        (f"out-of-plane {ELLIPTIC} --to-anomaly 1rad", 2, "--to-anomaly (57.3 deg) must exceed"),
     ],
     ids=lambda value: re.sub(r"\W+", "-", value[-25:]) if isinstance(value, str) else None,
 )
