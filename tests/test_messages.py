@@ -2,15 +2,18 @@
 
 import ast
 import pickle
+import re
 from pathlib import Path
 
 import pytest
 
 import rephase
 from rephase import InfeasibleError, PlanWarning
-from rephase.messages import Message, Part
+from rephase.messages import Message, Part, sentences, words
 from rephase.planning.common.base import message_of
+from tests.requests import input_paths
 
+ROOT = Path(rephase.__file__).parents[1]
 TOO_LOW = Message(
     "The perigee of `{role}.orbit` is at {perigee_km:.4g} km, {times} times too low",
     "allow {min_time_s!n}, or raise `altitude_km`.",
@@ -56,15 +59,59 @@ def test_a_warning_keeps_its_parts_through_json_and_is_hashable():
     assert PlanWarning.of("low", Message("Low.")).model_dump() == {"code": "low", "message": "Low."}
 
 
-def test_no_template_is_formatted_before_it_is_read():
+def test_the_quick_text_is_that_of_the_parts():
+    cause, remedy = "{{`[a.]b`}} is {size_km:.2f} km, or {name!r}", "allow {min_size_km!n}."
+    values = {"name": "{0}", "size_km": 1.0, "min_size_km": 2.0}
+    message, text = Message(cause, remedy, **values), "{b} is 1.00 km, or '{0}': allow min_size_km."
+    assert str(message) == words(message.parts) == text
+    assert list(sentences(cause, remedy, {name: [v] for name, v in values.items()})) == [text]
+    assert Part("b", "a.b") in message.parts
+
+
+@pytest.fixture(scope="module")
+def sources():
+    packages = ("rephase", "atlas_service", "build_atlas")
+    paths = [path for package in packages for path in (ROOT / package).rglob("*.py")]
+    return {path.relative_to(ROOT): ast.parse(path.read_text("utf-8")) for path in paths}
+
+
+def test_no_template_is_formatted_before_it_is_read(sources):
     """An f-string could carry a user's braces or backticks into a template."""
-    root, formatted = Path(rephase.__file__).parents[1], []
-    for package in ("rephase", "atlas_service", "build_atlas"):
-        for path in (root / package).rglob("*.py"):
-            for call in ast.walk(ast.parse(path.read_text("utf-8"))):
-                name = ast.unparse(call.func).split(".")[-1] if isinstance(call, ast.Call) else ""
-                if name in ("Message", "after", "with_remedy"):
-                    nodes = [node for each in call.args for node in ast.walk(each)]
-                    if any(isinstance(node, ast.JoinedStr) for node in nodes):
-                        formatted.append(f"{path.name}:{call.lineno}")
+    formatted = []
+    for path, tree in sources.items():
+        for call in ast.walk(tree):
+            name = ast.unparse(call.func).split(".")[-1] if isinstance(call, ast.Call) else ""
+            if name in ("Message", "Violation", "after", "with_remedy"):
+                nodes = [node for each in call.args[:2] for node in ast.walk(each)]
+                if any(isinstance(node, ast.JoinedStr) for node in nodes):
+                    formatted.append(f"{path}:{call.lineno}")
     assert formatted == []
+
+
+def templates(node):
+    """The strings under `node`, but for documentation and for plain errors, which have none."""
+    match node:
+        case ast.Expr(value=ast.Constant()) | ast.keyword(arg="description") | ast.JoinedStr():
+            return
+        case ast.Call(func=ast.Name(id="documented")):
+            return
+        case ast.Constant(value=str(text)):
+            yield text
+    for child in ast.iter_child_nodes(node):
+        yield from templates(child)
+
+
+def test_every_input_that_a_template_names_is_real(sources):
+    known, named = input_paths(), set()
+    for path, tree in sources.items():
+        if any(getattr(node, "id", "") in ("Message", "Violation") for node in ast.walk(tree)):
+            texts = (text for text in templates(tree) if text.count("`") > 1)
+            named |= {(str(path), each) for t in texts for each in re.findall("`([^` ]+)`", t)}
+
+    def is_known(path):
+        steps = re.sub(r"[][]|\.{index}", "", path).replace(".", r"\.")
+        return any(map(re.compile(re.sub(r"{\w+}", r"[\\w.]+", steps)).fullmatch, known))
+
+    assert len(named) > 150
+    assert not is_known("spacecraft.thrust_m_s")
+    assert {each for each in named if not is_known(each[1])} == set()

@@ -30,7 +30,7 @@ class Wording:
         self.hints: dict[str, str] = {}
         """What to add when the value of a flag is refused."""
         self._keeps_units = False
-        """Whether the request was written in a file, and so in the units of its fields."""
+        """Whether the request was written in a file, where a bound goes in its field's unit."""
 
     def narrow(self, options: Options) -> None:
         """From now on a file gives all fields but those of `options`, and they keep their names."""
@@ -95,8 +95,8 @@ class Wording:
         assert name is not None
         assert value is not None
         assert unit is not None
-        shown = unit if self._keeps_units else _usual_unit(name, value, unit)
         rounding = _ROUNDINGS.get(name[:4])
+        shown = unit if rounding and self._keeps_units else _usual_unit(name, value, unit)
         if shown == unit and rounding is None and part.text != name:
             return f"{part.text} {unit}" if part.text[-1].isdigit() else part.text
         exact = Decimal(repr(value))

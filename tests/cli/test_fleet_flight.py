@@ -14,10 +14,12 @@ def test_a_spare_is_brought_in_and_the_saved_plan_is_exported(tmp_path, monkeypa
     assert run(f"plan-fleet {fleet} {rest}".split()) == 0
     (tmp_path / "plan.json").write_text(capsys.readouterr().out)
 
+    monkeypatch.setattr("rephase.cli.clock.now", lambda: "2090-01-01")
     again = "plan-fleet --saved plan.json -o plan.zip --formats opm --workers 1"
     assert run(again.split()) == 0
     printed = capsys.readouterr()
     assert "CHARLIE, SPARE" in printed.out
     assert "close_approach" in printed.err
+    assert "every burn lies in the past" in printed.err
     assert "90004-SPARE.opm" in zipfile.ZipFile("plan.zip").namelist()
     assert run([*again.split(), "--within", "2d"]) == 2

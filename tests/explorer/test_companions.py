@@ -130,7 +130,7 @@ def test_a_refusal_is_beside_its_field_until_it_is_mended(page, view, name, text
 
 def test_warnings_are_shown(page):
     page.goto("/#view=out-of-plane&out-of-plane.initial_state.position_m=5e6")
-    expect(page.get_by_label("Warnings")).to_contain_text("rad")
+    expect(page.get_by_label("Warnings")).to_contain_text("Beyond 0.5730° the linear model")
 
 
 @pytest.mark.parametrize(

@@ -81,6 +81,7 @@ def test_a_lost_satellite_is_left_out_and_a_row_opens_as_a_plan(page, service):
 
 
 def test_the_flight_plans_of_a_plane_are_opened_and_downloaded_together(page):
+    page.clock.set_fixed_time("2090-01-01T00:00:00Z")
     page.goto("/#view=fleet&fleet.time_of_flight_days=1")
     choose(page, THREE_SETS.encode())
     page.get_by_role("checkbox", name="DEMO 3").uncheck()
@@ -94,6 +95,7 @@ def test_the_flight_plans_of_a_plane_are_opened_and_downloaded_together(page):
     expect(page.locator("#flight")).to_have_attribute("data-state", "ready")
     page.go_back()
     assert [row[0] for row in rows(page, "Flight plans")] == ["DEMO 1", "DEMO 2"]
+    expect(page.locator("#flights")).to_contain_text("every burn lies in the past")
     with page.expect_download() as download:
         page.get_by_role("button", name="Download all").click()
     with zipfile.ZipFile(download.value.path()) as archive:
@@ -105,7 +107,8 @@ def test_a_damaged_file_is_refused_beside_the_chooser(page, service):
     page.goto("/#view=fleet")
     choose(page, damaged)
     problem = service.post("/v1/elements/parse", content=damaged).json()
-    expect(page.locator(".drop .status")).to_have_text(problem["detail"])
+    rest = "".join(part["text"] for part in problem["parts"][1:])
+    expect(page.locator(".drop .status")).to_have_text("The file" + rest)
     expect(page.locator("#moves")).to_be_hidden()
 
 

@@ -1,7 +1,9 @@
 """The Flight plan view, against the service's own answers."""
 
 import csv
+import re
 
+import pytest
 from playwright.sync_api import expect
 
 from rephase.planning.flight import FlightRequest
@@ -116,3 +118,31 @@ def test_a_member_of_a_fleet_opens_unchanged_and_zooms_on_a_phone(page):
     assert early == everything[: len(early)]
     assert 0 < len(early) < len(everything)
     assert sideways_scroll_px(page) <= 0
+
+
+@pytest.mark.parametrize(
+    ("inputs", "words"),
+    [
+        ("time_of_flight_days=1.5", r"Deadline is too short.* Allow at least [\d.]+ days"),
+        ("constraints.min_burn_min=30&flight.constraints.max_burn_min=5", r"\(30.00 min\) exceeds"),
+        ("constraints.no_burn=2027-01-01/2027-01-02;x/2027-01-04", "^Window 2 cannot be read"),
+        ("epoch=soon", "^Date cannot be read"),
+    ],
+)
+def test_a_refusal_has_the_labels_and_the_units_of_the_form(page, inputs, words):
+    page.goto(f"/#view=flight&flight.{inputs}")
+    planned(page)
+    error = page.locator(".inputs .error:not(:empty)")
+    expect(error).to_contain_text(re.compile(words))
+    assert "_" not in error.text_content()
+
+
+def test_burns_in_the_past_are_counted_by_the_browsers_clock(page):
+    page.clock.set_fixed_time("2026-03-04T12:00:00Z")
+    page.goto("/#view=flight&flight.epoch=2026-03-02")
+    burns = planned(page)["burns"]
+    missed = sum(burn["start_s"] < 2.5 * 86400 for burn in burns)
+    words = f"2.500 days ago, which puts {missed} of the {len(burns)} burns in the past"
+    expect(page.get_by_label("Warnings")).to_contain_text(words)
+    page.get_by_label("Frame").select_option("ITRF")
+    assert "= ITRF" in downloaded(page, "OEM")

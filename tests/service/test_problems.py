@@ -41,6 +41,18 @@ def test_a_bad_field_is_named(service, route, change, field, says):
     assert says in document["detail"]
 
 
+def test_a_problem_gives_its_cause_its_remedy_and_its_parts(service):
+    craft = {"mass_kg": 100, "thrust_n": 1, "isp_s": 300, "dry_mass_kg": 200}
+    document = service.post(ESTIMATE, json=GEO_MOVE | {"spacecraft": craft}).json()
+    assert document["cause"] == "spacecraft: dry_mass_kg (200) exceeds mass_kg (100)"
+    assert document["remedy"] == "mass_kg is the mass at the start, propellant included."
+    parts = document["parts"]
+    assert "".join(part["text"] for part in parts) == document["detail"]
+    assert {"text": "dry_mass_kg", "field": "spacecraft.dry_mass_kg"} in parts
+    assert {"text": "200", "name": "dry_mass_kg", "value": 200, "unit": "kg"} in parts
+    assert document["errors"][0]["parts"] == parts
+
+
 def test_every_fault_is_listed_with_a_misspelling_first(service):
     body = {"orbit": GEO_MOVE["orbit"], "phase": 30}
     document = problem(service.post(ESTIMATE, json=body), 422, "invalid_request")

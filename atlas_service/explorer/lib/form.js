@@ -1,4 +1,5 @@
-// Forms from a description: a list of groups { legend, fields, when? }. A field has
+// Forms from a description: a list of groups { legend, fields, when?, names? }. `names` holds, by
+// path, what messages call the inputs that have no field of their own. A field has
 //
 //   path     its dotted path in the request ("orbit.radius_km"; "state.0" for a list), which is
 //            also its name in the URL
@@ -6,6 +7,8 @@
 //   type?    "number" by default, "text", "longitude" or "list" (of numbers)
 //   bareUnit? the unit of a number alone, for a field that shows no `unit`
 //   sentAs?  { path, unit?, label? }, where the request has another name or unit for it
+//   standsFor? further paths that messages should call by its label
+//   item?    what messages call one of its values, if it is a list
 //   required? true if it may not be empty, or a remedy for when it is: { label, changes }
 //   options? [value, label] pairs, which make it a menu
 //   when?    a function of all the values: the field is shown and sent only if it is true
@@ -17,7 +20,7 @@
 
 import { button, el, fill } from "./dom.js";
 import { convert, findUnit, readList, readLongitude, readQuantity } from "./quantities.js";
-import { dotted, remedies, reword, sentPath } from "./refusals.js";
+import { fieldAt, remedies, sentPath, worded } from "./refusals.js";
 import { readInputs, writeInputs } from "./url.js";
 
 const TYPING_PAUSE_MS = 150;
@@ -127,6 +130,7 @@ export function createForm(view, groups, onChange) {
   }
 
   const shownFields = () => activeFields(groups, values);
+  const wordsOf = (said) => worded(said, groups, [...shownFields(), ...fieldsOf(groups)]);
   const offer = ({ label, changes }) => button(label, () => set(changes), { class: "remedy" });
 
   /** The form's own words and remedies, if the text of `field` cannot be read. */
@@ -143,11 +147,9 @@ export function createForm(view, groups, onChange) {
    * Shows a fault beside its field, or under its group if it is about several fields. Returns the
    * label of that place, or undefined if there is none.
    */
-  function place({ field: name, detail }, problem) {
-    const [path, fields] = [dotted(name), shownFields()];
-    const words = reword(detail, problem, fields);
-    const at = (wanted) => fields.find((each) => sentPath(each) === wanted);
-    const field = at(path) ?? at(path.replace(/\.\d+.*/, ""));
+  function place(fault, problem) {
+    const [path, fields, words] = [fault.field, shownFields(), wordsOf(fault)];
+    const field = fieldAt(path, fields);
     if (field) {
       const { input, error } = controls.get(field.path);
       input.ariaInvalid = "true";
@@ -173,9 +175,8 @@ export function createForm(view, groups, onChange) {
     if (!problem) return "";
     if (places.length && places.every(Boolean))
       return `See the note under ${[...new Set(places)].join(" and ")}.`;
-    const rest = (problem.errors ?? []).filter((_, i) => !places[i]).map(({ detail }) => detail);
-    const detail = places.some(Boolean) ? rest.join(" ") : problem.detail;
-    return reword(detail ?? "", problem, shownFields());
+    const rest = (problem.errors ?? []).filter((_, i) => !places[i]);
+    return rest.length ? rest.map(wordsOf).join(" ") : wordsOf(problem);
   }
 
   /** Fills a menu that was described with no options, and keeps its value if it can. */
@@ -201,9 +202,11 @@ export function createForm(view, groups, onChange) {
       store({});
     },
     showProblem,
-    /** Warnings, with the form's labels in place of the names of its fields. */
-    labelled: (list) =>
-      list.map((each) => ({ ...each, message: reword(each.message, {}, shownFields()) })),
+    /** The text of a problem or a warning, with the form's labels and units. */
+    worded: wordsOf,
+    /** Warnings in those words, each after the name of `whose` it is, if that is given. */
+    labelled: (list, whose) =>
+      list.map((each) => ({ message: (whose ? `${whose}: ` : "") + wordsOf(each) })),
     values: () => ({ ...values }),
     body: () => toBody(groups, values),
   };

@@ -11,10 +11,12 @@ export function number(value, digits = 4) {
   return Math.round(size) >= 10 ** (digits - 1) ? value.toFixed(0) : value.toPrecision(digits);
 }
 
-/** A positive `value` rounded up to `digits` significant figures, so that a least value is met. */
+/** `value` rounded up to `digits` significant figures, so that a least value is met. */
 export function roundedUp(value, digits = 3) {
-  const step = 10 ** (Math.floor(Math.log10(value)) - digits + 1);
-  return Number((Math.ceil(value / step) * step).toPrecision(digits));
+  const nearest = Number(value.toPrecision(digits));
+  if (nearest >= value) return nearest;
+  const step = 10 ** (Math.floor(Math.log10(Math.abs(value))) - digits + 1);
+  return Number((nearest + step).toPrecision(digits));
 }
 
 export const quantity = (value, unit, digits) =>

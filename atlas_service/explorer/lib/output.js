@@ -2,6 +2,7 @@
 
 import { call } from "./api.js";
 import { el } from "./dom.js";
+import { worded } from "./refusals.js";
 
 /**
  * Put the results inside `element`: they are hidden until the first answer and after a refusal,
@@ -43,7 +44,7 @@ export function createOutput(form) {
       answers = await Promise.all([request].flat().map((each) => call(each, { signal, onWait })));
     } catch (problem) {
       if (!wanted()) return;
-      enter("failed", form?.showProblem(problem.document, element) || problem.message);
+      enter("failed", form?.showProblem(problem.document, element) || worded(problem.document));
       return;
     }
     if (!wanted()) return;

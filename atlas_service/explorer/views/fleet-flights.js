@@ -1,5 +1,6 @@
 // A flight plan for each satellite of a real plane, and all their files as one archive.
 
+import { pastWarnings } from "../lib/clock.js";
 import { button, card, el, figures, fill, save, table, warnings } from "../lib/dom.js";
 import { number, quantity } from "../lib/format.js";
 import { createOutput } from "../lib/output.js";
@@ -8,17 +9,17 @@ import { openFlight } from "./flight.js";
 const HINT = "Flies each satellite under the real forces, which takes seconds for each.";
 const FROM_FILE_ONLY = "Flight plans start from real orbits: drop in an element-set file.";
 const NO_DEADLINE = "Flight plans need a deadline: fill in Deadline.";
+const IF_LATE = "Start from newer element sets.";
 
 // Kept while other views are shown, so that a return from one flight does not plan them all again.
 let finished = null; // the newest plan, and as `key` the request that it answers
 
-function summary(plan) {
+function summary(plan, form) {
   const flown = plan.members.filter((member) => member.plan);
   const notes = plan.members.flatMap(({ name, error, plan }) =>
-    [error?.detail, ...(plan?.warnings ?? []).map(({ message }) => message)]
-      .filter(Boolean)
-      .map((message) => ({ message: `${name}: ${message}` })),
+    form.labelled(error ? [error] : (plan?.warnings ?? []), name),
   );
+  const past = pastWarnings(plan.start_utc, flown.map((member) => member.plan), IF_LATE);
   const row = (member) => [
     member.name,
     member.error ? "failed" : number(member.plan?.delta_v_m_s),
@@ -34,7 +35,7 @@ function summary(plan) {
       ["Plans", `${flown.length} of ${rows.length}`],
       ["Closest approach", quantity(plan.approaches[0]?.distance_km, "km")],
     ]),
-    warnings([...plan.warnings, ...notes]),
+    warnings([...past, ...form.labelled(plan.warnings), ...notes]),
     table("Flight plans", ["Satellite", "ΔV (m/s)", "Plan", "Burns", "Propellant (kg)"], rows),
   ];
 }
@@ -54,7 +55,7 @@ export function createFlights(form) {
     if (finished?.key === key) {
       output.clear();
       output.element.dataset.state = "ready";
-      fill(results, summary(finished.plan));
+      fill(results, summary(finished.plan, form));
       return then?.(finished.plan);
     }
     output.load({ path: "v1/fleet/plan", body }, (answer) => {

@@ -32,6 +32,7 @@ const typed = (values) => !fromFile(values);
 const GROUPS = [
   {
     legend: "Satellites",
+    names: { "elements.without": "the list of lost satellites" },
     fields: [
       { path: "source", label: "Source", options: SOURCES, local: true, wide: true },
       { path: "orbit.altitude_km", label: "Altitude", unit: "km", value: 780, when: typed },
@@ -67,6 +68,7 @@ const GROUPS = [
       {
         path: "time_of_flight_days",
         label: "Deadline",
+        standsFor: ["time_of_flight_s"],
         unit: "days",
         value: 14,
         placeholder: "earliest",
@@ -108,9 +110,7 @@ function openPlan(values, move, { time_of_flight_s }) {
 }
 
 function summary(answer, form) {
-  const own = answer.moves.flatMap(({ satellite, warnings }) =>
-    warnings.map(({ message }) => ({ message: `${satellite}: ${message}` })),
-  );
+  const own = answer.moves.flatMap((move) => form.labelled(move.warnings, move.satellite));
   const totals = figures([
     ["Total ΔV", quantity(answer.total_delta_v_m_s, "m/s")],
     ["Finished after", duration(answer.time_of_flight_s)],
@@ -120,7 +120,7 @@ function summary(answer, form) {
       `${answer.slots.length - answer.empty_slots.length} of ${answer.slots.length}`,
     ],
   ]);
-  return [totals, warnings(form.labelled([...answer.warnings, ...own]))];
+  return [totals, warnings([...form.labelled(answer.warnings), ...own])];
 }
 
 /** The cost comes first, so that it shows on a phone. `onOpen` is given a move and its index. */
@@ -173,7 +173,7 @@ export function mount(root) {
   function showFile() {
     const { name, catalog } = loaded;
     const counts = `${name}. Satellites: ${catalog.satellites.length}. Planes: ${catalog.planes.length}.`;
-    fill(fileNote, el("p", { class: "hint" }, counts), warnings(catalog.warnings));
+    fill(fileNote, el("p", { class: "hint" }, counts), warnings(form.labelled(catalog.warnings)));
     form.setOptions("elements.plane_of", planeOptions(catalog));
   }
 

@@ -3,6 +3,7 @@
 import { el, fill, warnings } from "../lib/dom.js";
 import { createDropZone, textOf } from "../lib/drop.js";
 import { createOutput } from "../lib/output.js";
+import { worded } from "../lib/refusals.js";
 
 const STATE_FILE = /CCSDS_O[PE]M_VERS/;
 const OBJECT_NAME = /^[ \t]*OBJECT_NAME[ \t]*=(.*)/gm;
@@ -55,7 +56,7 @@ export function createFileChooser(root, onFile) {
     const counts = el("p", { class: "hint" }, `${name}. Satellites: ${options.length}.`);
     // The plan itself warns if the sets that it uses are stale.
     const aboutFile = catalog?.warnings.filter(({ code }) => code !== "stale_elements");
-    fill(note, counts, warnings(aboutFile));
+    fill(note, counts, warnings(aboutFile?.map((each) => ({ message: worded(each) }))));
   }
 
   return { element, describe };

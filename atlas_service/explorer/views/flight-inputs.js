@@ -4,7 +4,7 @@ import { DAY_S } from "../lib/format.js";
 
 const SAMPLES = 1500; // of the history: about one for each pixel of a wide plot
 const ELEMENTS = ["node", "inclination", "eccentricity", "phase"];
-const TODAY = `${new Date().toISOString().slice(0, 10)}T00:00`;
+const TOMORROW = `${new Date(Date.now() + 1000 * DAY_S).toISOString().slice(0, 10)}T00:00`;
 const ASK_FASTEST = { label: "Plan the fastest flight", changes: { limit: "fastest" } };
 
 const is =
@@ -52,18 +52,19 @@ const SOURCES = {
 };
 const START = {
   legend: "Start",
+  names: { "start.orbit": "the start's orbit", "start.state": "the start's state" },
   fields: [
     menu("source", "Start from", SOURCES, { local: true, wide: true }),
     longitude("start.longitude_deg", "Longitude", "101 W", is("source", "longitude")),
     date("epoch", "Date", {
-      value: TODAY,
+      value: TOMORROW,
       sentAs: { path: "start.epoch" },
       required: true,
       when: is("source", "longitude"),
     }),
     ...only(is("source", "orbit"), [
       ...orbit("start", 550),
-      date("start.orbit.epoch", "Date", { value: TODAY, required: true, wide: true }),
+      date("start.orbit.epoch", "Date", { value: TOMORROW, required: true, wide: true }),
     ]),
     ...only(is("source", "file"), [
       menu("start.satellite", "Satellite", {}, { wide: true }),
@@ -83,6 +84,7 @@ const DIRECTIONS = { "": "The cheaper", ahead: "Ahead (east)", behind: "Behind (
 const hasPhase = (values) => values["match.phase"] !== "free";
 const TARGET = {
   legend: "Target",
+  names: { "target.orbit": "a new orbit", "target.state": "the target's state" },
   fields: [
     menu("goal", "Go to", GOALS, { local: true, wide: true }),
     longitude("target.longitude_deg", "New longitude", "106 W", is("goal", "longitude")),
@@ -119,7 +121,10 @@ const LIMIT = {
   legend: "Limits",
   fields: [
     menu("limit", "Goal", LIMITS, { local: true, wide: true }),
-    field("time_of_flight_days", "Deadline", "days", limit("deadline", 7)),
+    field("time_of_flight_days", "Deadline", "days", {
+      ...limit("deadline", 7),
+      standsFor: ["time_of_flight_s"],
+    }),
     date("arrive_by", "Arrive by", limit("date", "")),
     field("delta_v_budget_m_s", "ΔV budget", "m/s", limit("budget", 10)),
     menu("constraints.thrust_in_eclipse", "Thrust in shadow", ECLIPSE),
@@ -136,8 +141,9 @@ const BURNS = {
   folded: true,
   fields: [
     date("constraints.no_burn", "No-burn windows", {
+      item: "Window",
       wide: true,
-      hint: `Such as ${TODAY}/${TODAY.replace("T00", "T06")}, with semicolons between windows.`,
+      hint: `Such as ${TOMORROW}/${TOMORROW.replace("T00", "T06")}, with semicolons between windows.`,
       ...optional,
     }),
     minutes("min_burn", "Shortest burn"),
@@ -168,6 +174,7 @@ function matching(element, label, tolerance, unit) {
 }
 const MATCHED = {
   legend: "What is matched",
+  names: { "target.free": "the free elements under What is matched" },
   folded: true,
   fields: [
     ...matching("node", "node", "node_deg", "°"),
@@ -189,7 +196,7 @@ const FORCES = {
 };
 
 export const GROUPS = [START, TARGET, SPACECRAFT, LIMIT, MATCHED, BURNS, FORCES];
-export const FIELDS = GROUPS.flatMap((group) => group.fields);
+const FIELDS = GROUPS.flatMap((group) => group.fields);
 
 const DEFAULTS = Object.fromEntries(
   FIELDS.map(({ path, options, value = options?.[0]?.[0] ?? "" }) => [path, String(value)]),

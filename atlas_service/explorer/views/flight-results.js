@@ -1,16 +1,17 @@
 // A flight plan's figures, its plots and its files.
 
+import { pastWarnings } from "../lib/clock.js";
 import { button, card, el, figures, fill, save, warnings } from "../lib/dom.js";
 import { createForm } from "../lib/form.js";
 import { duration, quantity } from "../lib/format.js";
 import { createOutput } from "../lib/output.js";
 import { releasePlots } from "../lib/plot.js";
-import { reword } from "../lib/refusals.js";
+import { worded } from "../lib/refusals.js";
 import { showCharts, utcText } from "./flight-charts.js";
-import { FIELDS } from "./flight-inputs.js";
+import { GROUPS } from "./flight-inputs.js";
 
 const FORMATS = ["csv", "opm", "oem", "ocm"];
-const FRAMES = ["EME2000", "GCRF", "ICRF", "MOD", "TEME", "TOD"].map((name) => [name, name]);
+const FRAMES = ["EME2000", "GCRF", "ICRF", "ITRF", "MOD", "TEME", "TOD"].map((name) => [name, name]);
 const OEM_VERSIONS = [
   ["3.0", "3.0"],
   ["2.0", "2.0"],
@@ -30,11 +31,7 @@ const FILE_GROUPS = [
   },
 ];
 
-/** The service's words on `target.free` and on a no-burn window, in those of the form. */
-export const inFormWords = (text) =>
-  text
-    .replace(/add ([a-z ]+) to target\.free/g, "free the $1 under What is matched")
-    .replace(/^constraints\.no_burn[.[](\d+)\S*: /, (_, index) => `Window ${+index + 1}: `);
+const IF_LATE = "Start later, or bar the time until you can command under No-burn windows.";
 
 function distance(miss) {
   if (!miss) return "Re-entry";
@@ -66,9 +63,10 @@ function summary(plan, onFreeNode) {
     ].filter(Boolean),
   );
   details.classList.add("minor");
-  const notes = plan.warnings.map(({ message }) => ({
-    message: reword(inFormWords(message), {}, FIELDS),
-  }));
+  const notes = [
+    ...pastWarnings(plan.initial_state.epoch, [plan], IF_LATE),
+    ...plan.warnings.map((each) => ({ message: worded(each, GROUPS) })),
+  ];
   const remedy = button("Plan with the node free", onFreeNode, { class: "remedy" });
   return [headline, details, warnings(notes), node_free_delta_v_m_s !== null && el("div", {}, remedy)];
 }

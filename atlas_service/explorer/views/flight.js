@@ -9,7 +9,7 @@ import { linkTo } from "../lib/url.js";
 import { createEstimate } from "./flight-estimate.js";
 import { createFileChooser } from "./flight-file.js";
 import { flightBody, GROUPS, isChanged, obstacle, PRESETS, valuesOf } from "./flight-inputs.js";
-import { createResults, inFormWords } from "./flight-results.js";
+import { createResults } from "./flight-results.js";
 
 const PURPOSE = "The burns that take a real satellite into its slot, under the real forces.";
 const HINT = "A plan takes seconds, or about a minute for a year in low orbit.";
@@ -84,10 +84,7 @@ export function mount(root) {
       const use = () => planWith({ limit: "deadline", time_of_flight_days: days });
       fill(remedy, el("div", {}, button(`Use ${days} days`, use, { class: "remedy" })));
     }
-    const errors = problem.errors.map(({ field, detail }) => ({
-      field: deadline || field,
-      detail: inFormWords(detail),
-    }));
+    const errors = problem.errors.map((each) => ({ ...each, field: deadline || each.field }));
     if (estimate.element.dataset.state === "failed") estimate.clear();
     const words = form.showProblem({ ...problem, errors }, source);
     unfold();

@@ -10,7 +10,13 @@ const FRAMES = ["EME2000", "GCRF", "ICRF", "MOD", "TEME", "TOD"].map((name) => [
 const OEM_VERSIONS = [["", "3.0"], ["2.0", "2.0"], ["1.0", "1.0 (GMAT)"]];
 const HINT =
   "CSV is the trajectory, OEM a CCSDS ephemeris, and OPM CCSDS manoeuvres. All are two-body.";
-const NO_DATE = { field: "epoch", detail: "epoch should be a date such as 2027-03-01T09:30." };
+const NO_DATE = { field: "epoch", detail: "Epoch should be a date such as 2027-03-01T09:30." };
+// A header's warnings have no parts, so those that name an input are given here by their codes.
+const ABOUT_INPUTS = {
+  nominal_propellant:
+    "MAN_DELTA_MASS is a placeholder, as the plan holds the mass constant. Give Isp for the real " +
+    "propellant.",
+};
 
 const today = new Date().toISOString().slice(0, 10);
 const groups = (plan) => [
@@ -26,8 +32,8 @@ const groups = (plan) => [
   },
 ];
 
-/** Downloads of the plan in the form `plan`. */
-export function createDownloads(plan) {
+/** Downloads of the plan in the form `plan`, whose own warnings `planWarnings()` gives. */
+export function createDownloads(plan, planWarnings) {
   const form = createForm("export", groups(plan), () => output.clear());
   const output = createOutput(form);
   const notes = el("div", { class: "stack" });
@@ -43,7 +49,10 @@ export function createDownloads(plan) {
     }
     const request = { path: "v1/rephasing/export", query: { format }, body, download: true };
     output.load(request, ({ name, blob, headers }) => {
-      const list = JSON.parse(headers.get("Rephase-Warnings"));
+      const list = JSON.parse(headers.get("Rephase-Warnings")).map(({ code, message }) => {
+        const known = planWarnings().find((each) => each.message === message);
+        return { message: ABOUT_INPUTS[code] ?? (known ? plan.worded(known) : message) };
+      });
       save(name, blob);
       fill(notes, el("p", { class: "hint" }, `Saved ${name}.`), warnings(list));
     });

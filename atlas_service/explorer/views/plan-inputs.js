@@ -52,6 +52,7 @@ const MOVE = {
     {
       path: "time_of_flight_days",
       label: "Deadline",
+      standsFor: ["time_of_flight_s"],
       unit: "days",
       value: 14,
       required: ASK_FASTEST,

@@ -110,7 +110,7 @@ export function createRefinement(form) {
     hint: "Phase counts from the starting slot.",
   });
   const plots = el("div", { class: "pair" }, angle.element, path.element);
-  const downloads = createDownloads(form);
+  const downloads = createDownloads(form, () => planWarnings);
   timeline.element.append(burns);
   output.element.id = "refined";
   output.element.append(
@@ -119,12 +119,14 @@ export function createRefinement(form) {
     downloads.element,
   );
   let body = null;
+  let planWarnings = [];
 
   const request = () => body && { path: "v1/rephasing/refine", body };
 
   function show([estimate, plan]) {
     const unit = timeUnit(plan.time_of_flight_s);
     fill(costs, comparison(estimate, plan, unit), warnings(form.labelled(plan.warnings)));
+    planWarnings = plan.warnings;
     fill(burns, burnTable(plan));
     timeline.element.hidden = plots.hidden = plan.burns.length === 0;
     if (plots.hidden) return;

@@ -12,8 +12,8 @@ const DEADLINE_DIGITS = 4;
 const deadlineDays = (seconds) => roundedUp(seconds / DAY_S, DEADLINE_DIGITS);
 
 /** `onPick` is given the deadline, in days, of a point that is clicked. */
-export function createTrade(onPick) {
-  const output = createOutput();
+export function createTrade(form, onPick) {
+  const output = createOutput({ showProblem: (problem) => problem && form.worded(problem) });
   const notes = el("div", { class: "stack" });
   const chart = createPlot("ΔV against time", {
     hint: "Click the curve to set the deadline.",
@@ -61,7 +61,7 @@ export function createTrade(onPick) {
     if (phase_deg === 0) return output.clear();
     output.load({ path: "v1/rephasing/trade", body }, (answer) => {
       curve = answer;
-      fill(notes, warnings(curve.warnings));
+      fill(notes, warnings(form.labelled(curve.warnings)));
       draw();
     });
   }

@@ -25,7 +25,7 @@ const summary = (estimate, form) => [
 export function mount(root) {
   const form = createForm("plan", GROUPS, update);
   const output = createOutput(form);
-  const trade = createTrade((days) => form.set({ limit: "deadline", time_of_flight_days: days }));
+  const trade = createTrade(form, (days) => form.set({ limit: "deadline", time_of_flight_days: days }));
   const refinement = createRefinement(form);
   const request = () => ({ path: "v1/rephasing/estimate", body: form.body() });
 

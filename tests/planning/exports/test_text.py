@@ -79,7 +79,7 @@ def test_the_route_sends_the_file_and_its_warnings(service, kind):
 
     assert {"long_way_round", "drag", "node_shift"} <= {warning.code for warning in warnings}
     sent = json.loads(response.headers["rephase-warnings"])
-    assert all(warning.model_dump() in sent for warning in warnings)
+    assert all({"code": warning.code, "message": warning.message} in sent for warning in warnings)
     if kind == "csv":
         notes = rows_of(response.text)[0]["notes"]
         assert all(f"WARNING {warning.code}: " in notes for warning in warnings)
