@@ -30,6 +30,8 @@ class Result(NamedTuple):
     miss_m: float = 0.0
     excess: float = 0.0
     burns: int = 0
+    later_miss_m: float = 0.0
+    """A day after the arrival."""
 
 
 def attempt(make: Callable[[int, int], dict[str, Any]], seed: int, index: int) -> Result:
@@ -43,7 +45,8 @@ def attempt(make: Callable[[int, int], dict[str, Any]], seed: int, index: int) -
         return Result(index, f"{type(error).__name__}: {error}"[:90], time.process_time() - started)
     excess = plan.delta_v_m_s / max(plan.steered_delta_v_m_s, 1e-9) - 1.0
     seconds = time.process_time() - started
-    return Result(index, "planned", seconds, 1e3 * plan.miss.position_km, excess, len(plan.burns))
+    miss_m, later_m = (1e3 * each.position_km for each in (plan.miss, plan.miss_a_day_later))
+    return Result(index, "planned", seconds, miss_m, excess, len(plan.burns), later_m)
 
 
 def _judge_refusal(body: dict[str, Any], error: InfeasibleError) -> str:
@@ -85,7 +88,7 @@ def main() -> None:
         for result in pool.map(partial(attempt, make, options.seed), indices):
             results.append(result)
             if options.verbose or result.verdict not in ("planned", "impossible"):
-                index, verdict, seconds, miss_m, excess, burns = result
+                index, verdict, seconds, miss_m, excess, burns, _ = result
                 figures = f"{seconds:.1f} s, {miss_m:.0f} m, {excess:.2%}, {burns} burns"
                 print(f"{index}: {verdict} ({figures})", flush=True)
 
@@ -97,6 +100,7 @@ def main() -> None:
         ("processor time of a plan (s)", [plan.seconds for plan in plans]),
         ("processor time of a refusal (s)", refusals or [0.0]),
         ("miss (m)", [plan.miss_m for plan in plans]),
+        ("miss a day later (m)", [plan.later_miss_m for plan in plans]),
         ("burns over steered (%)", [100.0 * plan.excess for plan in plans]),
     ):
         print(f"{name}: median {statistics.median(values):.3g}, most {max(values):.3g}")

@@ -25,7 +25,7 @@ def request(radius_km, acceleration_m_s2, phase_deg, isp_s=None, **fields):
 
 
 def input_paths():
-    """The dotted path of every input: of each request, of each part of one, and of each function."""
+    """The dotted path of every input: of each request, of its parts, and of each function."""
     public = [getattr(rephase, name) for name in rephase.__all__]
     methods = [*vars(Atlas).values(), rephase.Catalog.find, Tabular.to_arrays]
     functions = filter(inspect.isfunction, [*public, *methods, estimate_within_drift])

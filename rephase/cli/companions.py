@@ -9,6 +9,7 @@ from rephase.cli import options as o
 from rephase.cli import quantities as q
 from rephase.cli.line import Body, CommandLine, given, takes
 from rephase.cli.option import Option, group, measure, switch, vector
+from rephase.cli.orbit_relative import make_final_size
 from rephase.cli.terminal import print_json, solving
 from rephase.display import figures
 
@@ -34,6 +35,7 @@ _REFINE = switch("--refine", "Solve the full dynamics. --plot does too.")
 def radius_change(line: CommandLine) -> None:
     """Find the fastest transfer to another circular orbit."""
     figure = plots.figure_file(line)
+    make_final_size(line)
     request = rephase.RadiusChangeRequest.model_validate(_transfer(line) | line.body(_FINAL_ORBIT))
     result: rephase.RadiusChangeEstimate
     if _REFINE in line or request.samples:

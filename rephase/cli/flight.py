@@ -9,7 +9,7 @@ import rephase
 from rephase.cli import clock, files, limits, places, plots, reports
 from rephase.cli import options as o
 from rephase.cli.flight_files import FILES, PlanFiles
-from rephase.cli.flight_options import CONDITIONS, conditions
+from rephase.cli.flight_options import CONDITIONS, SURFACES, conditions
 from rephase.cli.line import Body, CommandLine, given, takes
 from rephase.cli.option import path, switch
 from rephase.cli.terminal import print_json, solving
@@ -32,6 +32,12 @@ _REPLAN = path(
 )
 _ALL_BURNS = switch("--all-burns", "List every burn.", panel=o.OUTPUTS)
 _BESIDE_A_REQUEST = (FILES, _REQUEST, _ALL_BURNS, o.TIME_LIMIT, o.PLOT, o.JSON)
+
+_TARGET_FORMS = {
+    *("state", "elements", "satellite", "orbit", "longitude_deg"),
+    *("altitude_km", "altitude_change_km"),
+}
+_PROPERTIES = {"mass_kg", *(each.fills for each in SURFACES)}
 
 
 @takes(
@@ -85,8 +91,12 @@ def _amended(
 ) -> Body:
     """The members of a replan: the saved plan, and its parts with what the flags change in them."""
     old = saved.model_dump(include={"target", "spacecraft", "forces", "constraints"})
-    if target.keys() & {"state", "elements", "satellite", "orbit", "longitude_deg"}:
+    if target.keys() & _TARGET_FORMS:
         old["target"] |= dict.fromkeys(["state", "longitude_deg", "eccentricity_vector"])
+        if target.get("passive"):  # The new file says anew how it decays.
+            old["target"] = {k: v for k, v in old["target"].items() if k not in _PROPERTIES}
+    if "eccentricity" in target.get("tolerances", ()):
+        old["target"]["eccentricity_vector"] = None
     if spacecraft.keys() & {"thrust_n", "acceleration_m_s2"}:
         old["spacecraft"] |= dict.fromkeys(["thrust_n", "acceleration_m_s2"])
     if "gravity_degree" in forces:

@@ -14,11 +14,15 @@ from rephase.planning.common.bodies import GEO_RADIUS_KM
 
 
 def make_absolute(line: CommandLine) -> None:
-    """Turn revolutions into seconds, and changes into final sizes."""
+    """Turn revolutions into seconds, and a change of ellipse into the final one."""
     if isinstance(turns := line[WITHIN], Revolutions):
         line[WITHIN] = turns * _period_s(line)
     if isinstance(change := line[o.TO_ELLIPSE], Change):
         line[o.TO_ELLIPSE] = (line[o.ELLIPSE] or 0.0) + change
+
+
+def make_final_size(line: CommandLine) -> None:
+    """Turn a change of altitude or of radius into the final one."""
     sizes = [each for each in (o.TO_ALTITUDE, o.TO_RADIUS) if each in line]
     if len(sizes) == 1 and isinstance(change := line[sizes[0]], Change):
         del line[sizes[0]]

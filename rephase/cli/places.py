@@ -1,18 +1,27 @@
 """The options that give the start and the target of a flight plan."""
 
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
+import rephase
 from rephase.cli import files
 from rephase.cli import options as o
 from rephase.cli import quantities as q
 from rephase.cli.flight_options import SURFACES
 from rephase.cli.line import Body, CommandLine, given
 from rephase.cli.moves import read_longitude, take_as_number
-from rephase.cli.option import choice, group, measure, vector
+from rephase.cli.option import choice, group, measure, switch, vector
+from rephase.cli.orbit_relative import make_final_size
 from rephase.errors import InvalidRequestError
+from rephase.planning.common.bodies import BODIES
+
+if TYPE_CHECKING:
+    from rephase.planning.common.given_orbits import Reading
 
 _FILE = o.ELEMENTS.but(
-    help="A TLE, OMM, OPM or OEM file.", fills="elements", send=files.read_orbits, stands_for=()
+    help="Element sets or states, such as a TLE, OPM or OEM.",
+    fills="elements",
+    send=files.read_orbits,
+    stands_for=(),
 )
 _EPOCH = o.EPOCH.but(
     help="In ISO 8601. A file has its own by default.", stands_for=("state.epoch", "orbit.epoch")
@@ -28,8 +37,6 @@ _STATE = (
     vector("--velocity", q.VELOCITY_KM_S, "Of that state.", fills="state.velocity_km_s"),
     o.FRAME.but(fills="state.frame"),
 )
-_ALTITUDE = {"help": "Or a mean orbit.", "fills": "orbit.altitude_km", "stands_for": ("orbit",)}
-_RADIUS = {"help": "Or its semi-major axis.", "fills": "orbit.radius_km", "stands_for": ("orbit",)}
 _SHAPE = group(
     "",
     o.INCLINATION.but(help="Of that orbit."),
@@ -39,7 +46,11 @@ _SHAPE = group(
     measure("--argument-of-perigee", q.ANGLE_DEG, "Default: 0.", fills="argument_of_perigee_deg"),
     under="orbit",
 )
-_ORBIT = (o.ALTITUDE.but(**_ALTITUDE), o.RADIUS.but(**_RADIUS), _SHAPE)
+_ORBIT = (
+    o.ALTITUDE.but(help="Or a mean orbit.", fills="orbit.altitude_km", stands_for=("orbit",)),
+    o.RADIUS.but(help="Or its semi-major axis.", fills="orbit.radius_km", stands_for=("orbit",)),
+    _SHAPE,
+)
 
 START = group(
     "Start",
@@ -53,20 +64,33 @@ START = group(
 )
 
 _TO_EPOCH = _EPOCH.twin("The target's date. Default: the start's.")
+_TO_SHAPE = [each.twin() for each in _SHAPE]
+_HEIGHTS = ("orbit", "altitude_km", "altitude_change_km")
 _TARGET_PLACE = group(
     "Target",
     o.TO.but(stands_for=("satellite", "longitude_deg")),
     _FILE.twin("The target's file. Default: the start's."),
     _TO_EPOCH,
     [each.twin(each.help) for each in _STATE],
-    o.TO_ALTITUDE.but(**_ALTITUDE),
-    o.TO_RADIUS.but(**_RADIUS),
-    [each.twin() for each in _SHAPE],
+    o.TO_ALTITUDE.but(
+        help="The start's own orbit at this height. With a sign, a change: +300km.",
+        fills="orbit.altitude_km",
+        stands_for=_HEIGHTS,
+    ),
+    o.TO_RADIUS.but(help="Or its semi-major axis.", fills="orbit.radius_km", stands_for=_HEIGHTS),
+    _TO_SHAPE,
     under="target",
 )
 _MATCHED = group(
     "What to match",
     o.OFFSET,
+    measure("--delay", q.CLOCK_TIME_S, "Follow on the target's ground track.", fills="delay_s"),
+    measure(
+        "--node-offset",
+        q.ANGLE_DEG,
+        "East of the target's node. Default: the Earth's turn in --delay.",
+        fills="node_offset_deg",
+    ),
     choice(
         "--direction", Literal["ahead", "behind"], "Default: the cheaper way.", fills="direction"
     ),
@@ -76,6 +100,7 @@ _MATCHED = group(
 )
 _PASSIVE = group(
     "A passive target",
+    switch("--passive", "It decays as its element set does.", fills="passive"),
     o.MASS.twin("With an area."),
     [each.twin(each.help) for each in SURFACES],
     under="target",
@@ -105,6 +130,10 @@ def start(line: CommandLine) -> Body:
 
 def target(line: CommandLine) -> Body:
     """The request's `target`. The mean elements that it leaves out are the start's."""
+    is_own_orbit = len(line.typed(o.TO_ALTITUDE, o.TO_RADIUS)) == 1
+    is_own_orbit &= not line.typed(_TO_SHAPE, _TO_EPOCH)
+    if not is_own_orbit:
+        make_final_size(line)
     place, goal = line.body(TARGET).get("target", {}), line[o.TO]
     forms = place.keys() & _FORMS | (set() if goal is None else {"elements"})
     if len(forms) > 1:
@@ -114,7 +143,9 @@ def target(line: CommandLine) -> Body:
         )
     if not forms:
         line.refuse("needs a target: for a deadline use --arrive-by", _TO_EPOCH)
-    if "orbit" in place:
+    if is_own_orbit:
+        place |= _height(**place.pop("orbit"))
+    elif "orbit" in place:
         kept, resized = line.body(_ORBIT).get("orbit", {}), place["orbit"].keys() & _SIZES
         kept = {name: value for name, value in kept.items() if not (resized and name in _SIZES)}
         place["orbit"] = kept | place["orbit"]
@@ -125,25 +156,35 @@ def target(line: CommandLine) -> Body:
 
 def satellite_name(start: Body) -> str | None:
     """What the start's file calls the satellite."""
-    from rephase.planning.flight.inputs import given_state
-    from rephase.planning.flight.places import FlightStart
-
-    state = given_state(FlightStart.model_validate(start), None, None)
-    return None if state is None else state.name
+    subject = _reading(start).subject
+    return None if subject is None else subject.name
 
 
 def start_date(start: Body) -> str:
     """The date that was given, or else that of the start's file."""
     from rephase.formats import utc
-    from rephase.planning.flight.inputs import given_state
-    from rephase.planning.flight.places import FlightStart
 
-    place = FlightStart.model_validate(start)
-    if place.instant is not None:
-        return utc.label(place.instant)
-    state = given_state(place, None, None)
-    assert state is not None
-    return utc.label(state.epoch)
+    instant = rephase.FlightStart.model_validate(start).instant
+    return utc.label(_reading(start).given.epoch if instant is None else instant)
+
+
+def _reading(start: Body) -> "Reading":
+    from rephase.planning.common.given_orbits import OrbitSource
+
+    return OrbitSource.of(rephase.FlightStart.model_validate(start), "start").at()
+
+
+def _height(altitude_km: float | None = None, radius_km: float | None = None) -> Body:
+    """The fields of a target that is the start's own orbit with this size."""
+    if isinstance(change := radius_km if altitude_km is None else altitude_km, q.Change):
+        return {"altitude_change_km": float(change)}
+    if radius_km is not None and (altitude_km := radius_km - BODIES["earth"].radius_km) <= 0.0:
+        raise InvalidRequestError(
+            f"--to-radius {radius_km:g}km is inside the Earth: for a height above the surface use "
+            "--to-altitude.",
+            field="--to-radius",
+        )
+    return {"altitude_km": altitude_km}
 
 
 def _dated(place: Body) -> Body:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import rephase
 from rephase.cli.terminal import print_facts, print_table
 from rephase.display.text import duration, number, time_unit
+from rephase.formats.angles import longitude_label
 
 if TYPE_CHECKING:
     from rephase.cli.moves import MoveFields
@@ -69,8 +70,10 @@ def flight(
         "And with the node free": number(plan.node_free_delta_v_m_s, "m/s"),
         "Cost over free steering": _excess(plan.delta_v_m_s, plan.steered_delta_v_m_s),
         "Altitude": f"{plan.lowest_altitude_km:.1f} to {plan.highest_altitude_km:.1f} km",
+        **_reach(plan),
         "Peak drift": number(drift_deg_day, "deg/d"),
-        "Miss": f"{1e3 * plan.miss.position_km:.0f} m, {plan.miss.velocity_m_s:.3f} m/s",
+        "Miss": _small_miss(plan.miss),
+        "Miss a day later": _small_miss(plan.miss_a_day_later),
         "Miss with 10% more drag": _miss(plan.miss_with_more_drag) if has_drag else None,
         "Miss with 1% less thrust": _miss(plan.miss_with_less_thrust),
         "Burns": str(len(plan.burns)),
@@ -99,6 +102,20 @@ def _excess(delta_v_m_s: float, steered_m_s: float) -> str | None:
     if steered_m_s <= 0.0:
         return None
     return f"{delta_v_m_s - steered_m_s:.3f} m/s ({delta_v_m_s / steered_m_s - 1.0:.1%})"
+
+
+def _reach(plan: "rephase.FlightPlan") -> dict[str, str]:
+    """How far round its orbit the flight goes."""
+    if plan.longitude_range_deg is not None:
+        return {"Mean longitude": " to ".join(map(longitude_label, plan.longitude_range_deg))}
+    if plan.phase_range_deg is not None:
+        least, greatest = plan.phase_range_deg
+        return {"Phase from the slot": f"{least:+z.2f} to {greatest:+z.2f} deg"}
+    return {}
+
+
+def _small_miss(miss: "Miss | None") -> str | None:
+    return None if miss is None else f"{1e3 * miss.position_km:.0f} m, {miss.velocity_m_s:.3f} m/s"
 
 
 def _miss(miss: "Miss | None") -> str:

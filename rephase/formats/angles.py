@@ -1,5 +1,6 @@
-"""Read longitudes as people write them."""
+"""Longitudes as people write them."""
 
+import math
 import re
 
 from rephase.errors import InvalidRequestError
@@ -41,3 +42,9 @@ def short_way_deg(from_deg: Real, to_deg: Real) -> Real:
 def _refusal(text: str, cause: str) -> InvalidRequestError:
     remedy = "write it as 137 W or 19.2 E, or as degrees east from -360 to 360."
     return InvalidRequestError(Message('"{text}" {cause}', remedy, text=clip(text), cause=cause))
+
+
+def longitude_label(east_deg: float, decimals: int = 2) -> str:
+    """As `101.25°W`, which `parse_longitude` reads back."""
+    east_deg = round(math.remainder(east_deg, 360.0), decimals)
+    return f"{abs(east_deg):.{decimals}f}°{'W' if east_deg < 0.0 else 'E'}"

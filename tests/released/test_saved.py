@@ -35,9 +35,22 @@ def test_a_saved_plan_is_still_written_and_replanned(path):
     plan = rephase.FlightPlan.model_validate_json(path.read_bytes())
     text = rephase.export_flight(plan, "opm").text
     assert text.count("MAN_EPOCH_IGNITION") == len(plan.burns)
+    if plan.target.longitude_deg is not None:
+        # 55f9895 ignored a tolerance beside a longitude, so its burns do not meet one.
+        plan = plan.model_copy(
+            update={"target": plan.target.model_copy(update={"tolerances": None})}
+        )
     again = rephase.replan_flight({"plan": plan, "start": {"state": plan.initial_state}})
     assert again.arrival_utc == plan.arrival_utc
     assert again.delta_v_m_s == pytest.approx(plan.delta_v_m_s, rel=0.02)
+
+
+def test_a_tolerance_that_a_saved_plan_ignored_is_honoured_in_its_replan():
+    plan = rephase.FlightPlan.model_validate_json((SAVED / "55f9895-plan-geo.json").read_bytes())
+    again = rephase.replan_flight(
+        {"plan": plan, "start": {"state": plan.initial_state}, "samples": 2}
+    )
+    assert again.history.inclination_deg[-1] <= plan.target.tolerances.inclination_deg + 1e-4
 
 
 @pytest.mark.parametrize("path", FLEETS, ids=lambda path: path.stem)

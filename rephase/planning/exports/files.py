@@ -17,6 +17,9 @@ _UNLISTED_FRAMES = {
     "MOD": "CCSDS 502.0 does not list MOD, and Orekit and brahe cannot use this file",
 }
 
+_FAILING_IN_OREKIT = {"opm": ("ITRF", "TOD"), "ocm": ("ICRF", "MOD", "TEME", "TOD")}
+"""Orekit 13 flies an OPM in its own frame, which must not turn. In TOD it missed by 1.8 km."""
+
 
 class FileText(NamedTuple):
     text: str
@@ -44,12 +47,16 @@ def notes_column(notes: Iterable[str], rows: int) -> list[str]:
 
 
 def frame_warnings(
-    frame: FlightFrame, oem_version: OemVersion | None = None
+    format: str, frame: FlightFrame, oem_version: OemVersion | None = None
 ) -> Iterator[PlanWarning]:
-    """For a CCSDS file that other programs will refuse."""
-    if frame in _UNLISTED_FRAMES:
-        message = f"{_UNLISTED_FRAMES[frame]}. Use EME2000, GCRF or TOD."
+    """For a CCSDS file that other programs will refuse or misread."""
+    if format in ("opm", "oem") and frame in _UNLISTED_FRAMES:
+        message = f"{_UNLISTED_FRAMES[frame]}. Use EME2000 or GCRF."
         yield PlanWarning(code="nonstandard_frame", message=message)
-    if oem_version == "1.0" and frame not in ("EME2000", "TOD"):
+    if frame in _FAILING_IN_OREKIT.get(format, ()):
+        fault = "refuses an OCM" if format == "ocm" else "cannot fly an OPM rightly"
+        message = f"Orekit {fault} in {frame}. Use EME2000 or GCRF."
+        yield PlanWarning(code="frame_not_in_orekit", message=message)
+    if format == "oem" and oem_version == "1.0" and frame not in ("EME2000", "TOD"):
         message = f"GMAT reads an OEM only in EME2000 or TOD, and this one is in {frame}."
         yield PlanWarning(code="frame_not_in_gmat", message=message)

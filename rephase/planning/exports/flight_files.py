@@ -56,11 +56,9 @@ def write(
     arrival = path.arrival(options.target_name)
     label = _ITRF_REALISATION if frame == "ITRF" else frame
     subject = Subject(options.object_name or "", options.object_id or "", "EARTH", label)
-    warnings = list(plan.warnings)
-    if format == "oem":
-        warnings += files.frame_warnings(frame, options.oem_version)
-    elif format == "opm":
-        warnings += [*files.frame_warnings(frame), *_placeholder_warnings(craft, plan)]
+    warnings = [*plan.warnings, *files.frame_warnings(format, frame, options.oem_version)]
+    if format == "opm":
+        warnings += _placeholder_warnings(craft, plan)
     advice = {"csv": [f"States are in {frame}."], "opm": [_HOW_TO_FLY], "burns": [_DIRECTIONS]}
     notes = [*_notes(plan, arrival), *options.notes, *advice.get(format, [])]
     notes += files.warning_notes(warnings)
@@ -158,13 +156,20 @@ def _notes(plan: FlightPlan, arrival: FileArrival) -> Iterator[str]:
 
 
 def _matched(target: FlightTarget) -> str:
-    if target.longitude_deg is not None:
-        return "Matched: the mean longitude, with no drift. Left free: the plane."
     boxes = {name.removesuffix("_deg"): size for name, size in target.tolerances or ()}
-    matched = ["semi-major axis"] + [
+    if target.longitude_deg is not None:
+        bounds = [f"{name} (within {size:.3g})" for name, size in boxes.items() if size is not None]
+        free = "plane" if boxes.get("inclination") is None else "node"
+        matched = ", and the ".join(["the mean longitude, with no drift", *bounds])
+        return f"Matched: {matched}. Left free: the {free}."
+    elements = ["semi-major axis"] + [
         name + (f" (within {boxes[name]:.3g})" if boxes.get(name) else "")
         for name in ("phase", "eccentricity", "inclination", "node")
         if name not in target.free
     ]
     free = f" Left free: {', '.join(target.free)}." if target.free else ""
-    return f"Matched, in mean elements: {', '.join(matched)}.{free}"
+    shifts = [f"{target.delay_s:g} s after the target"] if target.delay_s else []
+    if target.node_offset_deg:
+        shifts.append(f"with its node {target.node_offset_deg:g}° east of the target's")
+    slot = f" The slot flies {' and '.join(shifts)}." if shifts else ""
+    return f"Matched, in mean elements: {', '.join(elements)}.{free}{slot}"

@@ -30,9 +30,9 @@ from rephase.planning.flight import (
     Tolerances,
 )
 from rephase.planning.flight.forces import ForceModel, final_orbits
+from rephase.planning.flight.passive import decay_warnings
 from rephase.planning.flight.refusals import LONGEST_DAYS
 from rephase.planning.flight.report import state_vector
-from rephase.planning.flight.passive import decay_warnings
 from rephase.planning.rephasing.models import Estimate, RephasingRequest
 from rephase.solvers.budget import SolverBudget
 from rephase.solvers.flight.numerical import KEPT, NumericalModel

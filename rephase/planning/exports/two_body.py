@@ -83,7 +83,7 @@ def _oem(request: ExportRequest, solution: RefinedMove, placement: Placement) ->
         longest_s = min(SECONDS_PER_DAY, (_LAST_INSTANT - placement.epoch) / utc.SECOND)
         segments = [ephemeris.coast(units, placement, longest_s)]
     version = request.oem_version or "3.0"
-    warnings = [*solution.plan.warnings, *files.frame_warnings(placement.frame, version)]
+    warnings = [*solution.plan.warnings, *files.frame_warnings("oem", placement.frame, version)]
     if request.orbit.central_body is None:
         message = (
             "An OEM has no keyword for GM, and a reader that does not know CENTER_NAME, such as "
@@ -96,7 +96,7 @@ def _oem(request: ExportRequest, solution: RefinedMove, placement: Placement) ->
 
 def _opm(request: ExportRequest, solution: RefinedMove, placement: Placement) -> FileText:
     craft, units = request.spacecraft, solution.units
-    warnings = [*solution.plan.warnings, *files.frame_warnings(placement.frame)]
+    warnings = [*solution.plan.warnings, *files.frame_warnings("opm", placement.frame)]
     mass_kg, details = craft.mass_kg, [placement.note]
     entries: list[Manoeuvre] = []
     if solution.extremal is not None:

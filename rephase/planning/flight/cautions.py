@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from rephase.formats import utc
+from rephase.formats.angles import longitude_label
 from rephase.messages import Message
 from rephase.planning.common.base import PlanWarning
 from rephase.planning.flight.history import Ranges
@@ -143,15 +144,10 @@ def _swinging(mission: Mission, flight: Trial) -> Iterator[PlanWarning]:
             "`target.tolerances.inclination_deg`: 0 removes each.",
             eccentricity=abs(flight.seen.eccentricity),
             inclination_deg=math.degrees(flight.seen.inclination),
-            west=_longitude(track.min()),
-            east=_longitude(track.max()),
+            west=longitude_label(track.min()),
+            east=longitude_label(track.max()),
         )
         yield PlanWarning.of("daily_swing", message)
-
-
-def _longitude(east_deg: float) -> str:
-    east_deg = math.remainder(east_deg, 360.0)
-    return f"{abs(east_deg):.2f}°{'W' if east_deg < 0.0 else 'E'}"
 
 
 def _of_the_cost(flight: Trial, plan: FlightPlan) -> Iterator[PlanWarning]:

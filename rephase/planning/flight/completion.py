@@ -35,10 +35,11 @@ def with_properties(body: _Body, role: str, reading: Reading) -> tuple[_Body, li
     try:
         whole = model.model_validate(own | taken)
     except ValidationError as invalid:
-        first = invalid.errors()[0]
-        (fault,) = describe([{**first, "loc": (role, *first["loc"])}])
-        preface = Message("With what `{file}` says of the object: ", file=reading.given.field)
-        raise InvalidRequestError(f"{preface}{fault.detail}", field=fault.field) from None
+        field, message = describe(_within(role, invalid))[0]
+        if taken:
+            preface = "With what `{file}` says of the object: "
+            message = message.after(preface, file=reading.given.field)
+        raise InvalidRequestError(message, field=field) from None
     figures = [
         Message("`{role}.{name}` {size:g}", role=role, name=k, size=v) for k, v in taken.items()
     ]
@@ -49,6 +50,10 @@ def with_properties(body: _Body, role: str, reading: Reading) -> tuple[_Body, li
         figures=Message.joined(figures, ", "),
     )
     return whole, [PlanWarning.of("properties_from_file", message)]
+
+
+def _within(role: str, invalid: ValidationError) -> list[dict[str, object]]:
+    return [{**each, "loc": (role, *each["loc"])} for each in invalid.errors()]
 
 
 def idle_fields(role: str, body: FlightSpacecraft | FlightTarget) -> Iterator[InvalidRequestError]:

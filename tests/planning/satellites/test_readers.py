@@ -6,12 +6,12 @@ import math
 import random
 
 import pytest
-from rephase.planning.flight.inputs import given_state
 from sgp4.api import Satrec
 from sgp4.conveniences import sat_epoch_datetime
 
 from rephase.errors import InvalidRequestError, OutOfRangeError, RephaseError
 from rephase.formats.elements import MAX_SETS, read_sets
+from rephase.planning.common.given_orbits import OrbitSource
 from rephase.planning.flight.places import FlightStart
 from rephase.planning.satellites import SatelliteMove, plane_ring, read_elements, resolve_move
 from tests.planning.satellites.samples import (
@@ -174,8 +174,8 @@ def test_a_title_names_no_satellite(text, names):
 def test_a_doubt_about_the_file_is_a_warning_on_all_that_comes_of_it(text, codes):
     catalog = read_elements(text)
     move = resolve_move(catalog, SatelliteMove(satellite=270288, offset_deg=5))
-    place = FlightStart(elements=text)
-    for result in (catalog, plane_ring(catalog, 1), move, given_state(place, None, None)):
+    reading = OrbitSource.of(FlightStart(elements=text), "start").at()
+    for result in (catalog, plane_ring(catalog, 1), move, reading):
         assert [each.code for each in result.warnings if "differ" not in each.code] == codes
 
 
@@ -194,8 +194,10 @@ def test_a_set_of_another_theory_is_set_aside_and_never_flown(text):
     catalog = read_elements(text)
     assert [each.name for each in catalog.satellites] == ["DEMO (A)"]
     assert [each.name for each in catalog.set_aside] == ["OTHER"]
-    assert given_state(FlightStart(elements=text, satellite="DEMO (A)"), None, None).is_sgp4
+    assert (
+        OrbitSource.of(FlightStart(elements=text, satellite="DEMO (A)"), "start").at().element_set
+    )
     with pytest.raises(InvalidRequestError, match="made for SGP4"):
         catalog.find("OTHER")
     with pytest.raises(InvalidRequestError, match=r"start\.elements, .* made for SGP4"):
-        given_state(FlightStart(elements=text, satellite="OTHER"), None, None)
+        OrbitSource.of(FlightStart(elements=text, satellite="OTHER"), "start").at()
