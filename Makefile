@@ -31,14 +31,16 @@ constraints:
 	echo '# The tested versions, written by `make constraints`.' > constraints.txt
 	build/constraints/bin/python -m pip freeze --exclude-editable >> constraints.txt
 
-# The tests that need no reference library, whose own floors would raise ours.
+# Between them these reach every dependency, and flight plans whose floor binds reach Clarabel.
+# Any other tests can run there too: `make test-lowest LOWEST_TESTS=tests` runs them all.
+LOWEST_TESTS ?= tests/atlas/test_file.py tests/build/test_lock.py tests/cli tests/formats \
+	tests/planning/common tests/planning/fleet_flight tests/planning/flight/test_plans.py \
+	tests/planning/satellites tests/released tests/service tests/test_install.py
+
 test-lowest:
 	$(PYTHON) -m venv --clear build/lowest
-	build/lowest/bin/python -m pip install --quiet --constraint constraints-lowest.txt '.[plot]' ccsds-ndm-py httpx jsonschema psutil pytest
-	build/lowest/bin/python -m pytest tests/formats tests/planning/common tests/planning/satellites tests/released \
-		tests/atlas/test_file.py tests/cli/test_quantities.py tests/cli/test_refusals.py \
-		tests/service/test_openapi.py tests/service/test_problems.py tests/test_install.py \
-		--ignore tests/formats/states/test_segments.py
+	build/lowest/bin/python -m pip install --quiet --constraint constraints-lowest.txt '.[dev]'
+	build/lowest/bin/pytest --numprocesses $(JOBS) --dist loadfile $(LOWEST_TESTS) $(ARGS)
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \

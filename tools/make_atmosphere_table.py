@@ -1,4 +1,6 @@
-"""Tabulate NRLMSISE-00 for rephase.solvers.propagation.atmosphere. It takes about two minutes.
+"""Tabulate NRLMSISE-00 for rephase.solvers.propagation.atmosphere.
+
+It takes about 15 minutes and 10 GB.
 
     pip install -e '.[tables]' && python tools/make_atmosphere_table.py
 
@@ -11,7 +13,8 @@ on place and time. The file holds:
     profiles       [F10.7, Ap, altitude, mode]: the weight of each mode
     modes          [mode, season, latitude, hour, 3]: the terms in 1, cos and sin of longitude
 
-It also writes the model's values at random points off the grid, which the tests compare with.
+It also writes what the tests compare with: the model's values at random points off the grid, and
+its means over days of several years.
 """
 
 from pathlib import Path
@@ -25,14 +28,20 @@ from rephase.solvers.propagation import atmosphere_grid as grid
 
 Array = NDArray[np.float64]
 
-F107_SFU = np.array([grid.MIN_F107_SFU, 80.0, 110.0, 150.0, 195.0, 245.0, grid.MAX_F107_SFU])
-AP = np.array([grid.MIN_AP, 4.0, 12.0, 25.0, 45.0, 70.0, grid.MAX_AP])
+F107_SFU = np.array(
+    [grid.MIN_F107_SFU, 68, 80, 95, 112, 130, 150, 180, 215, 248, 277, grid.MAX_F107_SFU]
+)
+AP = np.array([grid.MIN_AP, 2, 4, 9, 18, 32, 52, 76, grid.MAX_AP])
 MODES = 64
 
 REFERENCE_FILE = Path(__file__).parents[1] / "tests" / "reference" / "nrlmsise00.csv"
 REFERENCE_POINTS = 25
 """At each of `REFERENCE_WEATHER`."""
 REFERENCE_WEATHER = ((60, 0), (69, 2), (93, 8), (130, 57), (220, 18), (275, 85), (300, 100))
+
+DAYS_FILE = REFERENCE_FILE.with_name("nrlmsise00_days.csv")
+REFERENCE_YEARS = (1972, 2000, 2024, 2025, 2027, 2029, 2099, 2100)
+REFERENCE_DATES = ("01-01", "03-01", "05-20", "09-15", "12-31")
 
 LONGITUDES_DEG = np.array([0.0, 90.0, 180.0, 270.0])
 """At a fixed local time, the model's terms in longitude and in UT are all first harmonics."""
@@ -48,9 +57,10 @@ def nrlmsise00(
     latitude_deg: Array,
     longitude_deg: Array,
     altitude_km: Array,
+    since: str = "2025-01-01",
 ) -> Array:
-    """The density in kg/m³, with anomalous oxygen, at `seconds` of UT into the year."""
-    dates = np.datetime64("2025-01-01") + np.round(seconds).astype("timedelta64[s]")
+    """The density in kg/m³, with anomalous oxygen, at `seconds` of UT `since` a date."""
+    dates = np.datetime64(since) + np.round(seconds).astype("timedelta64[s]")
     # With every index given, pymsis downloads none.
     flux, aps = np.full(dates.size, f107_sfu), np.full((dates.size, 7), ap)
     air = pymsis.calculate(
@@ -134,8 +144,23 @@ def write_reference() -> None:
     np.savetxt(REFERENCE_FILE, rows, ["%d"] * 6 + ["%.5e"], ",", header=header, comments="")
 
 
+def write_reference_days() -> None:
+    """Along a track of 15 revolutions a day that reaches 60° of latitude, every four minutes."""
+    random = np.random.default_rng(0)
+    seconds = np.arange(120.0, 86400.0, 240.0)
+    track = 60.0 * np.sin(15 * np.pi * seconds / 43200.0), 14 * seconds / 240.0 % 360.0
+    lines = ["date,f107_sfu,ap,altitude_km,mean_density_kg_m3"]
+    for date in (f"{year}-{day}" for year in REFERENCE_YEARS for day in REFERENCE_DATES):
+        f107_sfu, ap, altitude_km = random.integers((60, 0, 200), (300, 100, 1200))
+        heights = np.full(seconds.size, float(altitude_km))
+        mean = nrlmsise00(f107_sfu, ap, seconds, *track, heights, date).mean()
+        lines.append(f"{date},{f107_sfu},{ap},{altitude_km},{mean:.5e}")
+    DAYS_FILE.write_text("\n".join(lines) + "\n")
+
+
 def main() -> None:
     write_reference()
+    write_reference_days()
     samples = np.array([[sample(f107_sfu, ap) for ap in AP] for f107_sfu in F107_SFU])
     np.savez(grid.TABLE_FILE, allow_pickle=False, **compress(samples))
 

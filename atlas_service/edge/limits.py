@@ -18,7 +18,11 @@ MAX_DEPTH = 32
 MAX_VALUES = 100_000
 """Three times the largest fleet with every field filled in."""
 
-_WHOLE_FILES = {"/v1/rephasing/batch": 20 * MAX_ROWS, "/v1/elements/parse": 40 * MAX_SETS}
+_WHOLE_FILES = {
+    "/v1/rephasing/batch": 20 * MAX_ROWS,
+    "/v1/elements/parse": 40 * MAX_SETS,
+    "/v1/flight/objects": 40 * MAX_SETS,
+}
 _FILE_ROUTES = _WHOLE_FILES | {
     "/v1/elements/move": MAX_VALUES,
     "/v1/flight/export": 10 * MAX_VALUES,

@@ -1,12 +1,20 @@
 """Flight plans under the real forces."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import Body, Request, Response
+from pydantic import Field
 
-from atlas_service.openapi import body_examples
+from atlas_service.openapi import BYTES, FILE_SCHEMA, body_examples
 from atlas_service.routing import JSON_BODY, api_router
-from atlas_service.work import flight_in_pool, flight_with_atlas_in_pool, untimed
+from atlas_service.work import (
+    flight_in_pool,
+    flight_with_atlas_in_pool,
+    in_pool_without_atlas,
+    untimed,
+)
+from rephase.planning.common.base import Model
+from rephase.planning.common.objects import CatalogObject
 from rephase.planning.flight import (
     FlightPlan,
     FlightRequest,
@@ -27,6 +35,17 @@ _REPLAN_EXAMPLES = body_examples(ReplanRequest, lambda _: "A relocation in GEO")
 _Replan = Annotated[ReplanRequest, Body(openapi_examples=_REPLAN_EXAMPLES)]
 _TRADE_EXAMPLES = body_examples(FlightTradeRequest, lambda _: "A relocation in GEO")
 _Trade = Annotated[FlightTradeRequest, Body(openapi_examples=_TRADE_EXAMPLES)]
+_FILE: dict[str, Any] = {
+    "description": "The file as it is. Its contents tell the format, whatever the Content-Type.",
+    "required": True,
+    "content": {"text/plain": {"schema": FILE_SCHEMA}, BYTES: {"schema": FILE_SCHEMA}},
+}
+
+
+class FileObjects(Model):
+    """What a file of orbits holds."""
+
+    objects: list[CatalogObject] = Field(description="Those that `satellite` can name, in order.")
 
 
 @router.post("/plan", summary="Plan a flight", responses=JSON_BODY, response_model=FlightPlan)
@@ -50,3 +69,20 @@ async def replan_a_flight(replan: _Replan, http: Request) -> Response:
 async def trade_a_flight(flight: _Trade, http: Request) -> Response:
     """A flight's ΔV for each time, with the node matched and free, beside the ideal curve."""
     return await flight_with_atlas_in_pool(http, untimed(trade_flight), flight)
+
+
+@router.post(
+    "/objects",
+    summary="List the objects in a file of orbits",
+    response_model=FileObjects,
+    openapi_extra={"requestBody": _FILE},
+)
+async def list_objects(http: Request) -> Response:
+    """Any file that a flight's `elements` takes, of states or of element sets."""
+    return await in_pool_without_atlas(http, _objects, await http.body(), kernels=False)
+
+
+def _objects(file: bytes) -> FileObjects:
+    from rephase.planning.common.given_orbits import objects_in
+
+    return FileObjects(objects=objects_in(file))

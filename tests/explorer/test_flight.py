@@ -8,13 +8,15 @@ from playwright.sync_api import expect
 
 from rephase.planning.flight import FlightRequest
 from tests.explorer.reading import figure, rows, shown, sideways_scroll_px, traces
+from tests.formats.states import operators
 from tests.planning.flight.cases import SMALLSAT, SUNLIT, orbit
+from tests.planning.flight.orbit_texts import tle
 
 TLE = """DEMOSAT 1
 1 91001U 24911A   27060.50000000  .00000000  00000+0  00000+0 0  9996
 2 91001   0.0200 239.6002 0001200 151.4851 206.9828  1.00270000 12340
 """
-CHOOSER = "Drop a TLE, OMM, OPM or OEM file here"
+CHOOSER = "Drop a file of orbits here"
 
 
 def drop(page, name, text):
@@ -35,17 +37,38 @@ def downloaded(page, label):
     return download.value.path().read_text()
 
 
-def test_a_refused_file_leaves_no_satellite_and_an_oem_is_taken(page):
+def test_a_refused_file_leaves_no_satellite_and_an_operators_file_is_taken(page):
     page.goto("/")
     drop(page, "geo.tle", TLE)
     satellites = page.locator("select[name='start.satellite'] option")
     expect(satellites).to_have_count(1)
-    ocm = {"name": "a.ocm", "mimeType": "text/plain", "buffer": b"CCSDS_OCM_VERS = 3.0\n"}
-    page.get_by_label(CHOOSER).set_input_files(ocm)
-    expect(page.get_by_text("is a CCSDS OCM")).to_be_visible()
+    cdm = {"name": "a.cdm", "mimeType": "text/plain", "buffer": b"CCSDS_CDM_VERS = 1.0\n"}
+    page.get_by_label(CHOOSER).set_input_files(cdm)
+    expect(page.get_by_text("is a CCSDS CDM")).to_be_visible()
     expect(satellites).to_have_count(0)
-    drop(page, "a.oem", "CCSDS_OEM_VERS = 2.0\nOBJECT_NAME = OTHER\n")
-    expect(satellites).to_have_text(["OTHER"])
+    drop(page, "a.txt", operators.separation())
+    expect(satellites).to_have_count(1)
+
+
+def test_a_target_may_be_passive_and_followed_on_its_track(page):
+    page.goto("/#view=flight&flight.time_of_flight_days=0.5&flight.spacecraft.thrust_n=5")
+    sets = tle(1) + tle(2, 1.0, bstar=1e-3)
+    page.get_by_label(CHOOSER).set_input_files(
+        {"name": "two.tle", "mimeType": "text/plain", "buffer": sets.encode()}
+    )
+    expect(page.get_by_text("two.tle. Satellites: 2.")).to_be_visible()
+    page.get_by_label("Go to").select_option("satellite")
+    page.get_by_label("Target satellite").select_option("2")
+    page.get_by_label("Passive target").select_option("true")
+    page.get_by_label("Follow on its track by").fill("5")
+    target = planned(page)["target"]
+    assert (target["passive"], target["delay_s"]) == (True, 5)
+    assert target["drag_area_m2"] > 0
+
+
+def test_a_longitude_takes_a_greatest_inclination(page):
+    page.goto("/#view=flight&flight.greatest_inclination_deg=0.01")
+    assert planned(page)["history"]["inclination_deg"][-1] == pytest.approx(0.01, abs=1e-3)
 
 
 def test_a_satellite_of_a_file_is_relocated_and_its_opm_starts_the_next_plan(page):

@@ -31,3 +31,8 @@ export function timeUnit(seconds) {
 
 export const duration = (seconds, unit = timeUnit(seconds)) =>
   quantity(seconds / unit.seconds, unit.name);
+
+export function eastOrWest(degrees, decimals = 1) {
+  const east = degrees - 360 * Math.round(degrees / 360);
+  return `${Math.abs(east).toFixed(decimals)}° ${east < 0 ? "W" : "E"}`;
+}

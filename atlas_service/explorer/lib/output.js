@@ -26,8 +26,11 @@ export function createOutput(form) {
     enter("empty", message);
   }
 
-  /** Sends a request, or a list of them, and calls `render` unless a newer one has been sent. */
-  async function load(request, render) {
+  /**
+   * Sends a request, or a list of them, and calls `render` unless a newer one has been sent. If
+   * its input is refused, `otherwise` is called, where given, in place of showing that.
+   */
+  async function load(request, render, otherwise) {
     pending.abort();
     pending = new AbortController();
     const { signal } = pending;
@@ -44,6 +47,7 @@ export function createOutput(form) {
       answers = await Promise.all([request].flat().map((each) => call(each, { signal, onWait })));
     } catch (problem) {
       if (!wanted()) return;
+      if (otherwise && problem.document.code === "invalid_request") return otherwise();
       enter("failed", form?.showProblem(problem.document, element) || worded(problem.document));
       return;
     }

@@ -2,13 +2,9 @@
 
 import { el, fill, warnings } from "../lib/dom.js";
 import { createDropZone, textOf } from "../lib/drop.js";
+import { eastOrWest } from "../lib/format.js";
 import { createOutput } from "../lib/output.js";
 import { worded } from "../lib/refusals.js";
-
-const STATE_FILE = /CCSDS_O[PE]M_VERS/;
-const OBJECT_NAME = /^[ \t]*OBJECT_NAME[ \t]*=(.*)/gm;
-
-const eastOrWest = (degrees) => `${Math.abs(degrees).toFixed(1)}° ${degrees < 0 ? "W" : "E"}`;
 
 function catalogOptions({ satellites }) {
   const option = ({ name, catalog_number, longitude_deg, inclination_deg }) => {
@@ -20,21 +16,16 @@ function catalogOptions({ satellites }) {
   return satellites.map(option).sort((a, b) => compare(a[1], b[1]));
 }
 
-/** The objects of an OPM or an OEM. The planner itself reads and checks the rest. */
-function stateOptions(text) {
-  const parsed = text.trimStart().startsWith("<") && new DOMParser().parseFromString(text, "text/xml");
-  const names = parsed
-    ? [...parsed.getElementsByTagNameNS("*", "OBJECT_NAME")].map((each) => each.textContent)
-    : [...text.matchAll(OBJECT_NAME)].map((match) => match[1]);
-  const distinct = [...new Set(names.map((name) => name.trim()))];
-  return distinct.length > 1 ? distinct.map((name) => [name, name]) : [["", distinct[0] ?? "Unnamed"]];
+function stateOptions({ objects }) {
+  const isOnly = objects.length === 1;
+  return objects.map(({ name, catalog_number }) => [isOnly ? "" : (catalog_number ?? name), name]);
 }
 
 /** Calls `onFile` with null as reading begins, and then with { name, text, options, catalog? }. */
 export function createFileChooser(root, onFile) {
   const reading = createOutput();
   const note = el("div", { class: "stack" });
-  const element = createDropZone(root, open, "Drop a TLE, OMM, OPM or OEM file here");
+  const element = createDropZone(root, open, "Drop a file of orbits here: TLE, OMM, OPM, OEM and more");
   let newest;
   element.append(reading.element, note);
 
@@ -46,9 +37,11 @@ export function createFileChooser(root, onFile) {
     // What cannot be read, such as a folder, is refused by the service as an empty file.
     const file = { name: chosen.name, text: await textOf(chosen).catch(() => "") };
     if (chosen !== newest) return;
-    if (STATE_FILE.test(file.text)) return onFile({ ...file, options: stateOptions(file.text) });
-    reading.load({ path: "v1/elements/parse", body: new Blob([file.text]) }, (catalog) =>
-      onFile({ ...file, catalog, options: catalogOptions(catalog) }),
+    const body = new Blob([file.text]);
+    const asSets = (catalog) => onFile({ ...file, catalog, options: catalogOptions(catalog) });
+    const asStates = (found) => onFile({ ...file, options: stateOptions(found) });
+    reading.load({ path: "v1/elements/parse", body }, asSets, () =>
+      reading.load({ path: "v1/flight/objects", body }, asStates),
     );
   }
 

@@ -81,6 +81,7 @@ const GOALS = {
   fleet: "Its slot in the fleet",
 };
 const DIRECTIONS = { "": "The cheaper", ahead: "Ahead (east)", behind: "Behind (west)" };
+const KEEPING = { "": "Keeps its orbit", true: "Decays, as its file says" };
 const hasPhase = (values) => values["match.phase"] !== "free";
 const TARGET = {
   legend: "Target",
@@ -89,10 +90,15 @@ const TARGET = {
     menu("goal", "Go to", GOALS, { local: true, wide: true }),
     longitude("target.longitude_deg", "New longitude", "106 W", is("goal", "longitude")),
     menu("target.satellite", "Target satellite", {}, { wide: true, when: is("goal", "satellite") }),
+    menu("target.passive", "Passive target", KEEPING, { wide: true, when: is("goal", "satellite") }),
     ...only(is("goal", "orbit"), orbit("target", 570, (label) => `New: ${label}`)),
     field("target.offset_deg", "Offset ahead", "°", {
       placeholder: "0",
       when: (values) => hasPhase(values) && values.goal !== "longitude",
+    }),
+    field("target.delay_s", "Follow on its track by", "s", {
+      placeholder: "0",
+      when: (values) => hasPhase(values) && values.goal === "satellite",
     }),
     menu("target.direction", "Way round", DIRECTIONS, { when: hasPhase }),
   ],
@@ -162,7 +168,7 @@ const BURNS = {
 
 const MATCHES = { matched: "Matched", free: "Free", within: "Within a tolerance" };
 function matching(element, label, tolerance, unit) {
-  // A longitude leaves the plane free.
+  // A longitude has no plane to match.
   const applies = (values) => !unit || values.goal !== "longitude";
   return [
     menu(`match.${element}`, `Final ${label}`, MATCHES, { local: true, when: applies }),
@@ -179,6 +185,11 @@ const MATCHED = {
   fields: [
     ...matching("node", "node", "node_deg", "°"),
     ...matching("inclination", "inclination", "inclination_deg", "°"),
+    field("greatest_inclination_deg", "Greatest inclination", "°", {
+      sentAs: { path: "target.tolerances.inclination_deg" },
+      when: is("goal", "longitude"),
+      placeholder: "free",
+    }),
     ...matching("eccentricity", "eccentricity", "eccentricity"),
     menu("match.phase", "Final phase", { matched: "Matched", free: "Free" }, { local: true }),
   ],
@@ -240,8 +251,10 @@ function windows(text) {
 export function flightBody(form, { file, member }) {
   const [values, body] = [form.values(), form.body()];
   const { constraints } = body;
-  const free = ELEMENTS.filter((name) => values[`match.${name}`] === "free");
+  const shown = values.goal === "longitude" ? ["eccentricity", "phase"] : ELEMENTS;
+  const free = shown.filter((name) => values[`match.${name}`] === "free");
   body.target = { ...body.target, free };
+  body.target.passive &&= true;
   constraints.thrust_in_eclipse = constraints.thrust_in_eclipse === "true";
   constraints.no_burn &&= windows(constraints.no_burn);
   if (values.source === "file") body.start = { ...body.start, elements: file?.text };
@@ -269,7 +282,7 @@ export function valuesOf(request) {
   const at = (path) => path.split(".").reduce((parent, key) => parent?.[key], request);
   const values = { ...DEFAULTS, source: "fleet", goal: "fleet" };
   for (const { path, sentAs, local, options } of FIELDS) {
-    if (local || /^(start|epoch|target\.(orbit|longitude))/.test(path)) continue;
+    if (local || /^(start|epoch|greatest|target\.(orbit|longitude))/.test(path)) continue;
     const value = at(sentAs?.path ?? path) ?? (options ? DEFAULTS[path] : "");
     values[path] = sentAs?.unit && value !== "" ? `${value} ${sentAs.unit}` : value;
   }

@@ -3,7 +3,7 @@
 import { pastWarnings } from "../lib/clock.js";
 import { button, card, el, figures, fill, save, warnings } from "../lib/dom.js";
 import { createForm } from "../lib/form.js";
-import { duration, quantity } from "../lib/format.js";
+import { duration, eastOrWest, quantity } from "../lib/format.js";
 import { createOutput } from "../lib/output.js";
 import { releasePlots } from "../lib/plot.js";
 import { worded } from "../lib/refusals.js";
@@ -39,6 +39,13 @@ function distance(miss) {
   return position_km < 1 ? `${(1000 * position_km).toFixed(1)} m` : quantity(position_km, "km", 3);
 }
 
+/** How far round its orbit the flight goes. */
+function reach({ longitude_range_deg, phase_range_deg }) {
+  const span = (range, text) => range.map(text).join(" to ");
+  if (longitude_range_deg) return ["Mean longitude", span(longitude_range_deg, (x) => eastOrWest(x, 2))];
+  return phase_range_deg && ["Phase from the slot", span(phase_range_deg, (x) => `${+x.toFixed(2)}°`)];
+}
+
 function summary(plan, onFreeNode) {
   const { delta_v_m_s, steered_delta_v_m_s, node_free_delta_v_m_s } = plan;
   const headline = figures([
@@ -57,6 +64,8 @@ function summary(plan, onFreeNode) {
       steered_delta_v_m_s > 0 && ["Cost over free steering", `${excess}%`],
       node_free_delta_v_m_s !== null && ["ΔV with the node free", quantity(node_free_delta_v_m_s, "m/s")],
       ["Lowest perigee", quantity(plan.lowest_altitude_km, "km")],
+      reach(plan),
+      ["Miss a day later", distance(plan.miss_a_day_later)],
       ["Miss in velocity", quantity(plan.miss.velocity_m_s, "m/s", 2)],
       ["Miss with 1% less thrust", distance(plan.miss_with_less_thrust)],
       hasDrag && ["Miss with 10% more drag", distance(plan.miss_with_more_drag)],

@@ -202,10 +202,16 @@ class OrbitSource:
         return OutOfRangeError(message, field=self.field)
 
 
-def _read(text: str, field: str) -> tuple[Sequence[_Record], list[Caution]]:
+def objects_in(data: bytes | str) -> list[CatalogObject]:
+    """Those that `satellite` can choose among, in a file of states or of element sets."""
+    records, _ = _read(data, "elements")
+    return list({id(group): each for each, group in _by_object(records).items()}.values())
+
+
+def _read(data: bytes | str, field: str) -> tuple[Sequence[_Record], list[Caution]]:
     """The file's state vectors or, if it has none, its element sets."""
     try:
-        text = file_text(text)
+        text = file_text(data)
         if segments := read_segments(text):
             return segments, []
         found = sets_in(text)
@@ -222,10 +228,8 @@ def _read(text: str, field: str) -> tuple[Sequence[_Record], list[Caution]]:
     return [*found.sets, *found.other_theories], found.cautions
 
 
-def _chosen(
-    records: Sequence[_Record], satellite: str | int | None, usual: str | None, role: str
-) -> list[_Record]:
-    """The records of the object that `satellite` names, or of the only one, or of the `usual`."""
+def _by_object(records: Sequence[_Record]) -> dict[CatalogObject, list[_Record]]:
+    """An object that has several names is there under each, with the one list of its records."""
     groups: dict[object, list[_Record]] = defaultdict(list)
     aliases: dict[tuple[object, str | None], CatalogObject] = {}
     for record in records:
@@ -234,16 +238,24 @@ def _chosen(
         key = objects.tracked_number(each) or (record.name, designator)
         groups[key].append(record)
         aliases.setdefault((key, record.name), each)
-    by_object = {each: groups[key] for (key, _), each in aliases.items()}
+    return {each: groups[key] for (key, _), each in aliases.items()}
+
+
+def _chosen(
+    records: Sequence[_Record], satellite: str | int | None, usual: str | None, role: str
+) -> list[_Record]:
+    """The records of the object that `satellite` names, or of the only one, or of the `usual`."""
+    by_object = _by_object(records)
     known, field = list(by_object), f"{role}.satellite"
-    if satellite is None and len(groups) == 1:
+    count = len(set(map(id, by_object.values())))
+    if satellite is None and count == 1:
         return by_object[known[0]]
     if (name := usual if satellite is None else satellite) is None:
         message = Message(
             "`{field}` is missing, and the file has {count} objects",
             "name one of {names}.",
             field=field,
-            count=len(groups),
+            count=count,
             names=objects.listing(known),
         )
         raise InvalidRequestError(message, field=field)

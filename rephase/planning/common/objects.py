@@ -22,12 +22,12 @@ _PLACEHOLDERS = (0, 99999)
 
 
 class CatalogObject(Model):
-    """What an element set says that it describes."""
+    """What an element set or an ephemeris says that it describes."""
 
     name: str = Field(description="Its name, or its catalogue number if the file gives none.")
     catalog_number: int | None = Field(description="The NORAD number. An OMM may leave it out.")
     object_id: str | None = Field(description="The international designator, as in 2026-001A.")
-    element_epoch: str = Field(description="The epoch of its element set, in UTC.")
+    element_epoch: str = Field(description="The epoch of its element set or first state, in UTC.")
 
     @property
     def label(self) -> str:

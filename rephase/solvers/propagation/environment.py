@@ -14,7 +14,6 @@ from rephase.solvers.elementwise import Array
 from rephase.solvers.jit import inline_subkernel, subkernel
 from rephase.solvers.propagation import frames
 from rephase.solvers.propagation.atmosphere import Atmosphere, atmosphere_table
-from rephase.solvers.propagation.atmosphere_grid import YEAR_DAYS
 from rephase.solvers.propagation.frames import EARTH_ROTATION_RAD_S
 from rephase.solvers.propagation.gravity import coefficients, harmonics_table
 from rephase.solvers.propagation.vectors import Axes, Vector, cross, plus, scaled
@@ -28,7 +27,10 @@ KNOT_SPACING_S = DAY_S / 2
 The knots are counted from the epoch, so a flight does not depend on the span that was asked for.
 """
 
-_TROPICAL_YEAR_DAYS = 365.2422
+_LEAP_CYCLE_DAYS = 1461.0
+_PAUSE_DAYS = 0.25
+"""The time over which the season loses a leap year's extra day."""
+
 _SUN, _MOON, _EQUINOX, _POLE, _SIDEREAL_ANGLE, _POLAR_MOTION = 0, 3, 6, 9, 12, 13
 """Where each quantity begins in a row of the ephemeris."""
 
@@ -74,7 +76,7 @@ class Environment(NamedTuple):
         knots = np.arange(first_knot - 1, math.floor(last_s / KNOT_SPACING_S) + 3)
         values = _ephemeris_at(epoch, knots.astype(np.float64) * KNOT_SPACING_S)
         stencils = np.lib.stride_tricks.sliding_window_view(values, 4, axis=0)
-        utc = erfa.taiutc(*erfa.tttai(*frames.terrestrial_time(epoch)))
+        ut1 = frames.universal_time(epoch)
         return cls(
             epoch=int(epoch),
             first_s=float(first_s),
@@ -85,7 +87,7 @@ class Environment(NamedTuple):
             atmosphere=atmosphere_table(f107_sfu, ap),
             first_knot=first_knot,
             ephemeris=np.ascontiguousarray(stencils @ _CUBIC_THROUGH_KNOTS.T),
-            epoch_day=float(utc[0] - (erfa.DJ00 - 0.5) + utc[1]),
+            epoch_day=float(ut1[0] - (erfa.DJ00 - 0.5) + ut1[1]),
         )
 
 
@@ -169,10 +171,14 @@ def earth_axes(environment: Environment, t: float) -> Axes:
 
 @subkernel
 def calendar(environment: Environment, t: float) -> tuple[float, float]:
-    """The mean Sun's hour angle at Greenwich in rad, and the day of the year, from 1.
+    """The mean Sun's hour angle at Greenwich in rad, and the day of the year, from 1, modulo 365.
 
-    The atmosphere's year is stretched over the tropical one, so that it has no step at New Year.
+    NRLMSISE-00's seasons repeat after 365 days, so a leap year's day 366 is a day 1, and another
+    follows it. That step back is rounded off around midnight. This holds from 1901 through 2100.
     """
     day = environment.epoch_day + t / DAY_S
-    year = day / _TROPICAL_YEAR_DAYS
-    return math.tau * (day - math.floor(day) - 0.5), 1.0 + YEAR_DAYS * (year - math.floor(year))
+    since_pause = day - (366.0 - 0.5 * _PAUSE_DAYS)
+    cycles = math.floor(since_pause / _LEAP_CYCLE_DAYS)
+    x = min((since_pause - cycles * _LEAP_CYCLE_DAYS) / _PAUSE_DAYS, 1.0)
+    leap_days = cycles + x * x * (3.0 - 2.0 * x)
+    return math.tau * (day - math.floor(day) - 0.5), 1.0 + day - leap_days

@@ -41,7 +41,7 @@ def rotation_from_gcrf(frame: Frame, instants: Instants) -> Array:
     to_true_of_date: Array = erfa.pnm06a(*date)
     if frame == "TOD":
         return to_true_of_date
-    ut1 = _universal_time(instants)
+    ut1 = universal_time(instants)
     angle = erfa.gst06(*ut1, *date, to_true_of_date)
     if frame == "TEME":
         # SGP4's x axis lies the mean sidereal time of 1982 west of Greenwich.
@@ -74,7 +74,7 @@ def to_gcrf(frame: Frame, instants: Instants, states: ArrayLike) -> Array:
 
 def sidereal_angle(instants: Instants) -> Array:
     """Greenwich apparent sidereal time, in radians: from TOD to ITRF, but for polar motion."""
-    angle: Array = erfa.gst06a(*_universal_time(instants), *terrestrial_time(instants))
+    angle: Array = erfa.gst06a(*universal_time(instants), *terrestrial_time(instants))
     return angle
 
 
@@ -83,14 +83,15 @@ def terrestrial_time(instants: Instants) -> JulianDate:
     return _julian_date(instants, erfa.TTMTAI)
 
 
+def universal_time(instants: Instants) -> JulianDate:
+    """UT1, likewise."""
+    return _julian_date(instants, _earth_orientation(instants)[0])
+
+
 def earth_orientation_span() -> tuple[int, int]:
     """The first and last instants of the table of UT1 and polar motion."""
     first, last = (_table()[0, [0, -1]] - _MODIFIED_JULIAN_DATE_OF_1970) * _DAY
     return int(first), int(last)
-
-
-def _universal_time(instants: Instants) -> JulianDate:
-    return _julian_date(instants, _earth_orientation(instants)[0])
 
 
 def _julian_date(instants: Instants, ahead_of_tai_s: float | Array) -> JulianDate:

@@ -12,9 +12,11 @@ from sgp4.exporter import export_tle
 from rephase import FlightRequest, plan_flight
 from tests.planning.flight import judge
 from tests.planning.flight.cases import EPOCH, SMALLSAT, STATE, flight, longitude, orbit
+from tests.planning.flight.orbit_texts import oem, opm
 from tests.satkit_flight import fly, satkit_time
 
 GCRF = np.array(STATE["position_km"] + STATE["velocity_km_s"], dtype=float)
+MINUTES = 60.0 * np.arange(10)
 
 
 def element_set(number, mean_anomaly_deg):
@@ -30,33 +32,6 @@ def element_set(number, mean_anomaly_deg):
     return text + "\n", np.concatenate([turn * np.array(each) for each in teme])
 
 
-def ccsds(kind, metadata, data):
-    return (
-        f"CCSDS_{kind}_VERS = 2.0\nCREATION_DATE = {EPOCH[:-1]}\nORIGINATOR = TEST\n"
-        + metadata.format(
-            "OBJECT_NAME = SAT\nOBJECT_ID = 2025-001A\nCENTER_NAME = EARTH\nREF_FRAME = GCRF\n"
-            "TIME_SYSTEM = UTC"
-        )
-        + "\n".join(["", *data, ""])
-    )
-
-
-def opm(state):
-    keys = ("X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
-    rows = [f"{key} = {value:.12f}" for key, value in zip(keys, state, strict=True)]
-    return ccsds("OPM", "{}", [f"EPOCH = {EPOCH[:-1]}", *rows])
-
-
-def oem(state):
-    dates = [f"2025-03-10T00:{minute:02}:00" for minute in range(10)]
-    rows = [
-        " ".join([date, *(f"{value:.12f}" for value in row)])
-        for date, row in zip(dates, fly(EPOCH, state, 60.0 * np.arange(10)), strict=True)
-    ]
-    metadata = f"META_START\n{{}}\nSTART_TIME = {dates[0]}\nSTOP_TIME = {dates[-1]}\nMETA_STOP"
-    return ccsds("OEM", metadata, rows)
-
-
 def as_state(state, epoch=EPOCH):
     vectors = {"position_km": state[:3].tolist(), "velocity_km_s": state[3:].tolist()}
     return {"state": {"epoch": epoch, **vectors}}
@@ -65,7 +40,7 @@ def as_state(state, epoch=EPOCH):
 FORMS = {
     "state": lambda: (as_state(GCRF), GCRF),
     "OPM": lambda: ({"elements": opm(GCRF)}, GCRF),
-    "OEM": lambda: ({"elements": oem(GCRF), "epoch": EPOCH}, GCRF),
+    "OEM": lambda: ({"elements": oem(MINUTES, fly(EPOCH, GCRF, MINUTES)), "epoch": EPOCH}, GCRF),
     "TLE": lambda: ({"elements": element_set(1, 0)[0]}, element_set(1, 0)[1]),
 }
 

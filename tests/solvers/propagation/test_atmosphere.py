@@ -77,7 +77,7 @@ def test_a_days_mean_along_an_orbit_is_satkits():
             np.degrees(right_ascension - 7.292115e-5 * seconds) % 360.0,
             altitude_km,
         )
-        assert ours(*track)[0].mean() / satkit_density(*track).mean() == pytest.approx(1, abs=0.003)
+        assert ours(*track)[0].mean() / satkit_density(*track).mean() == pytest.approx(1, abs=0.001)
 
 
 def test_density_follows_the_model_in_other_space_weather():
