@@ -40,15 +40,25 @@ _UNREAD = {
     "EOF": "an Earth Explorer file",
     "attitude": "an STK attitude file",
     "11-parameter": "an eleven-parameter ephemeris",
+    "stage": "SpaceX's report of a second stage's state, in plain text",
 }
 
 _KVN_HEADER = re.compile(r"CCSDS_([A-Z]{2}M)_VERS\s*=", re.IGNORECASE)
 _XML_HEADER = re.compile(r"<(?:[\w.-]{1,40}:)?(o[cemp]m|[crt]dm|a[cep]m)[\s>]", re.IGNORECASE)
 _ELEMENT_SET = re.compile(r"MEAN[_ -]?MOTION|\b1 [ \dA-Z]{4}\d[A-Z ] .{9}[ \d]{5}\.", re.IGNORECASE)
 
+_SURE_SIGNS = {
+    "STK": r"^BEGIN Ephemeris",
+    "SP3": r"^#[a-d][PV]\d{4} ",
+    "MEME": r"^(ephemeris_start:|UVW\n\d{13}\.|\d{13}\.\d+ .*\n[+-]?\d\.\d+e)",
+    "separation": r"^\"?deployments\"? ?:|\br_ecef_m\"? ?:",
+}
+"""These hold whatever a comment says, such as the element set that the states came from."""
+
 _SIGNS = {
     kind: re.compile(sign, re.IGNORECASE | re.MULTILINE)
     for kind, sign in {
+        **_SURE_SIGNS,
         "CDM": r"\bCDM_ID\b|\bMISS_DISTANCE\b",
         "CPF": r"^H1 CPF\b",
         "CRD": r"^H1 CRD\b",
@@ -62,11 +72,8 @@ _SIGNS = {
         "EOF": r"<Earth_(Explorer|Observation)_File",
         "attitude": r"^BEGIN Attitude",
         "11-parameter": r"\b(ELEVEN|11)[ -]PARAMETER|\bLM0\b.{0,80}\bLM1\b",
+        "stage": r"^UTC time of current state",
         "headless": r"^(X_DOT|START_TIME) ?=",
-        "STK": r"^BEGIN Ephemeris",
-        "SP3": r"^#[a-d][PV]\d{4} ",
-        "MEME": r"^(ephemeris_start:|\d{13}\.\d+ )",
-        "separation": r"\b(r_ecef_m|deployments)\"? ?:",
     }.items()
 }
 """In lines whose spaces are single. The first that is found holds."""
@@ -118,18 +125,25 @@ def refuse_file_name(text: str) -> None:
         )
 
 
+def has_axes(line: str) -> bool:
+    """Whether a line names x, y and z, as the header of a table of positions does."""
+    return len(set(_AXIS.findall(line.lower()))) == 3
+
+
 def _kinds(text: str) -> set[str]:
     """Only CCSDS messages come several to a file. Element sets in other formats have no kind."""
     head = text.lstrip()[:HEAD]
     headers = (_XML_HEADER if head.startswith("<") else _KVN_HEADER).finditer(text)
-    if (kinds := {match[1].upper() for match in headers}) or _ELEMENT_SET.search(head):
+    if kinds := {match[1].upper() for match in headers}:
         return kinds
+    is_element_set = _ELEMENT_SET.search(head)
     lines = [" ".join(line.split()) for line in head.splitlines()]
     head = "\n".join(lines)
-    if kind := next((kind for kind, sign in _SIGNS.items() if sign.search(head)), None):
-        return {kind}
-    has_axes = any(len(set(_AXIS.findall(line.lower()))) == 3 for line in lines)
-    return {"table"} if has_axes and not head.startswith(("<", "{", "[")) else set()
+    kind = next((kind for kind, sign in _SIGNS.items() if sign.search(head)), None)
+    if kind not in _SURE_SIGNS and is_element_set:
+        return set()
+    is_table = any(map(has_axes, lines)) and not head.startswith(("<", "{", "["))
+    return {kind} if kind else {"table"} if is_table else set()
 
 
 def _refusal(message: Message) -> InvalidRequestError:
