@@ -3,13 +3,14 @@
 import csv
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import NamedTuple
 
 from rephase.errors import InvalidRequestError
 from rephase.formats.elements.detect import MAX_SETS, check_size
 from rephase.formats.elements.record import fault, quoted
+from rephase.formats.kinds import has_axes
 from rephase.formats.numbers import DecimalMark, decimal_marks, parse_number
 from rephase.formats.states import quantities, table_header
 from rephase.formats.states.clocks import Clock
@@ -27,6 +28,7 @@ _GAPS = (re.compile(r"\s{2,}"), re.compile(r"\s++(?![(\[])"))
 """Between headings that are set out in columns. A heading may have spaces of its own."""
 
 _DIGIT = re.compile(r"[0-9]")
+_PLAIN_NUMBERS = re.compile(r"(?:-?[0-9]++\.[0-9]++(?:,|$))+")
 _ZONE = re.compile(r"(?:Z|UTC|:[0-9.]+ ?[+-][0-9:]+)$", re.IGNORECASE)
 _SAME_PLACE_KM = 0.01
 
@@ -44,17 +46,16 @@ def read(text: str) -> Iterator[Ephemeris]:
     head = list(islice(lines, _HEAD_LINES))
     if (layout := _layout([line[:_MAX_LINE] for _, line in head])) is None:
         return
-    (place, header_line), *body = head[layout.line :]
+    (place, _), *body = head[layout.line :]
     title = "\n".join(" ".join(line[:_MAX_LINE].split()) for _, line in head[: layout.line])
     headings = _with_units(layout, body[0][1] if body else "")
     header = table_header.read_header(headings, title, place)
 
-    def rows(lines: Iterator[tuple[str, str]]) -> Iterator[tuple[str, list[str]]]:
-        for at, line in lines:
-            if _DIGIT.search(line) and line != header_line and not line.startswith(_REMARKS):
-                yield at, _cells(line, layout, header, at)
+    def rows(lines: Iterable[tuple[str, str]]) -> Iterator[tuple[str, list[str]]]:
+        for at, line in _row_lines(lines, [line for _, line in head[: layout.line + 1]]):
+            yield at, _cells(line, layout, header, at)
 
-    figures = [cells[at] for _, cells in rows(iter(body)) for at in header.components]
+    figures = [cells[at] for _, cells in rows(body) for at in header.components]
     mark, clock = _decimal_mark(figures, layout), Clock(header.time_system or "UTC")
     satellites: dict[str | None, list[Row]] = {}
     for at, cells in rows(chain(body, lines)):
@@ -66,6 +67,22 @@ def read(text: str) -> Iterator[Ephemeris]:
         ephemeris = Ephemeris(f"the table from {place}", header.frame, clock, found, name=name)
         ephemeris.check_velocities()
         yield ephemeris
+
+
+def _row_lines(lines: Iterable[tuple[str, str]], above: list[str]) -> Iterator[tuple[str, str]]:
+    """The header may come again, as it does in joined files, but only with the same words."""
+    known, between, has_begun = set(above), set[str](), False
+    for place, line in lines:
+        if not _DIGIT.search(line) or line in known or line.startswith(_REMARKS):
+            (between if has_begun else known).add(line)
+            continue
+        if between:
+            if between - known and any(map(has_axes, between)):
+                cause = "a second table begins, with another header"
+                raise fault(place, cause, "give one at a time")
+            between.clear()
+        has_begun = True
+        yield place, line
 
 
 def _layout(lines: list[str]) -> _Layout | None:
@@ -136,8 +153,10 @@ def _time(cells: list[str], header: Header, clock: Clock, place: str) -> int:
 
 
 def _state(cells: list[str], header: Header, mark: DecimalMark | None, place: str) -> list[float]:
+    texts = [cells[at] for at in header.components]
     try:
-        texts = [repr(parse_number(cells[at], mark)) for at in header.components]
+        if mark != "." or not _PLAIN_NUMBERS.fullmatch(",".join(texts)):
+            texts = [repr(parse_number(text, mark)) for text in texts]
     except InvalidRequestError as error:
         remedy = error.remedy.removesuffix(".")
         raise fault(place, "{cause}", "{remedy}", cause=error.cause, remedy=remedy) from None

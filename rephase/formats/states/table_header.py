@@ -21,11 +21,17 @@ _AXIS = re.compile(r"(?:r|pos|position|ece?f|(v|vel|velocity))?([xyz])(dot)?")
 _VELOCITY = frozenset({"v", "vel", "velocity", "dot", "rate"})
 _NOT_A_STATE = frozenset({"a", "acc", "acceleration", "ddot", "sigma", "sd", "std", "err", "error"})
 _TIME = frozenset({"time", "date", "epoch", "datetime", "timestamp", "t"})
+_NOT_THE_EPOCH = frozenset(
+    {"launch", "creation", "created", "generation", "generated", "issued", "updated", "received"}
+)
 _JULIAN = frozenset({"jd", "mjd"})
 _NAME = re.compile(
     r"name|(?:satellite|sat|object|spacecraft)(?: ?name| ?id)?|norad(?: cat)? id|prn"
 )
 _SYSTEMS = {name.lower(): name for name in TIME_SYSTEMS} | {"utcg": "UTC", "gpst": "GPS"}
+
+_INERTIAL = frozenset({"eci", "inertial"})
+_CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
 
 _STATED_SYSTEM = re.compile(
     r"\b(?:times?|dates?|epochs?)(?: system| scale)?(?: is| are| in)* (\w+)"
@@ -53,23 +59,20 @@ class Header(NamedTuple):
 
 
 def has_positions(headings: Iterable[str]) -> bool:
-    return {"X", "Y", "Z"} <= {_component(words_of(each)) for each in headings}
+    return {"X", "Y", "Z"} <= {_component(_words(each)) for each in headings}
 
 
 def state_columns(headings: Iterable[str]) -> list[int]:
-    return [at for at, each in enumerate(headings) if _component(words_of(each))]
+    return [at for at, each in enumerate(headings) if _component(_words(each))]
 
 
 def read_header(headings: Sequence[str], title: str, place: str) -> Header:
-    columns = [words_of(each) for each in headings]
+    columns = [_words(each) for each in headings]
     stated = " ".join(words_of(title))
     components = _components(columns, place)
     times = _times(columns, place)
     of_time = [word for at in times for word in columns[at]]
-    frames = _frames(word for at in components for word in columns[at])
-    frames = frames or _frames(_STATED_FRAME.findall(stated)) or _plain_frames(stated)
-    if not (frame := _one(frames, "frames", place)):
-        raise fault(place, "the header names no frame that is known", "add it, " + EXAMPLE)
+    frame = _frame([word for at in components for word in columns[at]], stated, place)
     systems = [_SYSTEMS[word] for word in of_time if word in _SYSTEMS]
     systems = systems or [_SYSTEMS[w] for w in _STATED_SYSTEM.findall(stated) if w in _SYSTEMS]
     named = _INTELSAT_TITLE.search(title)
@@ -83,6 +86,10 @@ def read_header(headings: Sequence[str], title: str, place: str) -> Header:
         frame,
         _one(systems, "time systems", place),
     )
+
+
+def _words(heading: str) -> list[str]:
+    return words_of(_CAMEL_HUMP.sub(" ", heading))
 
 
 def _component(words: list[str]) -> str | None:
@@ -106,10 +113,11 @@ def _components(columns: list[list[str]], place: str) -> list[int]:
 
 
 def _times(columns: list[list[str]], place: str) -> list[int]:
-    """Elapsed times are passed over. Of several epochs, the first holds."""
+    """Elapsed times, and dates such as the launch's, are passed over. The first other holds."""
     times = [
         at
         for at, words in enumerate(columns)
+        if _NOT_THE_EPOCH.isdisjoint(words) and not _component(words)
         if _JULIAN.intersection(words)
         or ({*_TIME, *_SYSTEMS}.intersection(words) and not _unit(words, "time"))
     ]
@@ -137,14 +145,34 @@ def _unit(words: list[str], dimension: str) -> str | None:
     return next((unit.symbol for unit in units if unit.dimension == dimension), None)
 
 
+def _frame(words: list[str], stated: str, place: str) -> FileFrame:
+    """From the `words` of the headings, or else from the title."""
+    frames = _frames(_runs(words))
+    doubts = {*words} if frames else {*words, *{"ecliptic"}.intersection(stated.split())}
+    if not (frames := frames or _frames(_STATED_FRAME.findall(stated))):
+        frames, doubts = _plain_frames(stated), {*words, *stated.split()}
+    if "ecliptic" in doubts:
+        raise fault(place, "the header names the ecliptic", "give equatorial states, " + EXAMPLE)
+    if {"ITRF", "TDR"}.intersection(frames) and _INERTIAL & doubts:
+        cause = "the header names both an Earth-fixed frame and an inertial one"
+        raise fault(place, cause, "name one in the headings, " + EXAMPLE)
+    if not (frame := _one(frames, "frames", place)):
+        raise fault(place, "the header names no frame that is known", "add it, " + EXAMPLE)
+    return frame
+
+
+def _runs(words: list[str]) -> list[str]:
+    """The words, alone and joined, as a frame's name may have three."""
+    return ["".join(words[at : at + count]) for count in (1, 2, 3) for at in range(len(words))]
+
+
 def _frames(words: Iterable[str]) -> list[FileFrame]:
     return list(filter(None, map(file_frame, words)))
 
 
 def _plain_frames(stated: str) -> list[FileFrame]:
     """Those that a title names in passing, but for the ones that could be some other word."""
-    words = stated.split()
-    names = [*words, *map("".join, pairwise(words))]
+    names = _runs(stated.replace("fixed position", "earth fixed").split())  # As STK's reports say.
     return _frames(name for name in names if len(name) > 3 or name == "ecf")
 
 
