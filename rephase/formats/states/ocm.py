@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from rephase.formats.elements.detect import MAX_SETS, check_size
-from rephase.formats.elements.record import fault, parse_catalog_number, quoted
+from rephase.formats.elements.record import Caution, fault, parse_catalog_number, quoted
 from rephase.formats.states import quantities
 from rephase.formats.states.clocks import clock_named, later
 from rephase.formats.states.encodings import BEGIN, DATA, Entry, Values, entries
@@ -18,11 +18,14 @@ from rephase.formats.states.ephemeris import (
     is_flown,
     known_frame,
 )
+from rephase.formats.states.segments import Properties
 
 _PROPERTIES = ("WET_MASS", "DRAG_CONST_AREA", "DRAG_COEFF_NOM", "SRP_CONST_AREA", "SOLAR_RAD_COEFF")
+_AREAS = ("DRAG_CONST_AREA", "SRP_CONST_AREA")
+_BOX_AREAS = ("AREA_ALONG_OEB_MAX", "AREA_ALONG_OEB_INT", "AREA_ALONG_OEB_MIN")
 _OF_MESSAGE = {
     *("OBJECT_NAME", "INTERNATIONAL_DESIGNATOR", "CATALOG_NAME", "OBJECT_DESIGNATOR"),
-    *("TIME_SYSTEM", "EPOCH_TZERO", *_PROPERTIES),
+    *("TIME_SYSTEM", "EPOCH_TZERO", *_PROPERTIES, *_BOX_AREAS),
 }
 _OF_BLOCK = {
     *("CENTER_NAME", "TRAJ_REF_FRAME", "TRAJ_FRAME_EPOCH", "TRAJ_TYPE", "TRAJ_UNITS"),
@@ -35,6 +38,15 @@ _TAGS = {*_OF_MESSAGE, *_OF_BLOCK, *_XML_LINES, "TRAJ", "MAN"}
 _WIDTHS = {"CARTP": 3, "CARTPV": 6, "CARTPVA": 9}
 _NORAD_CATALOGUE = re.compile(r"CSPOC|JSPOC|NORAD|SATCAT|SPACE.?TRACK|SPCS|SDS", re.IGNORECASE)
 _MAX_COLUMNS = 100
+
+_PARTIAL_AREAS = Caution(
+    "text_passed_over",
+    "The file's areas are passed over, as those of AREA_ALONG_OEB depend on the attitude and the "
+    "constant ones are only what is added to them. Give the mean areas yourself.",
+)
+_OTHER_TRAJECTORIES = Caution(
+    "text_passed_over", "The file's trajectories that are not Cartesian are passed over."
+)
 
 
 @dataclass
@@ -96,12 +108,15 @@ class _Reader:
     def ephemerides(self) -> Iterator[Ephemeris]:
         message, values = self._message, self._message.values
         check_size(len(message.trajectories), MAX_SETS, "segments")
-        found = [self._trajectory(block) for block in message.trajectories]
+        cartesian = [block for block in message.trajectories if _type(block) in _WIDTHS]
+        found = [self._trajectory(block) for block in cartesian or message.trajectories]
         last = max((each.rows[-1].time for each in found if each.rows), default=0)
         to_come = sum(
             not is_flown(*burn, last) for b in message.manoeuvres for burn in self._burns(b)
         )
-        properties, cautions = quantities.properties(values, _PROPERTIES, message.place)
+        properties, cautions = _properties(values, message.place)
+        if len(found) < len(message.trajectories):
+            cautions.append(_OTHER_TRAJECTORIES)
         if "TIME_SYSTEM" not in values:
             cautions.append(assumed("time system", "UTC"))
         designator = values.get("OBJECT_DESIGNATOR")
@@ -160,6 +175,18 @@ class _Reader:
         return self._clock.date(text, place, name)
 
 
+def _properties(values: Values, place: str) -> tuple[Properties, list[Caution]]:
+    if values.keys().isdisjoint(_BOX_AREAS):
+        return quantities.properties(values, _PROPERTIES, place)
+    whole = {key: text for key, text in values.items() if key not in _AREAS}
+    properties, cautions = quantities.properties(whole, _PROPERTIES, place)
+    return properties, [*cautions, _PARTIAL_AREAS]
+
+
+def _type(block: _Block) -> str:
+    return block.values.get("TRAJ_TYPE", "CARTPV").upper()
+
+
 def _columns(block: _Block) -> tuple[int, Sequence[str]]:
     """How many numbers follow each time, and their units."""
     place, values = block.place, block.values
@@ -167,7 +194,7 @@ def _columns(block: _Block) -> tuple[int, Sequence[str]]:
         if key in values and values[key].upper() not in allowed:
             name, known = quoted(values[key]), " or ".join(allowed)
             raise fault(place, "{key} is {name}", "use {known}", key=key, name=name, known=known)
-    width = _WIDTHS[values.get("TRAJ_TYPE", "CARTPV").upper()]
+    width = _WIDTHS[_type(block)]
     if "TRAJ_UNITS" not in values:
         return width, quantities.KILOMETRES
     units = [unit.strip("[] ") for unit in values["TRAJ_UNITS"].split(",", _MAX_COLUMNS)]

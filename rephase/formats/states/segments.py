@@ -15,7 +15,8 @@ FRAME_NAMES: dict[Frame, str] = {
     "MOD": r"MOD(EARTH)?|MEANOFDATE",
     "TOD": r"TOD(EARTH)?|TRUEOFDATE|TETE",
     "TEME": r"TEME(OFDATE)?",
-    "ITRF": r"(ITR[FS]?|SLRF?)\d{0,4}|IG[SBC]\d\d|WGS84|PZ90\d{0,2}|ECE?F|ECR|EARTHFIXED",
+    "ITRF": r"(ITR[FS]?|SLRF?|GTRF|CGCS)\d{0,4}|IG[SBC]\d\d|WGS84|PZ90\d{0,2}|BDCS"
+    r"|ECE?F|ECR|EARTHFIXED",
 }
 """Without spaces or punctuation. The realisations of ITRF differ by centimetres."""
 

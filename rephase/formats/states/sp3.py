@@ -15,6 +15,7 @@ _RECORD = re.compile(r"[PV]([A-Z]?)\s*([0-9]{1,2})" + 3 * r"\s*(-?[0-9]{0,7}\.[0
 _PASSED_OVER = ("#", "+", "%", "/*", "EP", "EV", "EOF")
 
 _FRAME_COLUMNS = slice(46, 51)
+_FRAMES = {"IGS": "ITRF", "JGS": "ITRF"}
 _MANOEUVRE_COLUMN = slice(78, 79)
 _DM_PER_KM = 1e4
 _BAD_VALUE = 999_999.0
@@ -74,7 +75,7 @@ def _header(lines: list[tuple[str, str]]) -> Ephemeris:
         system, cautions = "UTC", [*cautions, _GLONASS_TIME]
     return Ephemeris(
         f"the file from {place}",
-        known_frame(frame, place, "the coordinate system in columns 47 to 51"),
+        known_frame(_FRAMES.get(frame, frame), place, "the coordinate system in columns 47 to 51"),
         clock_named(system, at, "the time system"),
         cautions=cautions,
     )

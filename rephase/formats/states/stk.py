@@ -71,7 +71,7 @@ def read(text: str) -> Iterator[Ephemeris]:
             for key, cell in zip(quantities.COMPONENTS, cells[words:], strict=False)
         ]
         rows.append(Row(at, time_of(" ".join(cells[:words]), at), state))
-    yield Ephemeris(
+    ephemeris = Ephemeris(
         place,
         frame,
         clock,
@@ -82,6 +82,8 @@ def read(text: str) -> Iterator[Ephemeris]:
         degree=_degree(values),
         cautions=[] if system else [assumed("frame", "Earth-fixed")],
     )
+    ephemeris.check_velocities()
+    yield ephemeris
 
 
 def _split(text: str) -> _File:
