@@ -6,9 +6,10 @@ import ccsds_ndm
 import numpy as np
 import pytest
 
-from rephase.errors import InvalidRequestError
+from rephase.errors import InvalidRequestError, OutOfRangeError
 from rephase.formats import utc
-from rephase.formats.elements import read_sets
+from rephase.formats.elements import MAX_BYTES, read_sets
+from rephase.formats.elements.detect import file_text
 from rephase.formats.states import read_segments, state_at
 from rephase.formats.states.segments import Properties
 from tests.formats.states.operators import (
@@ -44,6 +45,7 @@ def mjd(time_s, _):
 
 SAME = {
     "MEME": meme(),
+    "MEME without its header": meme().partition("UVW\n")[2],
     "OCM": ocm_kvn(),
     "OCM in XML": ocm_xml(),
     "OCM in metres": ocm_kvn(scale=1e3, TRAJ_UNITS="[m, m, m, m/s, m/s, m/s]"),
@@ -64,6 +66,10 @@ SAME = {
         TimeFormat="JDate", tag=lambda time_s, _: f"2460744.{5e14 + time_s / 864e-13:.0f}"
     ),
     "STK with covariance": stk().replace("END", "CovarianceTimePos\n0 1 0 1 0 0 1\nEND"),
+    "STK from an element set": stk().replace("A comment", "Mean motion 15.05"),
+    "SP3 in BeiDou's frame": sp3().replace("IGS20", " BDCS"),
+    "SP3 in IGS's frame of no year": sp3().replace("IGS20", "  IGS"),
+    "SP3 with another format's word": sp3().replace("A comment", "MISS_DISTANCE"),
     "SP3-a": sp3(version="a", system="ccc"),
     "SP3-b": sp3(version="b", system="ccc"),
     "SP3-c in UTC": sp3(version="c", system="UTC", ahead_s=0),
@@ -81,6 +87,17 @@ SAME = {
     "CSV in MJD": table(header=CSV_HEADER.replace("time", "mjd"), tag=mjd),
     "CSV with two columns of time": table(
         header=f"Date,{CSV_HEADER}", tag=lambda _, when: f"{when:%Y-%m-%d},{when.hour}:{when:%M:%S}"
+    ),
+    "CSV with another date": table(
+        header=f"launch_date,{CSV_HEADER}", tag=lambda s, _: f"{date(-3600)},{date(s)}"
+    ),
+    "CSV in camel case": table(
+        header="TimeUTC,PosX_EarthFixed_km,PosY_km,PosZ_km,VelX_km_s,VelY_km_s,VelZ_km_s"
+    ),
+    "CSV of date": table(header=CSV_HEADER.replace("itrf", "true_of_date"), frame="TOD"),
+    "CSV joined": table(TIMES[:3], STATES[:3]) + table(TIMES[3:], STATES[3:]),
+    "STK's report": table(
+        header=f"Satellite-A: Fixed Position & Velocity\n{COLUMNS}", between="  ", tag=gregorian()
     ),
     "columns": table(
         header=f"GPS 12: J2000 Position & Velocity\n{COLUMNS}\n------  ------",
@@ -145,6 +162,27 @@ def test_an_ocm_gives_its_spacecraft_and_counts_the_burns_that_its_states_lack()
         assert (read.properties, read.manoeuvres) == (Properties(300, 2, 2.1), 3)
 
 
+def test_an_ocms_constant_area_is_not_taken_for_the_whole():
+    physical = {"WET_MASS": 300, "DRAG_CONST_AREA": 0.1, "AREA_ALONG_OEB_MAX": 5}
+    text = ocm_kvn() + block("PHYS", physical)
+    assert (read_segments(text)[0].properties, codes(text)) == (
+        Properties(300),
+        ["text_passed_over"],
+    )
+
+
+def test_an_ocms_cartesian_trajectory_is_read_beside_another():
+    text = ocm_kvn() + block("TRAJ", {"TRAJ_TYPE": "KEPLERIAN"}, ["0 7000 0 1 2 3 4"])
+    assert_gives(read_segments(text), 150)
+    assert codes(text) == ["text_passed_over"]
+
+
+@pytest.mark.parametrize("write", [meme, ocm_kvn, ocm_xml, stk, sp3, separation, table])
+def test_every_format_has_the_limit_of_an_oem(write):
+    with pytest.raises(OutOfRangeError, match=f"more than {MAX_BYTES:,} bytes"):
+        file_text(write().ljust(MAX_BYTES + 1))
+
+
 @pytest.mark.parametrize("boundary_s", [120, 150])
 def test_no_interpolation_crosses_an_stk_boundary(boundary_s):
     marked = f"BEGIN SegmentBoundaryTimes\n0\n{boundary_s}\n300\nEND SegmentBoundaryTimes\n"
@@ -185,7 +223,7 @@ def test_sp3_drops_bad_records_and_breaks_at_a_manoeuvre():
 
 
 def test_a_separation_report_may_give_a_mass():
-    text = separation() + "  a: 1.234\n  b: 5.678\n  mass_kg: 1e2"
+    text = separation() + "  a: 1.234\n  b: 5.678\n  mass_kg: 1e2\n  mean_motion: 15"
     assert read_segments(text)[0].properties == Properties(100)
 
 
@@ -244,6 +282,15 @@ REFUSED = {
     "the YAML is broken": separation()[:-5],
     "names no frame": table(header=CSV_HEADER.replace("itrf", "eci")),
     "several frames, EME2000 and ITRF": table(header=f"ECEF, from J2000\n{COLUMNS}", between=" "),
+    "both an Earth-fixed frame and an inertial": table(header=f"ECI from ECEF, in km\n{BARE}"),
+    "an inertial one: name one": table(header="Frame: ECEF\n" + CSV_HEADER.replace("itrf", "eci")),
+    "names the ecliptic": table(header=f"Frame: J2000 ecliptic, in km\n{BARE}"),
+    "line 9: a second table begins": table()
+    + table(TIMES + 600, header=CSV_HEADER.replace("utc", "gps")),
+    "'2025069000000.000' is not a date": table(
+        header=CSV_HEADER.replace(",", " "), between=" ", tag=lambda _, at: f"{at:%Y%j%H%M%S}.000"
+    ),
+    "line 7: the velocities are not the rates": stk(states=OFF_BY_THE_EARTHS_TURNING),
     "no unit for X": table(header=f"ECEF\n{BARE}"),
     "names a time system": table(header="GPS 12\n" + CSV_HEADER.replace("_utc", "")),
     "no column of dates": table(header=CSV_HEADER.replace("utc", "s")),
@@ -253,7 +300,7 @@ REFUSED = {
     "a cell under each of the 7 headings": table().replace(".", ","),
     "as if cut off: complete the row": table()[:-6],
     "the last line: the file ends in": oem_kvn(segment(TIMES))[:-12],
-    "5,744', whose last number is shorter": SAME["CSV in Europe"][:-7],
+    "', whose last number is shorter": SAME["CSV in Europe"][:-7],
     "whose last number": meme().rsplit("\n", 4)[0][:-5],
 }
 
@@ -279,6 +326,7 @@ def test_a_file_that_cannot_be_used_is_refused_with_the_cause(words):
         (f"{'3.05           N: GNSS NAV DATA':60}RINEX VERSION / TYPE\n", "RINEX"),
         ("JDTDB, X, Y, Z\n$$SOE\n", "Horizons"),
         ("stk.v.12.0\nBEGIN Attitude\n", "STK attitude"),
+        ("UTC time of current state: 069:00:00:00.00\nECEF (X,Y,Z) Position (m):", "second stage"),
     ],
 )
 @pytest.mark.parametrize("read", [read_segments, read_sets])

@@ -1,5 +1,7 @@
 """The files that we write read back as the plan, and those of operators give the same plan."""
 
+from typing import get_args
+
 import numpy as np
 import pytest
 
@@ -7,6 +9,7 @@ import rephase
 from rephase.formats import utc
 from rephase.formats.states import read_segments, state_at
 from rephase.formats.states.segments import Properties
+from rephase.planning.exports.request import FlightFrame
 from tests.formats.states import operators, samples
 from tests.planning.flight.cases import SMALLSAT, flight
 
@@ -31,7 +34,7 @@ def massless():
     return planned(elements=samples.opm_kvn())
 
 
-@pytest.mark.parametrize("frame", ["EME2000", "TOD", "TEME", "ICRF"])
+@pytest.mark.parametrize("frame", get_args(FlightFrame))
 @pytest.mark.parametrize("format", ["oem", "ocm"])
 def test_our_ephemeris_reads_back_at_both_ends(plan, format, frame):
     segments = read_segments(rephase.export_flight(plan, format, frame=frame).text)
