@@ -16,7 +16,11 @@ CLIENT_CLOSED_REQUEST = 499
 
 _Parts: TypeAlias = Annotated[
     Sequence[MessagePart],
-    Field(description="`detail` in pieces, for a client that has its own names and units."),
+    Field(
+        exclude_if=lambda parts: not any(part.field or part.name for part in parts),
+        description="`detail` in pieces, for a client that has its own names and units. It is left "
+        "out if they are all plain words.",
+    ),
 ]
 
 
@@ -25,7 +29,7 @@ class FieldProblem(BaseModel):
 
     field: str = Field(description="A query parameter, or a dotted path into the body.")
     detail: str
-    parts: _Parts
+    parts: _Parts = ()
 
     @classmethod
     def of(cls, field: str, message: Message) -> Self:
@@ -47,7 +51,7 @@ class Problem(BaseModel):
     detail: str = Field(description="The field, the cause and the remedy, for people to read.")
     cause: str = Field(description="`detail` up to its remedy.")
     remedy: str = Field(description="The rest of `detail`. It is empty if none stands apart.")
-    parts: _Parts
+    parts: _Parts = ()
     errors: Sequence[FieldProblem] = Field(description="The inputs at fault, if any.")
 
     @computed_field(description="`code`, as a URI.")  # type: ignore[prop-decorator]

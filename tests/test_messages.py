@@ -104,7 +104,8 @@ def templates(node):
 def test_every_input_that_a_template_names_is_real(sources):
     known, named = input_paths(), set()
     for path, tree in sources.items():
-        if any(getattr(node, "id", "") in ("Message", "Violation") for node in ast.walk(tree)):
+        names = {getattr(node, "id", "") for node in ast.walk(tree)}
+        if names & {"Message", "Violation"} and path.name != "messages.py":
             texts = (text for text in templates(tree) if text.count("`") > 1)
             named |= {(str(path), each) for t in texts for each in re.findall("`([^` ]+)`", t)}
 

@@ -35,10 +35,17 @@ _REPLAN_EXAMPLES = body_examples(ReplanRequest, lambda _: "A relocation in GEO")
 _Replan = Annotated[ReplanRequest, Body(openapi_examples=_REPLAN_EXAMPLES)]
 _TRADE_EXAMPLES = body_examples(FlightTradeRequest, lambda _: "A relocation in GEO")
 _Trade = Annotated[FlightTradeRequest, Body(openapi_examples=_TRADE_EXAMPLES)]
+_TABLE = """\
+name,time_utc,x_itrf_km,y_itrf_km,z_itrf_km,vx_km_s,vy_km_s,vz_km_s
+DEMO 1,2027-03-01T12:00:00,42164.2,0.0,0.0,0.0,0.0,0.0
+"""
 _FILE: dict[str, Any] = {
     "description": "The file as it is. Its contents tell the format, whatever the Content-Type.",
     "required": True,
-    "content": {"text/plain": {"schema": FILE_SCHEMA}, BYTES: {"schema": FILE_SCHEMA}},
+    "content": {
+        "text/plain": {"schema": FILE_SCHEMA, "example": _TABLE},
+        BYTES: {"schema": FILE_SCHEMA},
+    },
 }
 
 

@@ -139,7 +139,7 @@ REFUSALS = [
     (f"{GEO} --to nowhere", 2, "--to "),
     (f"{GEO} --to 5E --to-altitude 600km", 2, "Give the target in one way"),
     (f"{GEO} --to 5E --to-epoch soon", 2, "--to-epoch cannot be read"),
-    (f"{GEO} --to-altitude 600km", 2, "--to-inclination is missing"),
+    (f"{GEO} --to-altitude 600km --to-raan 3", 2, "--to-inclination is missing"),
     (f"{LEO} --to-altitude 600km --to-radius 7000km", 2, "--to-radius and --to-altitude"),
     (f"{LEO} --to-drag-area 4m2", 2, "--to-drag-area alone sets no acceleration: add --to-mass"),
     (f"{LEO} --free nodes", 2, "--free should be"),

@@ -23,7 +23,7 @@ FOR_SETS = [
 
 @pytest.mark.parametrize("line", FOR_SETS)
 @pytest.mark.parametrize(
-    ("text", "kind"), [(opm_kvn(), "OPM"), (oem_kvn(), "OEM"), (oem_xml(), "OEM")]
+    ("text", "kind"), [(opm_kvn(), "OPM"), (OCM, "OCM"), (oem_kvn(), "OEM"), (oem_xml(), "OEM")]
 )
 def test_state_vectors_are_sent_to_flight_plans(cli, line, text, kind):
     Path("given").write_text(text)
@@ -31,8 +31,8 @@ def test_state_vectors_are_sent_to_flight_plans(cli, line, text, kind):
 
 
 @pytest.mark.parametrize("line", [*FOR_SETS, f"plan --elements given --offset 2 {CRAFT}"])
-@pytest.mark.parametrize(("text", "words"), [(OCM, "is a CCSDS OCM"), (PLAN, "--replan")])
-def test_an_ocm_and_a_saved_plan_are_named(cli, line, text, words):
+@pytest.mark.parametrize(("text", "words"), [("CCSDS_CDM_VERS = 1.0", "(CDM)"), (PLAN, "--replan")])
+def test_a_cdm_and_a_saved_plan_are_named(cli, line, text, words):
     Path("given").write_text(text)
     outcome = cli(line)
     assert (outcome.status, words in outcome.err) == (2, True)

@@ -101,7 +101,7 @@ def test_a_signed_size_is_a_change(cli, orbit, size, start_km, end_km):
 
 
 def test_a_change_from_an_unknown_size_is_refused(cli):
-    outcome = cli(f"plan --elements {DATA}/geo.tle --to-altitude +300km {CRAFT}")
+    outcome = cli(f"plan --elements {DATA}/geo.tle --to-altitude +300km --to-raan 3 {CRAFT}")
     assert "it is a change" in outcome.err
 
 

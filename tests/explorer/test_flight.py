@@ -44,7 +44,7 @@ def test_a_refused_file_leaves_no_satellite_and_an_operators_file_is_taken(page)
     expect(satellites).to_have_count(1)
     cdm = {"name": "a.cdm", "mimeType": "text/plain", "buffer": b"CCSDS_CDM_VERS = 1.0\n"}
     page.get_by_label(CHOOSER).set_input_files(cdm)
-    expect(page.get_by_text("is a CCSDS CDM")).to_be_visible()
+    expect(page.get_by_text("is a conjunction data message")).to_be_visible()
     expect(satellites).to_have_count(0)
     drop(page, "a.txt", operators.separation())
     expect(satellites).to_have_count(1)

@@ -163,7 +163,8 @@ def routes(described_elsewhere=()):
             schema = document["components"]["schemas"][name]
         if "enum" in schema:
             yield f"choices of {kind} {path}", _listed(schema["enum"])
-        for part in (*schema.get("anyOf", ()), *schema.get("oneOf", ()), schema.get("items")):
+        parts = [part for key in ("allOf", "anyOf", "oneOf") for part in schema.get(key, ())]
+        for part in (*parts, schema.get("items")):
             if part:
                 yield from members(part, kind, path)
         for name, member in schema.get("properties", {}).items():

@@ -105,7 +105,8 @@ def test_a_generated_client_can_send_each_body_and_read_the_answer(method, path,
     if files := bodies.keys() - {"application/json"}:
         assert "application/octet-stream" in files
         assert all(bodies[kind]["schema"]["format"] == "binary" for kind in files)
-        assert "allOf" in bodies["application/json"]["schema"]
+        if "application/json" in bodies:
+            assert "allOf" in bodies["application/json"]["schema"]
     readable = r"application/(json|octet-stream)|text/\w+; charset=utf-8"
     assert any(re.fullmatch(readable, kind) for kind in operation["responses"]["200"]["content"])
 

@@ -143,6 +143,6 @@ def _trajectory(
     enough = math.ceil(2.0 * len(samples.time) * math.sqrt(miss / FLYABLE_MISS))
     remedy = f"To come within {FLYABLE_MISS:.0e}, ask for about {enough} samples."
     if enough > MAX_SAMPLES or len(samples.time) < count:
-        remedy = "Take the burns' lengths from `burns`, and plan again on the way."
+        remedy = "Take the burns' lengths from the plan's burns, and plan again on the way."
     message = f"Flying these {len(samples.time)} samples misses by {miss:.1e} of the move. {remedy}"
     return trajectory, [PlanWarning(code="coarse_trajectory", message=message)]

@@ -11,6 +11,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from rephase.solvers.budget import SolverBudget
 from rephase.solvers.flight import phase
 from rephase.solvers.flight.arrival import Arrival
@@ -88,7 +90,7 @@ def _routes(holding: Steering, forecast: Forecast, aim: Aim) -> Iterator[_Route]
         fewest = 0.0 if aim.direction == "ahead" else -math.inf
         return _Route(arrival, fewest, 0.0 if aim.direction == "behind" else math.inf)
 
-    if not phase.counts_from_node(start, goal):
+    if not (phase.counts_from_node(start, goal) and holding.path.is_sound):
         yield route(by_node=False, turns=0)
         return
     # Drift is free between staying on the first orbit and going at once to the second.
@@ -119,6 +121,8 @@ def _best_revolutions(
     holding: Steering, route: _Route, stopping: Stopping, solver_budget: SolverBudget
 ) -> Outcome[Steering]:
     arrival = route.arrival
+    if not holding.path.is_sound:  # Holding its height against drag would burn the whole mass.
+        return Outcome(holding, arrival, math.inf, math.inf, np.zeros(0), None)
     if abs(arrival.goal.speed / holding.path.departure.start.speed - 1.0) > _LONG_SPIRAL:
         holding = holding.spiralling(arrival.goal.speed)
     free = _optimise(holding, arrival.freeing(phase=math.inf), stopping, solver_budget)

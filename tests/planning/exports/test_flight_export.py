@@ -218,8 +218,8 @@ def test_a_plan_that_contradicts_itself_is_refused(plan, place, value, field):
 
 @pytest.mark.parametrize("option", ["format", "frame", "oem_version"])
 def test_an_unknown_option_is_refused(plan, option):
-    with pytest.raises(InvalidRequestError, match=f"{option} 'ITRF' is unknown"):
-        export_flight(plan, **{option: "ITRF"})
+    with pytest.raises(InvalidRequestError, match=f"{option} 'RTN' is unknown"):
+        export_flight(plan, **{option: "RTN"})
 
 
 def test_a_users_propagator_flies_the_plan(plan):

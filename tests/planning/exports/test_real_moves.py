@@ -3,7 +3,7 @@
 import csv
 import io
 from datetime import datetime, timedelta
-from functools import cache
+from functools import cache, partial
 
 import ccsds_ndm
 import numpy as np
@@ -43,7 +43,7 @@ def slot_change(kind):
     return export(request.model_copy(update={"frame": "GCRF"}), kind)
 
 
-def sgp4_state(number):
+def sgp4_state(number, time_s=0.0):
     """In GCRF, by satkit's SGP4 and its frames."""
     elements, time = SETS[number], satkit_time(EPOCH)
     tle = satkit.TLE.from_lines(GEO.decode().splitlines()[:3])
@@ -59,6 +59,7 @@ def sgp4_state(number):
         "bstar": "BSTAR",
     }.items():
         setattr(tle, name, float(elements[keyword]))
+    time += satkit.duration(seconds=time_s)
     rotation = satkit.frametransform.qteme2gcrf(time)
     return np.concatenate([rotation * np.ravel(part) for part in satkit.sgp4(tle, time)]) / 1e3
 
@@ -91,10 +92,10 @@ def fly_opm(text, times_s):
     return fly(EPOCH, state_of(opm), times_s, burns, mass_kg=craft.mass, isp_s=isp_s, **surfaces)
 
 
-def mean_lead_deg(text, number, arrival_s):
-    """Over the revolution after arrival, the angle ahead of a satellite that coasts."""
+def mean_lead_deg(text, states_at, arrival_s):
+    """Over the revolution after arrival, the angle ahead of another satellite."""
     times_s = arrival_s + DAY_S / 15.05 * (np.arange(24) + 0.5) / 24
-    own, other = fly_opm(text, times_s)[:, :3], fly(EPOCH, sgp4_state(number), times_s)
+    own, other = fly_opm(text, times_s)[:, :3], np.array(states_at(times_s))
     normal = np.cross(other[:, :3], other[:, 3:])
     forward = np.cross(normal / np.linalg.norm(normal, axis=1)[:, None], other[:, :3])
     return np.degrees(np.arctan2((own * forward).sum(1), (own * other[:, :3]).sum(1))).mean()
@@ -117,8 +118,11 @@ def codes(file):
 def test_a_slot_change_starts_at_the_true_state_and_arrives():
     file = slot_change("opm")
     start = state_of(ccsds_ndm.Opm.from_str(file.text))
-    assert np.linalg.norm(start[:3] - sgp4_state(1)[:3]) < 0.02
-    lead_deg = mean_lead_deg(file.text, 1, 2 * DAY_S)
+    theirs = sgp4_state(1)[:3]
+    scale = np.linalg.norm(start[:3]) / np.linalg.norm(theirs)  # For the set's own rate.
+    assert scale == pytest.approx(1.0, abs=3e-5)
+    assert np.linalg.norm(start[:3] - scale * theirs) < 0.02
+    lead_deg = mean_lead_deg(file.text, partial(fly, EPOCH, start), 2 * DAY_S)
     assert lead_deg == pytest.approx(5, abs=0.01)
     assert lead_deg == pytest.approx(file.arrival.ahead_deg, abs=1e-3)
     assert "mean_thrust" in codes(file)
@@ -170,7 +174,8 @@ def test_every_warning_and_the_arrival_are_in_the_file(kind):
 def test_a_move_to_a_satellite_in_a_nearby_plane_ends_along_the_track_from_it():
     move = resolve(1, SMALLSAT, to_satellite=2, offset_deg=1, time_of_flight_days=2)
     file = export(move.request.model_copy(update={"frame": "GCRF"}), "opm")
-    assert mean_lead_deg(file.text, 2, 2 * DAY_S) == pytest.approx(1, abs=0.01)
+    lead_deg = mean_lead_deg(file.text, lambda times: [sgp4_state(2, t) for t in times], 2 * DAY_S)
+    assert lead_deg == pytest.approx(1, abs=0.01)
     assert file.arrival.plane_difference_deg == pytest.approx(
         0.5 * np.sin(np.radians(53)), abs=0.01
     )

@@ -12,6 +12,7 @@ from rephase.formats.states.segments import Properties
 from rephase.planning.exports.request import FlightFrame
 from tests.formats.states import operators, samples
 from tests.planning.flight.cases import SMALLSAT, flight
+from tests.planning.flight.orbit_texts import opm, tle
 
 AREAS = {"drag_area_m2": 2, "solar_area_m2": 3}
 
@@ -58,3 +59,13 @@ def test_an_operators_file_gives_the_plan_that_an_opm_does(massless, name):
     plan = planned(elements=getattr(operators, name)())
     assert plan.delta_v_m_s == pytest.approx(massless.delta_v_m_s, rel=1e-4)
     assert vector(plan.final_state) == pytest.approx(vector(massless.final_state), abs=1e-2)
+
+
+def test_the_service_lists_the_objects_of_any_file(service):
+    def names(text):
+        answer = service.post("/v1/flight/objects", content=text).json()
+        return [each["name"] for each in answer["objects"]]
+
+    assert names(tle(7) + tle(8) + tle(7, 1.0)) == ["7", "8"]
+    assert names(opm([7000, 0, 0, 0, 7.5, 0])) == ["SAT"]
+    assert service.post("/v1/flight/objects", content="nothing").status_code == 422

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from rephase import plan_flight
+from rephase import InfeasibleError, plan_flight
 from tests.planning.flight import judge
 from tests.planning.flight.cases import SMALLSAT, flight, longitude, orbit
 from tests.satkit_flight import fly
@@ -81,3 +81,10 @@ def test_a_floor_that_binds_is_kept_to_the_metre(floor_km):
     target, rules = {"offset_deg": 20, "free": ["node"]}, {"altitude_floor_km": floor_km}
     plan = plan_flight(flight(target, 3, start=orbit(450), thrust=SMALLSAT, constraints=rules))
     assert floor_km <= plan.lowest_altitude_km < floor_km + 0.3
+
+
+@pytest.mark.parametrize("tilt_deg", [0, 53])
+def test_drag_that_no_propellant_could_cancel_is_refused(tilt_deg):
+    craft = SMALLSAT | {"drag_area_m2": 400}
+    with pytest.raises(InfeasibleError, match="drag"):
+        plan_flight(flight({"offset_deg": 90}, 0.5, start=orbit(220, tilt_deg), thrust=craft))
