@@ -109,14 +109,14 @@ def _plan(request: ReplanRequest, mission: Mission, solver_budget: SolverBudget)
         plan = solution.plan_of(mission, planner, resumed, may_steer=may_steer)
         lasting = [each for each in old.warnings if each.code in _OF_THE_BURNS]
         return plan.model_copy(update={"warnings": [*plan.warnings, *lasting]})
-    if unplannable is not None:
-        raise unplannable
     if resumed is not None and not is_on_course:
         resumed = _attempted(partial(resumption.mended, planner, resumed))
     if resumed is not None:
         fresh = _attempted(partial(planner.cheapest, duration)) if may_steer else None
         flight = fresh if fresh is not None and fresh.delta_v < resumed.delta_v else resumed
         return solution.plan_of(mission, planner, flight, may_steer=may_steer)
+    if unplannable is not None:
+        raise unplannable
     if not may_steer:
         undated = dict.fromkeys(["arrive_by", "time_of_flight_s"])
         fastest = solution.solve(_with_margin(mission, 0.0, **undated), solver_budget)

@@ -248,10 +248,10 @@ class Schedule:
 
         checkpoints = None
         if (floor := path.near_floor) is not None:
-            burns, rows = self._lowest_rows()
+            rows = self._lowest_rows()
             checkpoints = Checkpoints(
                 floor,
-                2 * burns + 1,
+                np.arange(1, 2 * count, 2),
                 path.continuous_states[rows, :3],
                 derivatives.from_final(rows),
                 influence[:, :3],
@@ -267,22 +267,19 @@ class Schedule:
             _interleaved(least * self.windows.is_held, 0.0),
         )
 
-    def _lowest_rows(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-        """The last burn before each of the rows at which the floor is held, and those rows.
+    def _lowest_rows(self) -> NDArray[np.intp]:
+        """For each burn, the row of the lowest perigee from its middle to the next one's.
 
-        They are the end of each burn and, as drag and J3 lower a perigee that coasts, the lowest
-        row from its middle to the next one's.
+        That need not be its end, as drag and J3 lower a perigee that coasts.
         """
         starts, ends = self.rows[: 2 * len(self.places)].reshape(2, -1)
         perigees, _ = apsides_of(self.path.continuous_states)
         owner = np.searchsorted((starts + ends) // 2, np.arange(len(perigees)), side="right") - 1
         by_height = np.lexsort((perigees, owner))
         owners, firsts = np.unique(owner[by_height], return_index=True)
-        lowest = by_height[firsts]
-        dips = (owners >= 0) & (perigees[lowest] < perigees[ends[owners]])
-        burns = np.append(np.arange(len(ends)), owners[dips])
-        order = np.argsort(burns, kind="stable")
-        return burns[order], np.append(ends, lowest[dips])[order]
+        rows = ends.copy()
+        rows[owners[owners >= 0]] = by_height[firsts][owners >= 0]
+        return np.asarray(np.where(perigees[rows] < perigees[ends], rows, ends))
 
     def _prices(self, size: Array, typical: float) -> Array:
         if self.pricing is None:

@@ -11,6 +11,7 @@ from rephase import FlightPlan, FlightRequest, plan_flight, replan_flight
 from rephase.formats import utc
 from rephase.planning.flight.forces import ForceModel, powered_craft
 from rephase.planning.flight.report import burn_rows, state_vector
+from tests import regressions
 from tests.planning.flight import judge
 from tests.satkit_flight import fly
 
@@ -27,10 +28,12 @@ def on_its_path(plan, time_s):
 
 
 def remaining_m_s(plan, time_s):
-    return sum(
-        burn.delta_v_m_s * np.clip((burn.start_s - time_s) / burn.duration_s + 1.0, 0.0, 1.0)
-        for burn in plan.burns
-    )
+    """By the rocket equation, as a burn's last seconds gain the most."""
+    exhaust, total = 9.80665 * plan.spacecraft.isp_s, 0.0
+    for burn in plan.burns:
+        left = np.clip((burn.start_s - time_s) / burn.duration_s + 1.0, 0.0, 1.0)
+        total += exhaust * np.log1p(left * np.expm1(burn.delta_v_m_s / exhaust))
+    return total
 
 
 def awkward_times(plan, rng):
@@ -64,7 +67,7 @@ def test_a_flight_on_course_keeps_what_remains(index):
     for time_s in awkward_times(plan, np.random.default_rng(index)):
         again = replan_flight({"plan": plan, "start": {"state": on_its_path(plan, time_s)}})
         assert again.arrival_utc == plan.arrival_utc
-        assert again.delta_v_m_s == pytest.approx(remaining_m_s(plan, time_s), rel=2e-3, abs=1e-5)
+        assert again.delta_v_m_s == pytest.approx(remaining_m_s(plan, time_s), rel=1e-6, abs=1e-6)
         assert again.miss.position_km < 0.1
         assert again.miss_a_day_later.position_km < 0.1
     assert abs(drift_km_day(again)) < 1.0
@@ -75,3 +78,11 @@ def test_a_saved_plan_on_course_keeps_what_remains(case):
     plan, start = FlightPlan.model_validate(SAVED[case]["plan"]), SAVED[case]["start"]
     again = replan_flight({"plan": plan, "start": start})
     assert again.delta_v_m_s == pytest.approx(SAVED[case]["delta_v_m_s"], rel=5e-3)
+
+
+def test_a_spiral_is_replanned_where_no_flight_could_start():
+    plan = plan_flight(regressions.beside(__file__)["a spiral to GEO that grows eccentric"])
+    state = on_its_path(plan, 4.1e6)
+    assert np.hypot(*judge.classical(judge.vector(state)[None])[0, 1:3]) > 0.2
+    again = replan_flight({"plan": plan, "start": {"state": state}})
+    assert again.delta_v_m_s == pytest.approx(remaining_m_s(plan, 4.1e6), rel=1e-4)
