@@ -49,10 +49,16 @@ _FILE: dict[str, Any] = {
 }
 
 
+class FileObject(CatalogObject):
+    """One object of a file of orbits."""
+
+    spacecraft: dict[str, float] = Field(description="Those of a request's that the file supplies.")
+
+
 class FileObjects(Model):
     """What a file of orbits holds."""
 
-    objects: list[CatalogObject] = Field(description="Those that `satellite` can name, in order.")
+    objects: list[FileObject] = Field(description="Those that `satellite` can name, in order.")
 
 
 @router.post("/plan", summary="Plan a flight", responses=JSON_BODY, response_model=FlightPlan)
@@ -92,4 +98,8 @@ async def list_objects(http: Request) -> Response:
 def _objects(file: bytes) -> FileObjects:
     from rephase.planning.common.given_orbits import objects_in
 
-    return FileObjects(objects=objects_in(file))
+    objects = [
+        FileObject(**dict(each), spacecraft={k: v for k, v in known._asdict().items() if v})
+        for each, known in objects_in(file)
+    ]
+    return FileObjects(objects=objects)

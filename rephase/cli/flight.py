@@ -33,11 +33,9 @@ _REPLAN = path(
 _ALL_BURNS = switch("--all-burns", "List every burn.", panel=o.OUTPUTS)
 _BESIDE_A_REQUEST = (FILES, _REQUEST, _ALL_BURNS, o.TIME_LIMIT, o.PLOT, o.JSON)
 
-_TARGET_FORMS = {
-    *("state", "elements", "satellite", "orbit", "longitude_deg"),
-    *("altitude_km", "altitude_change_km"),
-}
-_PROPERTIES = {"mass_kg", *(each.fills for each in SURFACES)}
+_HEIGHTS = {"altitude_km", "altitude_change_km"}
+_TARGET_FORMS = {"state", "elements", "satellite", "orbit", "longitude_deg", *_HEIGHTS}
+_PROPERTIES = {"mass_kg", *(str(each.fills) for each in SURFACES)}
 
 
 @takes(
@@ -92,9 +90,7 @@ def _amended(
     """The members of a replan: the saved plan, and its parts with what the flags change in them."""
     old = saved.model_dump(include={"target", "spacecraft", "forces", "constraints"})
     if target.keys() & _TARGET_FORMS:
-        old["target"] |= dict.fromkeys(["state", "longitude_deg", "eccentricity_vector"])
-        if target.get("passive"):  # The new file says anew how it decays.
-            old["target"] = {k: v for k, v in old["target"].items() if k not in _PROPERTIES}
+        old["target"] = _lasting(old["target"], target)
     if "eccentricity" in target.get("tolerances", ()):
         old["target"]["eccentricity_vector"] = None
     if spacecraft.keys() & {"thrust_n", "acceleration_m_s2"}:
@@ -111,6 +107,23 @@ def _amended(
         forces=old["forces"] | forces,
         constraints=old["constraints"] | constraints | {"no_burn": windows},
     )
+
+
+def _lasting(old: Body, new: Body) -> Body:
+    """What still holds of a saved target when the flags give it a `new` place."""
+    gone = {"state", "longitude_deg", "eccentricity_vector"}
+    if ("longitude_deg" in new) != (old["longitude_deg"] is not None):
+        gone |= {"offset_deg", "delay_s", "node_offset_deg", "passive", *_PROPERTIES}
+    elif new.get("passive"):  # The new file says anew how it decays.
+        gone |= _PROPERTIES
+    keeps_phase = "phase" not in (old | new)["free"] and "offset_deg" not in new
+    if keeps_phase and new.keys() & _HEIGHTS:
+        raise InvalidRequestError(
+            "With --replan, a new height is that of the new start's own orbit, and not of the "
+            "saved slot: add --free phase, or an --offset from that start.",
+            field="--replan",
+        )
+    return {name: value for name, value in old.items() if name not in gone}
 
 
 def _read_request(line: CommandLine, path: Path) -> "rephase.FlightRequest":

@@ -33,8 +33,8 @@ def make_final_size(line: CommandLine) -> None:
         else:
             flag = sizes[0].flag
             raise InvalidRequestError(
-                f"{flag} {change:+g}km has a sign, so it is a change, and needs the start's "
-                "--altitude or --radius: give one, or write the final size without a sign.",
+                f"{flag} {change:+g}km has a sign, so it is a change, which here needs a start "
+                "given by --altitude or --radius: write the final size without a sign.",
                 field=flag,
             )
 

@@ -64,7 +64,7 @@ START = group(
 )
 
 _TO_EPOCH = _EPOCH.twin("The target's date. Default: the start's.")
-_TO_SHAPE = [each.twin() for each in _SHAPE]
+_TO_SHAPE = [each.twin(f"Default: {each.flag}, with --altitude or --radius.") for each in _SHAPE]
 _HEIGHTS = ("orbit", "altitude_km", "altitude_change_km")
 _TARGET_PLACE = group(
     "Target",
@@ -113,6 +113,8 @@ _SIZES = {"altitude_km", "radius_km"}
 
 def start(line: CommandLine) -> Body:
     """The request's `start`."""
+    if not line.typed(_STATE[:2]):
+        line.refuse("is that of --position and --velocity: give them, or leave it out", o.FRAME)
     place = line.body(START).get("start", {})
     if len(place.keys() & _FORMS) != 1:
         raise InvalidRequestError(

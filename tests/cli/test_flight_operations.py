@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from tests.cli.lines import CRAFT, GEO_TLE
+from tests.planning.flight.orbit_texts import tle
 
 MOVE = f"--from 101W --to 105W --epoch 2025-03-10 {CRAFT}"
 OPM = """CCSDS_OPM_VERS = 2.0
@@ -101,3 +102,23 @@ def test_an_element_set_from_before_the_plans_start_is_read_at_that_start(cli):
     new = cli(f"plan --replan plan.json {start} --json").json()
     assert new["initial_state"] == old["initial_state"]
     assert new["delta_v_m_s"] == pytest.approx(old["delta_v_m_s"], rel=1e-3)
+
+
+def test_a_replan_to_another_place_keeps_no_offset_by_mistake(cli):
+    start = "--from 10E --epoch 2027-03-10"
+    plan = cli(f"plan {start} --offset 2 --within 8d --acceleration 0.2mm/s2 --json")
+    Path("plan.json").write_text(plan.out)
+    new = cli(f"plan --replan plan.json {start} --to 13E --json").json()
+    assert new["longitude_range_deg"][1] == pytest.approx(13, abs=0.02)
+    outcome = cli(f"plan --replan plan.json {start} --to-altitude +1km")
+    assert (outcome.status, "--free phase" in outcome.err) == (2, True)
+
+
+def test_the_flags_of_a_target_reach_the_plan(cli):
+    Path("two.tle").write_text(tle(1) + tle(2, 1.0, bstar=1e-3))
+    line = "plan --elements two.tle --satellite 1 --within 12h --acceleration 2mm/s2 --json"
+    target = cli(f"{line} --to 2 --passive --delay 5s --node-offset 0.01").json()["target"]
+    assert (target["passive"], target["delay_s"], target["node_offset_deg"]) == (True, 5, 0.01)
+    for height in ("--to-altitude +10km", "--to-radius +10km"):
+        plan = cli(f"{line} {height} --free phase,node").json()
+        assert plan["delta_v_m_s"] == pytest.approx(5.45, rel=0.01)

@@ -10,7 +10,7 @@ from rephase.planning.flight import FlightRequest
 from tests.explorer.reading import figure, rows, shown, sideways_scroll_px, traces
 from tests.formats.states import operators
 from tests.planning.flight.cases import SMALLSAT, SUNLIT, orbit
-from tests.planning.flight.orbit_texts import tle
+from tests.planning.flight.orbit_texts import opm, tle
 
 TLE = """DEMOSAT 1
 1 91001U 24911A   27060.50000000  .00000000  00000+0  00000+0 0  9996
@@ -64,6 +64,16 @@ def test_a_target_may_be_passive_and_followed_on_its_track(page):
     target = planned(page)["target"]
     assert (target["passive"], target["delay_s"]) == (True, 5)
     assert target["drag_area_m2"] > 0
+
+
+def test_a_files_mass_replaces_a_presets_but_not_what_was_typed(page):
+    page.goto("/#view=flight&flight.spacecraft.solar_area_m2=33&flight.time_of_flight_days=20")
+    state = [-42164.2, 0, 0, 0, -3.0757, 0]
+    drop(page, "a.opm", opm(state, MASS=1900, SOLAR_RAD_AREA=10))
+    page.get_by_label("New longitude").fill("13 E")
+    craft = planned(page)["spacecraft"]
+    assert (craft["mass_kg"], craft["solar_area_m2"]) == (1900, 33)
+    expect(page.get_by_label("Warnings")).to_contain_text("Greatest inclination")
 
 
 def test_a_longitude_takes_a_greatest_inclination(page):

@@ -21,7 +21,10 @@ function stateOptions({ objects }) {
   return objects.map(({ name, catalog_number }) => [isOnly ? "" : (catalog_number ?? name), name]);
 }
 
-/** Calls `onFile` with null as reading begins, and then with { name, text, options, catalog? }. */
+/**
+ * Calls `onFile` with null as reading begins, and then with { name, text, options }, and
+ * the `catalog` of its element sets or the `objects` of its states.
+ */
 export function createFileChooser(root, onFile) {
   const reading = createOutput();
   const note = el("div", { class: "stack" });
@@ -39,7 +42,7 @@ export function createFileChooser(root, onFile) {
     if (chosen !== newest) return;
     const body = new Blob([file.text]);
     const asSets = (catalog) => onFile({ ...file, catalog, options: catalogOptions(catalog) });
-    const asStates = (found) => onFile({ ...file, options: stateOptions(found) });
+    const asStates = (found) => onFile({ ...file, ...found, options: stateOptions(found) });
     reading.load({ path: "v1/elements/parse", body }, asSets, () =>
       reading.load({ path: "v1/flight/objects", body }, asStates),
     );

@@ -231,6 +231,21 @@ export const PRESETS = {
   },
 };
 
+/** Changes that empty the fields which hold a preset's figure where `objects` have their own. */
+export function suppliedBy(objects, values) {
+  const isSupplied = (name) => objects.every(({ spacecraft }) => name in spacecraft);
+  const isPreset = (path) => Object.values(PRESETS).some((each) => String(each[path]) === values[path]);
+  const names = Object.keys(objects[0]?.spacecraft ?? {}).filter(isSupplied);
+  const paths = names.map((name) => `spacecraft.${name}`).filter(isPreset);
+  return Object.fromEntries(paths.map((path) => [path, ""]));
+}
+
+/** The fields that a message about `plan` may name: two of them bound the inclination. */
+export function fieldsOfPlan({ target }) {
+  const isLongitude = target.longitude_deg !== null;
+  return FIELDS.filter(({ path }) => !(isLongitude && path === "target.tolerances.inclination_deg"));
+}
+
 /** What the form still lacks, or undefined. `file` and `member` are those that are open, if any. */
 export function obstacle({ source, goal }, { file, member }) {
   if (source === "file" && !file)

@@ -8,7 +8,7 @@ import { createOutput } from "../lib/output.js";
 import { releasePlots } from "../lib/plot.js";
 import { worded } from "../lib/refusals.js";
 import { showCharts, utcText } from "./flight-charts.js";
-import { GROUPS } from "./flight-inputs.js";
+import { fieldsOfPlan, GROUPS } from "./flight-inputs.js";
 
 const FORMATS = ["csv", "opm", "oem", "ocm"];
 const FRAMES = ["EME2000", "GCRF", "ICRF", "ITRF", "MOD", "TEME", "TOD"].map((name) => [name, name]);
@@ -74,7 +74,7 @@ function summary(plan, onFreeNode) {
   details.classList.add("minor");
   const notes = [
     ...pastWarnings(plan.initial_state.epoch, [plan], IF_LATE),
-    ...plan.warnings.map((each) => ({ message: worded(each, GROUPS) })),
+    ...plan.warnings.map((each) => ({ message: worded(each, GROUPS, fieldsOfPlan(plan)) })),
   ];
   const remedy = button("Plan with the node free", onFreeNode, { class: "remedy" });
   return [headline, details, warnings(notes), node_free_delta_v_m_s !== null && el("div", {}, remedy)];

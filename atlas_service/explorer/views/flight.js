@@ -8,7 +8,7 @@ import { shareButtons } from "../lib/share.js";
 import { linkTo } from "../lib/url.js";
 import { createEstimate } from "./flight-estimate.js";
 import { createFileChooser } from "./flight-file.js";
-import { flightBody, GROUPS, isChanged, obstacle, PRESETS, valuesOf } from "./flight-inputs.js";
+import { flightBody, GROUPS, isChanged, obstacle, PRESETS, suppliedBy, valuesOf } from "./flight-inputs.js";
 import { createResults } from "./flight-results.js";
 
 const PURPOSE = "The burns that take a real satellite into its slot, under the real forces.";
@@ -108,6 +108,7 @@ export function mount(root) {
     if (!file) listSatellites([]);
     if (!file) return form.set(goal === "satellite" && source !== "fleet" ? {} : { source: "file" });
     showFile();
+    if (source !== "fleet") form.set(suppliedBy(file.objects ?? [], form.values()));
     const { "start.satellite": own, "target.satellite": other } = form.values();
     const another = file.options.find(([key]) => String(key) !== own);
     if (own === other && another) form.set({ "target.satellite": another[0] });
@@ -122,7 +123,7 @@ export function mount(root) {
     if (source !== "file") return {};
     const { catalog, options } = opened.file;
     const isChosen = (each) => String(each.catalog_number ?? each.name) === key;
-    return catalog?.satellites.find(isChosen) ?? { name: key || options[0][1] };
+    return catalog?.satellites.find(isChosen) ?? { name: options.find(([each]) => String(each) === key)?.[1] };
   }
 
   function showFinished(answer) {

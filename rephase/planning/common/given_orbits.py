@@ -202,10 +202,14 @@ class OrbitSource:
         return OutOfRangeError(message, field=self.field)
 
 
-def objects_in(data: bytes | str) -> list[CatalogObject]:
+def objects_in(data: bytes | str) -> list[tuple[CatalogObject, Properties]]:
     """Those that `satellite` can choose among, in a file of states or of element sets."""
     records, _ = _read(data, "elements")
-    return list({id(group): each for each, group in _by_object(records).items()}.values())
+    distinct = {id(group): (each, group[0]) for each, group in _by_object(records).items()}
+    return [
+        (each, first.properties if isinstance(first, Segment) else Properties())
+        for each, first in distinct.values()
+    ]
 
 
 def _read(data: bytes | str, field: str) -> tuple[Sequence[_Record], list[Caution]]:

@@ -16,7 +16,7 @@ from rephase.messages import Message
 from rephase.planning.common import orbit_range
 from rephase.planning.common.base import PlanWarning
 from rephase.planning.common.given_orbits import OrbitSource, Reading
-from rephase.planning.flight import completion, inheritance, refusals, solution
+from rephase.planning.flight import completion, history, inheritance, refusals, solution
 from rephase.planning.flight.forces import ForceModel
 from rephase.planning.flight.mission import Mission
 from rephase.planning.flight.models import FlightRequest
@@ -34,6 +34,9 @@ _OF_THE_BURNS = ("margin_used", "sensitive_flight")
 """The warnings that hold for as long as the burns are kept."""
 
 _NOTABLE_MASS = 0.01
+
+_IN_SLOT_DEG = 0.05
+"""This near its slot, a satellite is going neither way round."""
 
 
 def solve(
@@ -127,12 +130,18 @@ def _plan(request: ReplanRequest, mission: Mission, solver_budget: SolverBudget)
 
 
 def _resumed(old: FlightPlan, mission: Mission, planner: Planner, duration: float) -> Trial | None:
-    """What is left of the old burns, flown from the new state. None if that cannot be done."""
+    """What is left of the old burns, flown from the new state. None if that cannot be done, or
+    if they go the other way round than is now asked."""
     burns = inheritance.remaining_burns(old, mission.epoch, duration)
     if burns is None or not 0.0 < duration <= planner.longest:
         return None
     planner.solver_budget.announce("Flying the old burns")
-    return _attempted(partial(resumption.as_planned, planner, duration, burns))
+    trial = _attempted(partial(resumption.as_planned, planner, duration, burns))
+    if trial is None or (direction := mission.slot.aim.direction) is None:
+        return trial
+    lead_deg = history.ranges(mission, trial, None).first_phase
+    is_contrary = (lead_deg if direction == "ahead" else -lead_deg) > _IN_SLOT_DEG
+    return None if is_contrary else trial
 
 
 def _is_on_course(request: ReplanRequest, mission: Mission, trial: Trial) -> bool:

@@ -13,7 +13,7 @@ from rephase.planning.common.given_orbits import GivenOrbit, OrbitSource, Readin
 from rephase.planning.common.resolver import resolve
 from rephase.planning.flight import completion, passive
 from rephase.planning.flight.forces import ForceModel, passive_craft
-from rephase.planning.flight.places import FlightTarget, Tolerances
+from rephase.planning.flight.places import FlightTarget, MeanOrbit, Tolerances
 from rephase.planning.flight.report import state_vector
 from rephase.solvers.elementwise import Array
 from rephase.solvers.flight.arrival import Freedom
@@ -99,6 +99,8 @@ class OrbitTarget:
             followed_s = max(arrival_s - target.delay_s, 0.0)
             reading = self.source.at(epoch, epoch + round(followed_s * utc.SECOND))
             warnings += reading.warnings
+        if target.orbit is not None and not isinstance(self.start.reading.given.orbit, Equinoctial):
+            warnings += _default_angles(target, target.orbit)
         if target.passive:
             target, taken = completion.with_properties(target, "target", reading)
             warnings += taken
@@ -139,6 +141,27 @@ class OrbitTarget:
             return None
         orbit = own._replace(speed=math.sqrt(MU_KM3_S2 / max(radius_km, 1.0)))
         return GivenOrbit(f"target.{name}", self.force_model.epoch, orbit)
+
+
+def _default_angles(target: FlightTarget, orbit: MeanOrbit) -> list[PlanWarning]:
+    """If an angle that was left out is matched. Beside a real start, 0 is an arbitrary place."""
+    angles = {"phase": "argument_of_latitude_deg"}
+    if orbit.inclination_deg:
+        angles["node"] = "raan_deg"
+    unset = {
+        element: f"target.orbit.{name}"
+        for element, name in angles.items()
+        if element not in target.free and name not in orbit.model_fields_set
+    }
+    if not unset:
+        return []
+    message = Message(
+        "The flight matches {fields} of 0 by default, whatever the start has.",
+        "Give your own, or add {elements} to `target.free`.",
+        fields=Message.naming(unset.values()),
+        elements=" and ".join(unset),
+    )
+    return [PlanWarning.of("default_angles", message)]
 
 
 def _unknown_decay() -> InvalidRequestError:

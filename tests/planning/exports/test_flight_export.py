@@ -229,3 +229,9 @@ def test_a_users_propagator_flies_the_plan(plan):
 
     with pytest.raises(InvalidRequestError, match=r"final_state is 1\d\.?\d* km from"):
         export_flight(plan, propagator=in_a_vacuum)
+
+
+@pytest.mark.parametrize("frame", ["EME2000", "GCRF", "ICRF", "MOD", "TEME", "TOD"])
+def test_an_ocm_that_orekit_refuses_says_so(plan, frame):
+    text = export_flight(plan, "ocm", frame=frame).text
+    assert ("WARNING frame_not_in_orekit" in text) == (frame not in ("EME2000", "GCRF"))

@@ -142,6 +142,7 @@ def test_an_ideal_path_in_a_frame_of_date_is_two_body_once_it_is_made_inertial(f
     ("kind", "fields", "codes"),
     [
         ("opm", {"frame": "TEME"}, ["nonstandard_frame"]),
+        ("opm", {"frame": "TOD"}, ["frame_not_in_orekit"]),
         ("oem", {"frame": "MOD"}, ["nonstandard_frame"]),
         ("oem", {"frame": "GCRF", "oem_version": "1.0"}, ["frame_not_in_gmat"]),
         ("oem", {"frame": "TOD", "oem_version": "1.0"}, []),

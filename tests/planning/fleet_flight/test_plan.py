@@ -3,6 +3,7 @@
 import csv
 import io
 import zipfile
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -16,7 +17,8 @@ from rephase import (
     plan_fleet,
     plan_flight,
 )
-from rephase.errors import RephaseError
+from rephase.errors import NotConvergedError, RephaseError
+from rephase.planning.fleet_flight import jobs
 from tests.planning.fleet_flight.plane import CRAFT, body
 
 
@@ -122,3 +124,13 @@ def test_the_archive_holds_the_plan_and_each_members_own_files(respaced):
 def test_a_contradiction_is_refused(fields, words):
     with pytest.raises((RephaseError, ValidationError), match=words):
         planned(**fields)
+
+
+def test_a_price_that_is_lost_is_warned_of_and_a_bug_is_raised():
+    with mock.patch.object(jobs, "steered_cost_m_s", side_effect=NotConvergedError("No price.")):
+        assert "moves_not_priced" in [each.code for each in plan_fleet(body(), workers=1).warnings]
+    with (
+        mock.patch.object(jobs, "steered_cost_m_s", side_effect=ZeroDivisionError),
+        pytest.raises(ZeroDivisionError),
+    ):
+        plan_fleet(body(), workers=1)

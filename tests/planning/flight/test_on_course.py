@@ -7,12 +7,14 @@ import numpy as np
 import pytest
 
 from benchmarks.flight_missions import limited_mission
-from rephase import FlightPlan, FlightRequest, plan_flight, replan_flight
+from rephase import FlightPlan, FlightRequest, InfeasibleError, plan_flight, replan_flight
 from rephase.formats import utc
 from rephase.planning.flight.forces import ForceModel, powered_craft
 from rephase.planning.flight.report import burn_rows, state_vector
 from tests import regressions
 from tests.planning.flight import judge
+from tests.planning.flight.cases import SMALLSAT, flight
+from tests.planning.flight.orbit_texts import opm
 from tests.satkit_flight import fly
 
 SAVED = json.loads(Path(__file__).with_name("replans.json").read_text())
@@ -86,3 +88,21 @@ def test_a_spiral_is_replanned_where_no_flight_could_start():
     assert np.hypot(*judge.classical(judge.vector(state)[None])[0, 1:3]) > 0.2
     again = replan_flight({"plan": plan, "start": {"state": state}})
     assert again.delta_v_m_s == pytest.approx(remaining_m_s(plan, 4.1e6), rel=1e-4)
+
+
+def test_a_direction_is_honoured_in_a_replan():
+    plan = plan_flight(flight({"offset_deg": 10, "free": ["node"]}))
+    body = {"plan": plan, "start": {"state": on_its_path(plan, 40000.0)}}
+    ahead, behind = (plan.target.model_copy(update={"direction": w}) for w in ("ahead", "behind"))
+    again = replan_flight(body | {"target": ahead})
+    assert again.delta_v_m_s <= replan_flight(body).delta_v_m_s
+    with pytest.raises(InfeasibleError):
+        replan_flight(body | {"target": behind})
+
+
+def test_a_files_other_mass_is_warned_of():
+    plan = plan_flight(flight({"offset_deg": 1, "free": ["node"]}, thrust=SMALLSAT))
+    start = {"elements": opm(judge.vector(plan.initial_state), MASS=300)}
+    again = replan_flight({"plan": plan, "start": start})
+    assert again.spacecraft.mass_kg == 260
+    assert "mass_differs" in [each.code for each in again.warnings]

@@ -126,3 +126,22 @@ def test_a_files_mass_and_areas_serve_where_none_are_given():
     assert mixed.spacecraft.mass_kg == 200
     with pytest.raises(ValueError, match="mass_kg"):
         flight(None, start={"elements": opm(GCRF)}, thrust={"thrust_n": 0.05})
+
+
+@pytest.mark.parametrize(
+    ("angles", "free", "is_warned"),
+    [
+        ({}, [], True),
+        ({}, ["phase", "node"], False),
+        ({"argument_of_latitude_deg": 0}, ["node"], False),
+    ],
+)
+def test_default_angles_beside_a_real_start_are_warned_of(angles, free, is_warned):
+    target = orbit(550, 53, **angles) | {"free": free}
+    assert ("default_angles" in codes(plan_flight(flight(target, thrust=3e-3)))) == is_warned
+
+
+def test_a_set_that_gains_height_is_given_no_drag_with_a_warning():
+    target = {"elements": tle(2, 1.0, bstar=-5e-3), "passive": True}
+    plan = plan_flight(flight(target, start={"elements": tle(1)}))
+    assert (plan.target.drag_area_m2, "decay_not_matched" in codes(plan)) == (0.0, True)

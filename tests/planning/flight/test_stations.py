@@ -88,3 +88,10 @@ def test_drag_that_no_propellant_could_cancel_is_refused(tilt_deg):
     craft = SMALLSAT | {"drag_area_m2": 400}
     with pytest.raises(InfeasibleError, match="drag"):
         plan_flight(flight({"offset_deg": 90}, 0.5, start=orbit(220, tilt_deg), thrust=craft))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("year", "is_warned"), [(2026, False), (2040, True)])
+def test_a_flight_after_the_earth_orientation_table_says_so_in_our_words(year, is_warned):
+    plan = plan_flight(flight({"offset_deg": 1}, start=orbit(epoch=f"{year}-01-01")))
+    assert ("outside_earth_orientation" in codes(plan)) == is_warned

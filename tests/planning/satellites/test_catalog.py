@@ -85,6 +85,12 @@ def test_a_name_that_picks_no_one_satellite_is_refused(name, words):
         LEO.find(name)
 
 
+def test_digits_are_a_word_of_a_name_unless_they_are_a_catalogue_number():
+    sets = [demo(5, OBJECT_NAME="DOVE 3 2417"), demo(6, OBJECT_NAME="DOVE 5 24A9")]
+    catalog = read_elements(as_json(*sets))
+    assert [catalog.find(each).catalog_number for each in (2417, "2417", 5)] == [5, 5, 5]
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_navigation_satellites_keep_to_their_planes(seed):
     """The nodes of a GPS plane spread over up to 18°. Two of Galileo's orbits are eccentric."""
