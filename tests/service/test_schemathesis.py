@@ -27,8 +27,9 @@ SCHEMA = schemathesis.openapi.from_dict(DOCUMENT)
 @pytest.mark.parametrize("mode", schemathesis.GenerationMode, ids=lambda mode: mode.value)
 @pytest.mark.parametrize(("method", "path", "operation"), OPERATIONS)
 def test_generated_requests(service, method, path, operation, mode):
-    if mode.value == "negative" and not operation.keys() & {"parameters", "requestBody"}:
-        pytest.skip("It takes no input.")
+    bodies = operation.get("requestBody", {}).get("content", {})
+    if mode.value == "negative" and not ("parameters" in operation or "application/json" in bodies):
+        pytest.skip("It takes no input, or any bytes, so nothing breaks its schema.")
 
     @hypothesis.seed(SEED)
     @hypothesis.settings(
