@@ -3,7 +3,7 @@
     python -m benchmarks.flight_sweep [--count 1000] [--seed 1] [--workers 2]
         [--limits | --transfers]
 
-A mission is possible if the steered optimum exists, whatever happens afterwards. A refusal of such
+A mission is possible if the flight estimate finds it so, whatever happens afterwards. A refusal of such
 a mission counts as a failure. A refusal of any other must name a time that then gives a plan.
 """
 
@@ -50,17 +50,11 @@ def attempt(make: Callable[[int, int], dict[str, Any]], seed: int, index: int) -
 
 
 def _judge_refusal(body: dict[str, Any], error: InfeasibleError) -> str:
-    budget = SolverBudget()
-    try:
-        planner = Mission.of(FlightRequest.model_validate(body), None, budget).planner(budget)
-        thrust_ratio = planner.coarse(
-            86400.0 * body["time_of_flight_days"], least_thrust=True
-        ).thrust_ratio
-        if not 1.0 < thrust_ratio < float("inf"):
-            return f"refused, with a thrust ratio of {thrust_ratio:.3f}"
-    except InfeasibleError:
-        pass  # The target decays, or lies under the floor.
     if (shortest_s := error.facts.get("min_time_of_flight_s")) is not None:
+        mission = Mission.of(FlightRequest.model_validate(body), None, SolverBudget())
+        thrust_ratio = mission.curve().at(86400.0 * body["time_of_flight_days"]).thrust_ratio
+        if not thrust_ratio > 1.0:
+            return f"refused, with a thrust ratio of {thrust_ratio:.3f}"
         try:
             plan_flight(
                 FlightRequest.model_validate(body | {"time_of_flight_days": shortest_s / 86400})

@@ -35,6 +35,7 @@ from .planning.fleet_flight import export_fleet as export_fleet
 from .planning.fleet_flight import plan_fleet as plan_fleet
 from .planning.flight import DutyLimit as DutyLimit
 from .planning.flight import FlightConstraints as FlightConstraints
+from .planning.flight import FlightEstimate as FlightEstimate
 from .planning.flight import FlightForces as FlightForces
 from .planning.flight import FlightPlan as FlightPlan
 from .planning.flight import FlightRequest as FlightRequest
@@ -47,6 +48,7 @@ from .planning.flight import NoBurnWindow as NoBurnWindow
 from .planning.flight import ReplanRequest as ReplanRequest
 from .planning.flight import StateVector as StateVector
 from .planning.flight import Tolerances as Tolerances
+from .planning.flight import estimate_flight as estimate_flight
 from .planning.flight import plan_flight as plan_flight
 from .planning.flight import replan_flight as replan_flight
 from .planning.flight_trade import FlightTrade as FlightTrade

@@ -62,20 +62,15 @@ def plan(line: CommandLine) -> None:
         request = rephase.FlightRequest.model_validate(body)
         solve = partial(rephase.plan_flight, request)
     with solving() as show_stage:
-        if (max_drift := line[limits.MAX_DRIFT]) is None:
-            result, drift_deg_day = solve(progress=show_stage, **seconds), None
-        else:
-            from rephase.planning.flight.drift_limit import plan_within_drift
-
-            _, drift_deg_day, result = plan_within_drift(
-                request, max_drift, progress=show_stage, **seconds
-            )
+        result = solve(progress=show_stage, **seconds)
     if figure:
         figure.save(
             figures.flight_plan, result, title=places.satellite_name(start) if start else None
         )
     if o.JSON not in line:
-        reports.flight(result, all_burns=_ALL_BURNS in line, drift_deg_day=drift_deg_day)
+        reports.flight(
+            result, all_burns=_ALL_BURNS in line, drift_deg_day=result.peak_drift_deg_day
+        )
         line.warn(result.warnings)
     burns_utc = [burn.start_utc for burn in result.burns]
     line.warn(clock.past_warnings(str(result.initial_state.epoch), burns_utc))

@@ -48,15 +48,18 @@ LIMITS = (WITHIN, ARRIVE_BY, BUDGET, MAX_DRIFT)
 
 
 def of_move(line: CommandLine, start: str | None) -> Body:
-    """The deadline, counted from the date `start`, or the budget. A drift is not a field."""
+    """The deadline, counted from the date `start`, or the budget. A drift is no field of it."""
     _check(line)
     return given(time_of_flight_s=deadline_s(line, start), delta_v_budget_m_s=_budget_m_s(line))
 
 
 def of_flight(line: CommandLine) -> Body:
-    """The same for a flight, whose request takes the date itself."""
+    """The same for a flight, whose request takes the date and the drift themselves."""
     _check(line)
-    return line.body(LIMITS) | given(delta_v_budget_m_s=_budget_m_s(line))
+    budget_m_s = _budget_m_s(line)
+    return line.body(LIMITS) | given(
+        delta_v_budget_m_s=budget_m_s, max_drift_deg_day=line[MAX_DRIFT]
+    )
 
 
 def _check(line: CommandLine) -> None:

@@ -25,7 +25,7 @@ from rephase.planning.common.places import END_OF_EPHEMERIS, MeanOrbit, Place, S
 from rephase.planning.common.sgp4_model import DAY, PropagationError, SetRates, mean_elements
 from rephase.planning.common.units import SECONDS_PER_DAY
 from rephase.solvers.elementwise import Array
-from rephase.solvers.flight.elements import Equinoctial
+from rephase.solvers.mean.elements import Equinoctial
 from rephase.solvers.propagation import frames
 
 _Record: TypeAlias = ElementSet | OtherTheorySet | Segment

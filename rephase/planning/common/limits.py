@@ -9,7 +9,7 @@ Objective: TypeAlias = Literal["min_time", "min_propellant", "min_time_within_bu
 
 
 class LimitedRequest(CheckedModel):
-    """A request with at most one limit. Every limit but `delta_v_budget_m_s` is a deadline."""
+    """A request with at most one limit. It is a deadline, unless it is of ΔV or of drift."""
 
     _LIMIT_FIELDS: ClassVar[tuple[str, ...]] = (
         "time_of_flight_s",
@@ -27,7 +27,7 @@ class LimitedRequest(CheckedModel):
         given = self._given_limits()
         if "delta_v_budget_m_s" in given:
             return "min_time_within_budget"
-        return "min_propellant" if given else "min_time"
+        return "min_propellant" if set(given) - {"max_drift_deg_day"} else "min_time"
 
     def _given_limits(self) -> list[str]:
         return [name for name in self._LIMIT_FIELDS if getattr(self, name) is not None]

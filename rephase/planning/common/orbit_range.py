@@ -9,7 +9,7 @@ from rephase.messages import Message
 from rephase.planning.common.bodies import BODIES
 from rephase.planning.common.units import SECONDS_PER_DAY
 from rephase.solvers.elementwise import Array
-from rephase.solvers.flight.elements import Equinoctial, osculating
+from rephase.solvers.mean.elements import Equinoctial, osculating
 from rephase.solvers.propagation.gravity import MU_KM3_S2
 
 _LOWEST_KM, _HIGHEST_KM = 200.0, 37_000.0

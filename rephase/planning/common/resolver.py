@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,9 +15,11 @@ from rephase.planning.common.given_orbits import GivenOrbit
 from rephase.planning.common.sgp4_model import SetRates
 from rephase.planning.common.units import SECONDS_PER_DAY
 from rephase.solvers.elementwise import Array
-from rephase.solvers.flight.elements import Equinoctial, wrapped
 from rephase.solvers.flight.numerical import SIDEREAL_DAY_S, NumericalModel
-from rephase.solvers.flight.phase import lead_along_track
+from rephase.solvers.mean.elements import Equinoctial, wrapped
+from rephase.solvers.mean.phase import SYNCHRONOUS_SPEED, lead_along_track
+from rephase.solvers.mean.sky import sidereal_angle
+from rephase.solvers.propagation import frames
 
 
 class Orbits(NamedTuple):
@@ -33,6 +37,49 @@ class Orbits(NamedTuple):
             raise self.errors[index]
         speed, eccentricity, plane, longitude = self.mean[index].tolist()
         return self.states[index], Equinoctial(speed.real, eccentricity, plane, longitude.real)
+
+
+@dataclass(frozen=True)
+class Resolved:
+    """One orbit of `resolve`, which is flown only when something is asked of it that needs that."""
+
+    given: GivenOrbit
+    numerical: NumericalModel
+    in_range: bool = True
+
+    @property
+    def state(self) -> Array:
+        return self._row[0]
+
+    @property
+    def mean(self) -> Equinoctial:
+        """Those of `state`."""
+        return self._row[1]
+
+    @property
+    def rests(self) -> bool:
+        return isinstance(self.given.orbit, float) and self.given.epoch == self.numerical.epoch
+
+    @cached_property
+    def elements(self) -> Equinoctial:
+        """`mean` itself, unless that was given. If it `rests`, its size is only nominal."""
+        field, epoch, orbit, _ = self.given
+        if isinstance(orbit, float) and self.rests:
+            return resting(orbit, epoch)
+        if isinstance(orbit, Equinoctial) and epoch == self.numerical.epoch:
+            orbit_range.check_orbit(field, orbit)
+            return orbit
+        return self.mean
+
+    @cached_property
+    def _row(self) -> tuple[Array, Equinoctial]:
+        return resolve([self.given], self.numerical, in_range=self.in_range).row(0)
+
+
+def resting(east: float, epoch: int) -> Equinoctial:
+    """The synchronous circle of a point mass, at a longitude."""
+    longitude = wrapped(east + sidereal_angle(float(frames.days_from_j2000(epoch))))
+    return Equinoctial(SYNCHRONOUS_SPEED, 0j, 0j, longitude)
 
 
 def resolve(

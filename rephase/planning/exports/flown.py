@@ -16,9 +16,9 @@ from rephase.planning.flight import FlightPlan, Propagator
 from rephase.planning.flight.forces import ForceModel, final_orbits, powered_craft
 from rephase.planning.flight.report import burn_rows, state_row
 from rephase.solvers.elementwise import Array
-from rephase.solvers.flight.elements import Equinoctial
 from rephase.solvers.flight.numerical import KEPT, SIDEREAL_DAY_S
-from rephase.solvers.flight.phase import lead_along_track
+from rephase.solvers.mean.elements import Equinoctial
+from rephase.solvers.mean.phase import lead_along_track
 
 _STATES_PER_REVOLUTION = (90, 60, 40)
 """The first that fits the file is used. The harmonics of gravity need more than a circle does."""

@@ -32,11 +32,11 @@ from rephase.planning.flight import (
 from rephase.planning.flight.forces import ForceModel, final_orbits
 from rephase.planning.flight.passive import decay_warnings
 from rephase.planning.flight.refusals import LONGEST_DAYS
-from rephase.planning.flight.report import state_vector
+from rephase.planning.flight.report import state_row, state_vector
 from rephase.planning.rephasing.models import Estimate, RephasingRequest
 from rephase.solvers.budget import SolverBudget
 from rephase.solvers.flight.numerical import KEPT, NumericalModel
-from rephase.solvers.flight.phase import lead_along_track
+from rephase.solvers.mean.phase import lead, lead_along_track
 
 _DIRECTED_DEG = 5.0
 """A smaller move goes the cheaper way. Its sign may differ between SGP4's mean elements and the
@@ -64,6 +64,39 @@ def fly(
     ideal: Estimate | None = None,
 ) -> FlightPlan:
     """The plan of a move, with the warnings of its elements and of any `ideal` estimate."""
+    real, kept = _prepared(real, epoch, budget)
+    flight = _flight_request(request, real, kept)
+    plan = solve(flight)
+    if real.to_state is not None and (
+        aimed := _aimed_along_track(flight, lead_along_track(*final_orbits(plan, kept)))
+    ):
+        plan = solve(aimed)
+    decay = decay_warnings(plan.target, real.to_rates, plan.time_of_flight_s)
+    plan = plan.model_copy(update={"warnings": [*plan.warnings, *decay]})
+    warnings = [*_flight_warnings(request, plan, ideal), *_earlier_warnings(real, ideal)]
+    return plan.model_copy(update={"warnings": warnings})
+
+
+def to_estimate(
+    request: RephasingRequest, real: RealMove | None, epoch: str | None, budget: SolverBudget
+) -> FlightRequest:
+    """The flight of a move, aimed with the nodes as they are at the start."""
+    real, kept = _prepared(real, epoch, budget)
+    flight = _flight_request(request, real, kept)
+    assert flight.start.state is not None
+    if flight.target is None or flight.target.state is None:
+        return flight
+    orbits = [
+        kept.mean_elements(0.0, state_row(each))
+        for each in (flight.start.state, flight.target.state)
+    ]
+    swing = lead_along_track(*orbits) - lead(*orbits)
+    return _aimed_along_track(flight, math.radians(flight.target.offset_deg) + swing) or flight
+
+
+def _prepared(
+    real: RealMove | None, epoch: str | None, budget: SolverBudget
+) -> tuple[RealMove, NumericalModel]:
     if real is None:
         message = Message(
             "The request has no real satellite to fly", "give a FlightRequest, or a resolved move."
@@ -71,15 +104,7 @@ def fly(
         raise InvalidRequestError(message, field="real_move")
     _check_epoch(epoch, real)
     start = utc.parse(str(real.state.epoch))
-    kept = ForceModel(start, FlightForces(), None, budget.check).numerical(KEPT)
-    flight = _flight_request(request, real, kept)
-    plan = solve(flight)
-    if real.to_state is not None and (aimed := _aimed_along_track(flight, plan, kept)):
-        plan = solve(aimed)
-    decay = decay_warnings(plan.target, real.to_rates, plan.time_of_flight_s)
-    plan = plan.model_copy(update={"warnings": [*plan.warnings, *decay]})
-    warnings = [*_flight_warnings(request, plan, ideal), *_earlier_warnings(real, ideal)]
-    return plan.model_copy(update={"warnings": warnings})
+    return real, ForceModel(start, FlightForces(), None, budget.check).numerical(KEPT)
 
 
 def _resolved(
@@ -141,17 +166,15 @@ def _flight_request(
     )
 
 
-def _aimed_along_track(
-    flight: FlightRequest, plan: FlightPlan, kept: NumericalModel
-) -> FlightRequest | None:
-    """The request whose offset makes up for the gap between the nodes, if that matters.
+def _aimed_along_track(flight: FlightRequest, ahead: float) -> FlightRequest | None:
+    """The request whose offset makes up for the gap between the nodes, if `flight` would end
+    too far from it at this angle `ahead` along the track.
 
     The planner counts each satellite's phase from its own node, and a move by name counts it along
     the track. They differ by ΔΩ cos i, with the nodes as they are on arrival.
     """
     assert flight.target is not None
-    ahead_deg = math.degrees(lead_along_track(*final_orbits(plan, kept)))
-    shortfall_deg = float(short_way_deg(ahead_deg, flight.target.offset_deg))
+    shortfall_deg = float(short_way_deg(math.degrees(ahead), flight.target.offset_deg))
     if abs(shortfall_deg) <= _ALONG_TRACK_DEG:
         return None
     offset = {"offset_deg": flight.target.offset_deg + shortfall_deg}

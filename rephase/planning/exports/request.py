@@ -133,6 +133,11 @@ class ExportRequest(RephasingRequest):
 
         return real_flight.fly(self, self.real_move, self.epoch, solve, budget)
 
+    def _flight(self, budget: SolverBudget) -> FlightRequest:
+        from rephase.planning.exports import real_flight
+
+        return real_flight.to_estimate(self, self.real_move, self.epoch, budget)
+
 
 class FileArrival(Model):
     """Where the flight in a file ends."""

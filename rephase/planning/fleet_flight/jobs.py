@@ -80,12 +80,10 @@ def _coasts(
 
 
 def steered_cost_m_s(request: FlightRequest, time_limit_s: float) -> float:
-    """The optimum on the planner's coarse grid: infinite if the deadline cannot be met."""
+    """The flight estimate: infinite if the deadline cannot be met."""
     assert request.time_of_flight_s is not None
-    solver_budget = _budget(time_limit_s)
-    planner = Mission.of(request, None, solver_budget).planner(solver_budget)
-    outcome = planner.coarse(request.time_of_flight_s)
-    return 1e3 * outcome.delta_v if outcome.is_feasible else math.inf
+    curve = Mission.of(request, None, _budget(time_limit_s)).curve()
+    return 1e3 * curve.cost(request.time_of_flight_s)
 
 
 def screen(

@@ -10,8 +10,8 @@ import numpy as np
 from rephase.planning.common.bodies import BODIES
 from rephase.planning.flight import StateVector, Tolerances
 from rephase.solvers.elementwise import Array
-from rephase.solvers.flight.elements import Equinoctial
-from rephase.solvers.flight.phase import counts_from_node, lead, node_gap
+from rephase.solvers.mean.elements import Equinoctial
+from rephase.solvers.mean.phase import counts_from_node, lead, node_gap
 
 _EARTH = BODIES["earth"]
 

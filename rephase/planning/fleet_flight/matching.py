@@ -11,7 +11,7 @@ from rephase.planning.fleet_flight import layout
 from rephase.planning.fleet_flight.layout import Coast
 from rephase.planning.flight import Tolerances
 from rephase.solvers.elementwise import Array
-from rephase.solvers.flight.phase import node_gap
+from rephase.solvers.mean.phase import node_gap
 
 OUT_OF_REACH_M_S = 1e6
 """Added to the cost of a pair that cannot be flown, so that it is chosen only as a last resort."""

@@ -25,7 +25,7 @@ from rephase.planning.flight import (
     Tolerances,
     plan_flight,
 )
-from rephase.solvers.flight.phase import counts_from_node
+from rephase.solvers.mean.phase import counts_from_node
 
 _GROUP = 24
 """A job resolves one such group, or screens two, which bounds its time and its memory."""

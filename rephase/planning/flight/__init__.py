@@ -1,6 +1,7 @@
 """Flight plans: from a real state into a slot, under the real forces about the Earth."""
 
 from rephase.planning.flight.constraints import DutyLimit, FlightConstraints, NoBurnWindow
+from rephase.planning.flight.estimate import estimate_flight
 from rephase.planning.flight.models import FlightForces, FlightRequest, FlightSpacecraft
 from rephase.planning.flight.places import (
     FlightStart,
@@ -13,6 +14,7 @@ from rephase.planning.flight.propagator import Leg, Propagator
 from rephase.planning.flight.replan import ReplanRequest, replan_flight
 from rephase.planning.flight.results import (
     FlightBurn,
+    FlightEstimate,
     FlightHistory,
     FlightPlan,
     FlightTrajectory,
@@ -24,6 +26,7 @@ __all__ = [
     "DutyLimit",
     "FlightBurn",
     "FlightConstraints",
+    "FlightEstimate",
     "FlightForces",
     "FlightHistory",
     "FlightPlan",
@@ -40,6 +43,7 @@ __all__ = [
     "ReplanRequest",
     "StateVector",
     "Tolerances",
+    "estimate_flight",
     "plan_flight",
     "replan_flight",
 ]

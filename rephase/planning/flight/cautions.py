@@ -1,4 +1,4 @@
-"""The warnings of a flight plan that come from its flight. Needs Numba."""
+"""The warnings that come from a flight's request and from its path. Needs Numba."""
 
 import math
 from collections.abc import Iterator
@@ -9,6 +9,7 @@ from rephase.formats import utc
 from rephase.formats.angles import longitude_label
 from rephase.messages import Message
 from rephase.planning.common.base import PlanWarning
+from rephase.planning.common.units import SECONDS_PER_DAY
 from rephase.planning.flight.history import Ranges
 from rephase.planning.flight.mission import Mission
 from rephase.planning.flight.refusals import FLOOR_ROUNDING_KM
@@ -17,7 +18,10 @@ from rephase.planning.flight.results import FlightPlan
 from rephase.solvers.flight.rules import BurnRules
 from rephase.solvers.flight.slots import LongitudeSlot
 from rephase.solvers.flight.trial import PROMISED_MISS_KM, Trial
+from rephase.solvers.mean.decay import Coast
+from rephase.solvers.propagation.atmosphere_grid import MAX_ALTITUDE_KM
 from rephase.solvers.propagation.frames import earth_orientation_span
+from rephase.solvers.propagation.gravity import RADIUS_KM
 
 _TYPICAL_M2_KG = 0.025
 """A coefficient times an area over a mass, to judge a force for which no area was given."""
@@ -33,7 +37,7 @@ _BOX_DEG = 0.05
 def plan_warnings(
     mission: Mission, flight: Trial, plan: FlightPlan, ranges: Ranges
 ) -> Iterator[PlanWarning]:
-    yield from _of_the_model(mission, flight)
+    yield from of_the_request(mission, flight.duration)
     yield from _of_the_path(mission, flight, plan)
     yield from _straying(ranges)
     if isinstance(mission.slot, LongitudeSlot):
@@ -41,12 +45,20 @@ def plan_warnings(
     yield from _of_the_cost(flight, plan)
 
 
-def _of_the_model(mission: Mission, flight: Trial) -> Iterator[PlanWarning]:
-    spacecraft, path = mission.request.spacecraft, flight.path
-    duration, density_kg_m3 = flight.duration, path.mean_density()
-    speed_m_s = 1e3 * path.departure.start.speed
-    drag_km = 0.75e-3 * density_kg_m3 * _TYPICAL_M2_KG * (speed_m_s * duration) ** 2
-    if spacecraft.drag_area_m2 is None and drag_km > NOTABLE_KM:
+def of_the_request(mission: Mission, duration: float) -> Iterator[PlanWarning]:
+    """Those that an estimate shares."""
+    spacecraft, start, forces = (
+        mission.request.spacecraft,
+        mission.origin.elements,
+        mission.force_model,
+    )
+    drag_km = 0.0
+    if spacecraft.drag_area_m2 is None and start.perigee_radius < RADIUS_KM + MAX_ALTITUDE_KM:
+        # A day's decay, which is short enough for any orbit, and its square law.
+        gain = Coast(start, forces.day, SECONDS_PER_DAY, forces.averaged()).gain_per_drag
+        drag_km = _TYPICAL_M2_KG * min(gain, 1e9) * start.semi_major_axis
+        drag_km *= (duration / SECONDS_PER_DAY) ** 2
+    if drag_km > NOTABLE_KM:
         message = Message(
             "Drag is not modelled, and would move a typical satellite about {drag_km:,.0f} km "
             "along its track in this time.",
@@ -55,9 +67,9 @@ def _of_the_model(mission: Mission, flight: Trial) -> Iterator[PlanWarning]:
         )
         yield PlanWarning.of("no_drag_area", message)
     # Sunlight builds eccentricity, for a time that the turning of the Sun and the perigee bounds.
-    building_s = min(duration, 0.1 * path.departure.start.period * 1e3)
+    building_s = min(duration, 0.1 * start.period * 1e3)
     sunlight_km = 3e-3 * _SOLAR_PRESSURE_N_M2 * _TYPICAL_M2_KG * building_s
-    sunlight_km *= path.departure.start.period / (2.0 * np.pi)
+    sunlight_km *= start.period / (2.0 * np.pi)
     if spacecraft.solar_area_m2 is None and sunlight_km > NOTABLE_KM:
         message = Message(
             "Radiation pressure is not modelled, and would move a typical satellite about "
@@ -76,11 +88,8 @@ def _of_the_model(mission: Mission, flight: Trial) -> Iterator[PlanWarning]:
             last=utc.label(last)[:10],
         )
         yield PlanWarning.of("outside_earth_orientation", message)
-
-
-def _of_the_path(mission: Mission, flight: Trial, plan: FlightPlan) -> Iterator[PlanWarning]:
-    opens, closes = flight.path.departure.no_burn.T
-    outside = np.flatnonzero((closes <= 0.0) | (opens >= flight.duration))
+    opens, closes = mission.no_burn_s.T
+    outside = np.flatnonzero((closes <= 0.0) | (opens >= duration))
     if len(outside):
         message = Message(
             "{count} of the windows in `constraints.no_burn`, such as the one from {first}, lie "
@@ -90,6 +99,9 @@ def _of_the_path(mission: Mission, flight: Trial, plan: FlightPlan) -> Iterator[
             first=mission.request.constraints.no_burn[outside[0]].start,
         )
         yield PlanWarning.of("no_burn_outside_flight", message)
+
+
+def _of_the_path(mission: Mission, flight: Trial, plan: FlightPlan) -> Iterator[PlanWarning]:
     floor_km = mission.request.constraints.altitude_floor_km
     if floor_km is not None and plan.lowest_altitude_km < floor_km - FLOOR_ROUNDING_KM:
         message = Message(

@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Callable
+from functools import cache, cached_property
 
 import numpy as np
 from scipy.special import assoc_legendre_p
 
 from rephase.formats import utc
+from rephase.planning.common.given_orbits import GivenOrbit
+from rephase.planning.common.resolver import Resolved
 from rephase.planning.common.units import (
     SECONDS_PER_DAY,
     STANDARD_GRAVITY_M_S2,
@@ -18,20 +21,24 @@ from rephase.planning.flight.propagator import Leg, Propagator, checked_states
 from rephase.planning.flight.report import flight_burns, state_row, state_vector
 from rephase.planning.flight.results import FlightPlan
 from rephase.solvers.elementwise import Array
-from rephase.solvers.flight.dynamics import Gravity, MeanModel
-from rephase.solvers.flight.elements import Equinoctial
-from rephase.solvers.flight.numerical import NumericalModel
+from rephase.solvers.flight.dynamics import MeanModel
+from rephase.solvers.flight.numerical import KEPT, NumericalModel
+from rephase.solvers.mean.elements import Equinoctial
+from rephase.solvers.mean.legs import Forces, Gravity
 from rephase.solvers.propagation import frames
+from rephase.solvers.propagation.atmosphere import atmosphere_table
 from rephase.solvers.propagation.environment import Environment
 from rephase.solvers.propagation.flight import propagate
 from rephase.solvers.propagation.forces import Craft
-from rephase.solvers.propagation.gravity import coefficients
+from rephase.solvers.propagation.gravity import coefficients, j2_of
 
 _RESONANT_TERMS = ((2, 2), (3, 1), (3, 3), (4, 2), (4, 4))
 """The degrees and orders that push a geostationary satellite along its orbit."""
 
 _SPARE_S = 6.0 * SECONDS_PER_DAY
 """Covered past the arrival, for the revolutions that are averaged and for flights that run late."""
+
+_NO_WINDOWS = np.zeros((0, 2))
 
 
 class ForceModel:
@@ -44,25 +51,34 @@ class ForceModel:
         propagator: Propagator | None,
         check: Callable[[], object],
     ) -> None:
-        self.epoch, self._forces, self._propagator, self._check = epoch, forces, propagator, check
-        self._environment = self._tabulated(0.0, 2.0 * _SPARE_S)
-        cosines, sines = coefficients(4, 4)
-        degree, order = forces.gravity_degree, forces.gravity_order
-        j3_over_j2 = math.sqrt(7.0 / 5.0) * cosines[3, 0] / cosines[2, 0] if degree >= 3 else 0.0
-        self._gravity = Gravity(float(self._environment.j2), float(j3_over_j2))
-        self._resonance = np.reshape(
-            [
-                (n, m, m * _legendre(n, m) * cosines[n, m], m * _legendre(n, m) * sines[n, m])
-                for n, m in _RESONANT_TERMS
-                if n <= degree and m <= order
-            ],
-            (-1, 4),
-        )
+        self.epoch, self._forces, self._propagator, self.check = epoch, forces, propagator, check
+        self._gravity, self._resonance = _field(forces.gravity_degree, forces.gravity_order)
+        self._environment: Environment | None = None
+        self._others: dict[int, ForceModel] = {}
+        self._resolved: dict[object, Resolved] = {}
+
+    @cached_property
+    def day(self) -> float:
+        """The epoch, as the estimate counts it."""
+        return float(frames.days_from_j2000(self.epoch))
 
     def starting_at(self, epoch: int) -> "ForceModel":
-        if epoch == self.epoch:
-            return self
-        return ForceModel(epoch, self._forces, self._propagator, self._check)
+        if epoch != self.epoch and epoch not in self._others:
+            self._others[epoch] = ForceModel(epoch, self._forces, self._propagator, self.check)
+        return self._others.get(epoch, self)
+
+    def resolved(self, given: GivenOrbit, craft: Craft) -> Resolved:
+        """Each orbit is resolved once, and so is each craft that has to carry it to the epoch."""
+        carrier = KEPT if given.epoch == self.epoch else craft
+        key = given.epoch, np.asarray(given.orbit).tobytes(), carrier
+        return self._resolved.setdefault(key, Resolved(given, self.numerical(carrier)))
+
+    def averaged(self, no_burn: Array = _NO_WINDOWS) -> Forces:
+        """The forces of the estimate, with windows as `legs.merged` gives them."""
+        atmosphere = atmosphere_table(self._forces.f107_sfu, self._forces.ap)
+        return Forces(
+            self._gravity, self._resonance, self._forces.sun_and_moon, atmosphere, no_burn
+        )
 
     def numerical(self, craft: Craft) -> NumericalModel:
         propagate = self._our_flight if self._propagator is None else self._users_flight
@@ -93,14 +109,14 @@ class ForceModel:
             burns,
             times,
             burnt_s=burnt_s,
-            check=lambda _: self._check(),
+            check=lambda _: self.check(),
         )
 
     def _users_flight(
         self, craft: Craft, time: float, state: Array, burns: Array, times: Array, burnt_s: float
     ) -> Array:
         assert self._propagator is not None
-        self._check()
+        self.check()
         mass = 1.0 - craft.acceleration_km_s2 * craft.inverse_exhaust_s_km * burnt_s
         lighter = craft._replace(acceleration_km_s2=craft.acceleration_km_s2 / mass)
         starts, ends = np.clip([burns[:, 0], burns[:, 0] + burns[:, 1]], time, max(times[-1], time))
@@ -119,7 +135,7 @@ class ForceModel:
 
     def _covering(self, first_s: float, last_s: float) -> Environment:
         """An environment for at least this span. Its values do not depend on the span."""
-        known = self._environment
+        known = self._environment = self._environment or self._tabulated(0.0, 2.0 * _SPARE_S)
         if first_s < known.first_s or last_s > known.last_s:
             last_s = known.last_s if last_s <= known.last_s else max(last_s, 1.5 * known.last_s)
             self._environment = self._tabulated(min(first_s, known.first_s), last_s)
@@ -164,6 +180,19 @@ def final_orbits(plan: FlightPlan, numerical: NumericalModel) -> tuple[Equinocti
     return numerical.mean_elements(time, state_row(plan.final_state)), numerical.mean_elements(
         time, target
     )
+
+
+@cache
+def _field(degree: int, order: int) -> tuple[Gravity, Array]:
+    """The zonal and the resonant terms of the mean model."""
+    cosines, sines = coefficients(4, 4)
+    j3_over_j2 = math.sqrt(7.0 / 5.0) * cosines[3, 0] / cosines[2, 0] if degree >= 3 else 0.0
+    resonance = [
+        (n, m, m * _legendre(n, m) * cosines[n, m], m * _legendre(n, m) * sines[n, m])
+        for n, m in _RESONANT_TERMS
+        if n <= degree and m <= order
+    ]
+    return Gravity(j2_of(degree), float(j3_over_j2)), np.reshape(resonance, (-1, 4))
 
 
 def _legendre(degree: int, order: int) -> float:

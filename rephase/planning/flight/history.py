@@ -11,11 +11,12 @@ from rephase.planning.common.units import SECONDS_PER_DAY
 from rephase.planning.flight.mission import EARTH, Mission
 from rephase.planning.flight.results import FlightHistory
 from rephase.solvers.elementwise import Array
-from rephase.solvers.flight import phase
-from rephase.solvers.flight.dynamics import EARTH_RATE, MeanState, secular_rates
+from rephase.solvers.flight.dynamics import MeanState, secular_rates
 from rephase.solvers.flight.path import Path, mean_state
 from rephase.solvers.flight.slots import LongitudeSlot, Target
 from rephase.solvers.flight.trial import Trial
+from rephase.solvers.mean import phase
+from rephase.solvers.mean.legs import EARTH_RATE
 from rephase.solvers.propagation.gravity import MU_KM3_S2
 
 _LEAST_TILT_FOR_NODE = math.radians(0.1)
@@ -97,7 +98,7 @@ def _along(path: Path, times: Array) -> tuple[Array, Array, _Angles]:
     columns = (
         speed,
         np.hypot(f, g),
-        path.dilation * path.angles + precession,
+        path.angles + precession,
         np.unwrap(np.arctan2(k, h)) + precession,
         2.0 * np.arctan(np.hypot(h, k)),
     )

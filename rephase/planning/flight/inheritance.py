@@ -7,7 +7,7 @@ from rephase.formats import utc
 from rephase.messages import Message
 from rephase.planning.flight.constraints import FlightConstraints, NoBurnWindow
 from rephase.planning.flight.forces import powered_craft
-from rephase.planning.flight.mission import burn_rules
+from rephase.planning.flight.legs import burn_rules
 from rephase.planning.flight.models import FlightSpacecraft
 from rephase.planning.flight.replan_request import ReplanRequest
 from rephase.planning.flight.report import burn_rows

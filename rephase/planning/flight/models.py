@@ -148,6 +148,7 @@ class FlightRequest(LimitedRequest):
         "time_of_flight_days",
         "arrive_by",
         "delta_v_budget_m_s",
+        "max_drift_deg_day",
     )
 
     start: FlightStart = Field(description="Where and when the flight starts.")
@@ -166,6 +167,13 @@ class FlightRequest(LimitedRequest):
     )
     delta_v_budget_m_s: float | None = Field(
         default=None, ge=1e-12, le=1e9, description="A budget, within which the flight is fastest."
+    )
+    max_drift_deg_day: float | None = Field(
+        default=None,
+        ge=1e-12,
+        le=1e9,
+        description="A limit on the drift against the slot. Of the cheapest flights for each "
+        "deadline, the answer is the earliest that keeps within it.",
     )
     forces: FlightForces = Field(default=FlightForces(), description="The force model.")
     constraints: FlightConstraints = Field(

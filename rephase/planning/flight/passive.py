@@ -11,7 +11,6 @@ from rephase.formats.elements import parse_epoch
 from rephase.messages import Message
 from rephase.planning.common.base import PlanWarning
 from rephase.planning.common.given_orbits import Reading
-from rephase.planning.common.resolver import resolve
 from rephase.planning.common.sgp4_model import (
     PropagationError,
     SetRates,
@@ -22,11 +21,10 @@ from rephase.planning.common.units import SECONDS_PER_DAY
 from rephase.planning.flight.forces import ForceModel, passive_craft
 from rephase.planning.flight.places import FlightTarget
 from rephase.planning.flight.report import NOTABLE_KM
-from rephase.solvers.flight.decay import drag_for_gain
 from rephase.solvers.flight.numerical import KEPT
-from rephase.solvers.flight.path import Departure
-from rephase.solvers.flight.phase import lead_along_track
-from rephase.solvers.flight.slots import TargetDecayedError
+from rephase.solvers.mean.curve import TargetDecayedError
+from rephase.solvers.mean.decay import Coast
+from rephase.solvers.mean.phase import lead_along_track
 from rephase.solvers.propagation import frames
 
 _MEAN_MODEL_SHARE = 0.1
@@ -34,7 +32,7 @@ _MEAN_MODEL_SHARE = 0.1
 
 
 def decaying(
-    target: FlightTarget, reading: Reading, arrival_s: float, force_model: ForceModel
+    target: FlightTarget, reading: Reading, arrival_s: float, force_model: ForceModel, flown: bool
 ) -> tuple[FlightTarget, list[PlanWarning]]:
     """The target with the drag area that takes it as far along its orbit as its element set does.
 
@@ -42,7 +40,7 @@ def decaying(
     """
     try:
         drag_m2_kg, gain_km = _matching_drag(
-            target, reading, max(arrival_s, SECONDS_PER_DAY), force_model
+            target, reading, max(arrival_s, SECONDS_PER_DAY), force_model, flown
         )
     except (PropagationError, ImpactError):
         raise TargetDecayedError from None
@@ -63,28 +61,26 @@ def decaying(
 
 
 def _matching_drag(
-    target: FlightTarget, reading: Reading, span_s: float, force_model: ForceModel
+    target: FlightTarget, reading: Reading, span_s: float, force_model: ForceModel, flown: bool
 ) -> tuple[float, float]:
     """Cd · area / mass, and the km that the set gains by its decay in this span from its reading.
 
-    The mean model finds it to about 1%, and one numerical flight takes up the rest.
+    The mean model finds it to about 1%, and if it is `flown` a numerical flight does the rest.
     """
     elements, instant = reading.element_set, reading.given.epoch
     assert elements is not None
     when, forces = parse_epoch(utc.label(instant)), force_model.starting_at(instant)
-    numerical = forces.numerical(passive_craft(target))
-    state, first = resolve([reading.given], numerical).row(0)
-    gain = gain_by_decay(elements, when, span_s)
-    coast = Departure(forces.mean_model(KEPT, span_s), first, span_s, 0.0)
-    if drag_m2_kg := drag_for_gain(coast, gain):
-        numerical = numerical.of(numerical.craft._replace(drag_m2_kg=drag_m2_kg))
+    orbit, gain = forces.resolved(reading.given, KEPT), gain_by_decay(elements, when, span_s)
+    coast = Coast(orbit.mean, forces.day, span_s, forces.averaged())
+    if (drag_m2_kg := coast.drag_for(gain)) and flown:
+        numerical = forces.numerical(passive_craft(target)._replace(drag_m2_kg=drag_m2_kg))
         by_sgp4 = mean_elements(elements, when + timedelta(seconds=span_s)).osculating_state
         theirs = frames.to_gcrf("TEME", instant + round(span_s * utc.SECOND), by_sgp4)
-        ours = numerical.fly(0.0, state, np.array([span_s]))[0]
+        ours = numerical.fly(0.0, orbit.state, np.array([span_s]))[0]
         lead = lead_along_track(*(numerical.mean_elements(span_s, each) for each in (ours, theirs)))
         if abs(lead) < _MEAN_MODEL_SHARE * gain:
-            drag_m2_kg = drag_for_gain(coast, gain - lead)
-    return drag_m2_kg, gain * first.semi_major_axis
+            drag_m2_kg = coast.drag_for(gain - lead)
+    return drag_m2_kg, gain * orbit.mean.semi_major_axis
 
 
 def decay_warnings(

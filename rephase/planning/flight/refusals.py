@@ -10,9 +10,10 @@ from rephase.messages import Message, least_time
 from rephase.planning.common.units import SECONDS_PER_DAY
 from rephase.planning.flight.models import FlightRequest
 from rephase.planning.flight.places import FlightTarget
-from rephase.solvers.flight.elements import Equinoctial
+from rephase.solvers.mean.elements import Equinoctial
 
 LONGEST_DAYS = 366.0
+LONGEST_S, LONGEST_ESTIMATE_S = LONGEST_DAYS * SECONDS_PER_DAY, 3660.0 * SECONDS_PER_DAY
 
 _MAX_RESTING_TILT_DEG = 70.0
 """Beyond it the ground track swings too far for its longitude to be averaged."""
@@ -74,15 +75,18 @@ def target_decays(request: FlightRequest) -> ImpactError:
     return ImpactError(message, field=fields[-1])
 
 
-def time_out_of_range(request: FlightRequest, shortest_s: float) -> OutOfRangeError:
-    field, longest_s = str(request.limit_field), LONGEST_DAYS * SECONDS_PER_DAY
+def time_out_of_range(
+    request: FlightRequest, shortest_s: float, longest_s: float
+) -> OutOfRangeError:
+    field = str(request.limit_field)
     unit_s = SECONDS_PER_DAY if field == "time_of_flight_days" else 1.0
     message = Message(
-        "`{field}` is outside what can be planned",
+        "`{field}` is outside what can be {done}",
         "allow from one revolution after the start ({min_time_s:.0f} s) to {max_time_days:g} days.",
         field=field,
+        done="planned" if longest_s == LONGEST_S else "estimated",
         min_time_s=shortest_s,
-        max_time_days=LONGEST_DAYS,
+        max_time_days=longest_s / SECONDS_PER_DAY,
     )
     return OutOfRangeError(
         message, field=field, valid_min=shortest_s / unit_s, valid_max=longest_s / unit_s
@@ -99,27 +103,45 @@ def _free_the_plane(request: FlightRequest, *, would_help: bool) -> Message:
 
 
 def too_soon(
-    request: FlightRequest, rule: str | None, epoch: int, shortest_s: float, plane_binds: bool
+    request: FlightRequest,
+    rule: str | None,
+    epoch: int,
+    shortest_s: float,
+    plane_binds: bool,
+    sooner: tuple[str, float] | None,
 ) -> InfeasibleError:
-    """The deadline could be met without `rule`, if any, or with a free plane if `plane_binds`."""
+    """The deadline could be met without `rule`, if any, or with a free plane if `plane_binds`.
+
+    `sooner` is a rule without which it still could not, and the much shorter time that then works.
+    """
     binds = Message("the thrust")
     if rule is not None:
         binds = Message("{what} (`constraints.{rule}`)", what=BINDING_RULES[rule], rule=rule)
     message = Message(
         "`{limit}` is too short, and what binds is {binds}{plane}. The shortest time that works "
-        "is {shortest}, arriving at {date}Z.",
+        "is {shortest}, arriving at {date}Z.{hindrance}",
         "Allow at least {min_time_of_flight_s!n}, or {relax}{or_free}.",
         limit=request.limit_field,
         binds=binds,
         plane=", which must also match the plane" * plane_binds,
         shortest=least_time(shortest_s),
         date=utc.label(epoch + round(shortest_s * utc.SECOND)),
+        hindrance=_hindrance(*sooner) if sooner else "",
         min_time_of_flight_s=shortest_s,
         relax="give more thrust" if rule is None else "relax that constraint",
         or_free=_free_the_plane(request, would_help=plane_binds or rule == "thrust_axes"),
     )
     field = request.limit_field if rule is None else f"constraints.{rule}"
     return InfeasibleError(message, field=field, min_time_of_flight_s=shortest_s)
+
+
+def _hindrance(rule: str, time_s: float) -> Message:
+    return Message(
+        " Without {what} (`constraints.{rule}`), about {unhindered_days:.3g} days would be enough.",
+        what=BINDING_RULES[rule],
+        rule=rule,
+        unhindered_days=time_s / SECONDS_PER_DAY,
+    )
 
 
 def no_time_left(
@@ -138,7 +160,9 @@ def no_time_left(
     return InfeasibleError(message, field=request.limit_field, min_time_of_flight_s=shortest_s)
 
 
-def never(request: FlightRequest, rule: str | None, *, drag_binds: bool) -> InfeasibleError:
+def never(
+    request: FlightRequest, rule: str | None, longest_s: float, *, drag_binds: bool
+) -> InfeasibleError:
     thrust = "acceleration_m_s2" if request.spacecraft.thrust_n is None else "thrust_n"
     if rule is not None:
         field, binds, remedy = (
@@ -156,7 +180,7 @@ def never(request: FlightRequest, rule: str | None, *, drag_binds: bool) -> Infe
         "No flight of up to {longest:g} days reaches the slot, and what binds is {binds} "
         "(`{field}`).",
         remedy,
-        longest=LONGEST_DAYS,
+        longest=longest_s / SECONDS_PER_DAY,
         binds=binds,
         field=field,
         thrust=thrust,
@@ -166,8 +190,7 @@ def never(request: FlightRequest, rule: str | None, *, drag_binds: bool) -> Infe
 
 
 def over_budget(delta_v_m_s: float, duration_s: float) -> InfeasibleError:
-    # It is rounded up to the digits shown, so that it works when it is typed back.
-    delta_v_m_s = float(Context(4, ROUND_UP).create_decimal((1.0 + 1e-9) * delta_v_m_s))
+    delta_v_m_s = _rounded_up(delta_v_m_s)
     message = Message(
         "`delta_v_budget_m_s` is too small: the cheapest flight found costs about "
         "{min_delta_v_m_s:.4g} m/s, and takes {duration_days:.4g} days.",
@@ -176,6 +199,44 @@ def over_budget(delta_v_m_s: float, duration_s: float) -> InfeasibleError:
         duration_days=duration_s / SECONDS_PER_DAY,
     )
     return InfeasibleError(message, field="delta_v_budget_m_s", min_delta_v_m_s=delta_v_m_s)
+
+
+def already_drifts(drift_deg_day: float) -> InfeasibleError:
+    message = Message(
+        "`max_drift_deg_day` is too low: the start already drifts at {drift_deg_day:.4g} deg/d "
+        "against its slot.",
+        "Allow more.",
+        drift_deg_day=drift_deg_day,
+    )
+    return InfeasibleError(message, field="max_drift_deg_day")
+
+
+def over_drift_limit(drift_deg_day: float, duration_s: float) -> InfeasibleError:
+    drift_deg_day = _rounded_up(drift_deg_day)
+    message = Message(
+        "`max_drift_deg_day` is too low: the slowest flight found drifts at about "
+        "{min_drift_deg_day:.4g} deg/d, and takes {duration_days:.4g} days.",
+        "Allow at least that.",
+        min_drift_deg_day=drift_deg_day,
+        duration_days=duration_s / SECONDS_PER_DAY,
+    )
+    return InfeasibleError(message, field="max_drift_deg_day", min_drift_deg_day=drift_deg_day)
+
+
+def _rounded_up(least: float) -> float:
+    """To the digits shown, so that it works when it is typed back."""
+    return float(Context(4, ROUND_UP).create_decimal((1.0 + 1e-9) * least))
+
+
+def unconverged_estimate(request: FlightRequest) -> NotConvergedError:
+    field = request.limit_field
+    message = Message(
+        "The estimate did not converge. That happens where drag magnifies small changes over a "
+        "long, low flight, or where the path is far from circular.",
+        "Change {limit}, or estimate the move in parts.",
+        limit=Message.naming([field]) if field else "the objective to a deadline",
+    )
+    return NotConvergedError(message)
 
 
 def unconverged(request: FlightRequest) -> NotConvergedError:

@@ -133,7 +133,7 @@ def _resumed(old: FlightPlan, mission: Mission, planner: Planner, duration: floa
     """What is left of the old burns, flown from the new state. None if that cannot be done, or
     if they go the other way round than is now asked."""
     burns = inheritance.remaining_burns(old, mission.epoch, duration)
-    if burns is None or not 0.0 < duration <= planner.longest:
+    if burns is None or not 0.0 < duration <= planner.curve.longest:
         return None
     planner.solver_budget.announce("Flying the old burns")
     trial = _attempted(partial(resumption.as_planned, planner, duration, burns))
@@ -182,7 +182,7 @@ def _keeping_margin(mission: Mission, duration: float, solver_budget: SolverBudg
     for kept in (margin, 0.5 * margin) if margin else ():
         eased = _with_margin(mission, kept)
         planner = eased.planner(solver_budget)
-        if duration <= planner.longest and (
+        if duration <= planner.curve.longest and (
             flight := _attempted(partial(planner.cheapest, duration))
         ):
             return solution.plan_of(eased, planner, flight)

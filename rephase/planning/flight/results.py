@@ -1,4 +1,4 @@
-"""The flight plan that answers a request."""
+"""The estimate and the plan that answer a flight request."""
 
 from typing import ClassVar
 
@@ -65,6 +65,24 @@ class FlightHistory(Tabular):
     )
 
 
+class FlightEstimate(Tabular):
+    """What the flight plan of the same request would cost, and how long it would take."""
+
+    objective: Objective = Field(description="What the request asked to minimise.")
+    time_of_flight_s: float = Field(description="Duration of the flight.")
+    arrival_utc: str = Field(description="The date of arrival, in ISO 8601.")
+    delta_v_m_s: float = Field(description="The least ΔV, with free steering.")
+    propellant_kg: float | None = Field(description="Null without `isp_s` and `mass_kg`.")
+    lowest_altitude_km: float = Field(
+        description="Least height of the mean perigee over the equatorial radius."
+    )
+    highest_altitude_km: float = Field(
+        description="Greatest height of the mean apogee over the equatorial radius."
+    )
+    peak_drift_deg_day: float = Field(description="The fastest drift against the slot.")
+    warnings: list[PlanWarning] = Field(description="Where the model's assumptions are stretched.")
+
+
 class FlightPlan(Result):
     """The burns that reach the target under the real forces."""
 
@@ -101,6 +119,10 @@ class FlightPlan(Result):
         default=None,
         description="The westernmost and the easternmost mean longitude on the way, not wrapped. "
         "Null unless the flight ends near GEO.",
+    )
+    peak_drift_deg_day: float | None = Field(
+        default=None,
+        description="The fastest drift against the slot. Null unless the request limits it.",
     )
     burns: list[FlightBurn] = Field(description="The burns, in order.")
     miss: Miss = Field(description="What is left after flying exactly these burns.")

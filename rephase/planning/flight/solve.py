@@ -23,6 +23,8 @@ class SatelliteRequest(Protocol):
         self, solve: Callable[[FlightRequest], FlightPlan], budget: SolverBudget
     ) -> FlightPlan: ...
 
+    def _flight(self, budget: SolverBudget) -> FlightRequest: ...
+
 
 def plan_flight(
     request: FlightRequest | RequestLike,

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from functools import cached_property
 
 from rephase.errors import InvalidRequestError
 from rephase.formats import utc
@@ -10,16 +10,14 @@ from rephase.messages import Message
 from rephase.planning.common.base import PlanWarning
 from rephase.planning.common.bodies import BODIES
 from rephase.planning.common.given_orbits import GivenOrbit, OrbitSource, Reading
-from rephase.planning.common.resolver import resolve
+from rephase.planning.common.resolver import Resolved
 from rephase.planning.flight import completion, passive
 from rephase.planning.flight.forces import ForceModel, passive_craft
 from rephase.planning.flight.places import FlightTarget, MeanOrbit, Tolerances
 from rephase.planning.flight.report import state_vector
-from rephase.solvers.elementwise import Array
 from rephase.solvers.flight.arrival import Freedom
-from rephase.solvers.flight.elements import Equinoctial
-from rephase.solvers.flight.numerical import NumericalModel
 from rephase.solvers.flight.slots import Aim, LongitudeSlot, Target
+from rephase.solvers.mean.elements import Equinoctial
 from rephase.solvers.propagation.frames import EARTH_ROTATION_RAD_S
 from rephase.solvers.propagation.gravity import MU_KM3_S2
 
@@ -30,21 +28,39 @@ _FOUND_ANEW = dict.fromkeys(
 began, so it needs no direction."""
 
 
-class Start(NamedTuple):
-    """The resolved start, which is also the default target."""
-
-    reading: Reading
-    state: Array
-    mean: Equinoctial
-
-
-class Sighting(NamedTuple):
+@dataclass(frozen=True)
+class Sighting:
     """A target as it is known for one time of arrival."""
 
-    flown: Target
-    resolved: FlightTarget
-    """In a form that depends neither on the start nor on a file."""
+    target: FlightTarget
+    """With the mass and the areas that it is flown with."""
+    orbit: Resolved
+    force_model: ForceModel
     warnings: list[PlanWarning]
+
+    @cached_property
+    def flown(self) -> Target:
+        numerical = self.force_model.numerical(passive_craft(self.target))
+        return Target(numerical, self.orbit.state, self.target.delay_s, self._node_offset)
+
+    @property
+    def elements(self) -> Equinoctial:
+        """Those of the place that follows it, at time 0."""
+        if self.target.delay_s:
+            return self.flown.initial
+        return self.orbit.elements.rotated(self._node_offset)
+
+    @property
+    def resolved(self) -> FlightTarget:
+        """In a form that depends neither on the start nor on a file."""
+        state = state_vector(self.force_model.epoch, self.orbit.state)
+        return self.target.model_copy(update=_FOUND_ANEW | {"state": state})
+
+    @property
+    def _node_offset(self) -> float:
+        if self.target.node_offset_deg is None:
+            return EARTH_ROTATION_RAD_S * self.target.delay_s
+        return math.radians(self.target.node_offset_deg)
 
 
 def aim_of(target: FlightTarget) -> Aim:
@@ -61,14 +77,11 @@ def aim_of(target: FlightTarget) -> Aim:
     return Aim(freedom, math.radians(target.offset_deg), target.direction)
 
 
-def longitude_slot(target: FlightTarget, numerical: NumericalModel, state: Array) -> LongitudeSlot:
-    """A tolerance on the eccentricity is about a circle, unless the target has its own vector."""
-    assert target.longitude_deg is not None
-    vector = target.eccentricity_vector
-    if vector is None and target.tolerances and target.tolerances.eccentricity is not None:
-        vector = [0.0, 0.0]
-    east, eccentricity = math.radians(target.longitude_deg), complex(*vector) if vector else None
-    return LongitudeSlot(aim_of(target), numerical, state, east, eccentricity)
+def eccentricity_at_rest(target: FlightTarget) -> complex | None:
+    """None for what coasting leaves. A tolerance is about a circle, unless there is a vector."""
+    if target.eccentricity_vector is not None:
+        return complex(*target.eccentricity_vector)
+    return 0j if target.tolerances and target.tolerances.eccentricity is not None else None
 
 
 def resolved_longitude(target: FlightTarget, slot: LongitudeSlot, arrival_s: float) -> FlightTarget:
@@ -82,57 +95,48 @@ class OrbitTarget:
 
     target: FlightTarget
     source: OrbitSource | None
-    start: Start
+    start_reading: Reading
+    start: Resolved
     force_model: ForceModel
-    _sightings: dict[float, Sighting] = field(default_factory=dict)
-    _flown: dict[object, Target] = field(default_factory=dict)
+    _sightings: dict[tuple[float, bool], Sighting] = field(default_factory=dict)
 
-    def at(self, arrival_s: float) -> Sighting:
-        if arrival_s not in self._sightings:
-            self._sightings[arrival_s] = self._sighting(arrival_s)
-        return self._sightings[arrival_s]
+    def at(self, arrival_s: float, *, flown: bool = True) -> Sighting:
+        """Unless it is to be `flown`, the decay of an element set is matched only to 1%."""
+        if (arrival_s, flown) not in self._sightings:
+            self._sightings[arrival_s, flown] = self._sighting(arrival_s, flown)
+        return self._sightings[arrival_s, flown]
 
-    def _sighting(self, arrival_s: float) -> Sighting:
+    def _sighting(self, arrival_s: float, flown: bool) -> Sighting:
         target, epoch = self.target, self.force_model.epoch
-        reading, warnings = self.start.reading, list[PlanWarning]()
+        reading, warnings = self.start_reading, list[PlanWarning]()
         if self.source is not None:
             followed_s = max(arrival_s - target.delay_s, 0.0)
             reading = self.source.at(epoch, epoch + round(followed_s * utc.SECOND))
             warnings += reading.warnings
-        if target.orbit is not None and not isinstance(self.start.reading.given.orbit, Equinoctial):
+        if target.orbit is not None and not isinstance(self.start.given.orbit, Equinoctial):
             warnings += _default_angles(target, target.orbit)
         if target.passive:
             target, taken = completion.with_properties(target, "target", reading)
             warnings += taken
         if target.passive and target.drag_area_m2 is None and reading.element_set is not None:
-            target, unmatched = passive.decaying(target, reading, arrival_s, self.force_model)
+            target, unmatched = passive.decaying(
+                target, reading, arrival_s, self.force_model, flown
+            )
             warnings += unmatched
         elif target.passive and target.drag_area_m2 is None and target.solar_area_m2 is None:
             raise _unknown_decay()
         elif self.source and target.passive is None and target.drag_area_m2 is None:
             span_s = arrival_s - (reading.given.epoch - epoch) / utc.SECOND
             warnings += passive.decay_warnings(target, reading.given.rates, span_s)
-        flown = self._flying(target, reading)
-        resolved = target.model_copy(
-            update=_FOUND_ANEW | {"state": state_vector(epoch, flown.state)}
-        )
-        return Sighting(flown, resolved, warnings)
-
-    def _flying(self, target: FlightTarget, reading: Reading) -> Target:
-        """One for each reading and each drag, however many times of arrival share them."""
-        numerical = self.force_model.numerical(passive_craft(target))
-        if (key := (reading.observed, reading.given.epoch, numerical.craft)) not in self._flown:
-            given = self._at_other_height() if self.source is None else reading.given
-            state = self.start.state if given is None else resolve([given], numerical).row(0)[0]
-            turn = EARTH_ROTATION_RAD_S * target.delay_s
-            if target.node_offset_deg is not None:
-                turn = math.radians(target.node_offset_deg)
-            self._flown[key] = Target(numerical, state, target.delay_s, turn)
-        return self._flown[key]
+        given = self._at_other_height() if self.source is None else reading.given
+        orbit = self.force_model.resolved(given, passive_craft(target)) if given else self.start
+        return Sighting(target, orbit, self.force_model, warnings)
 
     def _at_other_height(self) -> GivenOrbit | None:
         """The start's own mean elements with the target's size, if it gives one."""
-        target, own = self.target, self.start.mean
+        target, own = self.target, self.start.elements
+        if self.start.rests and (target.altitude_km or target.altitude_change_km is not None):
+            own = self.start.mean
         if target.altitude_km is not None:
             name, radius_km = "altitude_km", BODIES["earth"].radius_km + target.altitude_km
         elif target.altitude_change_km is not None:

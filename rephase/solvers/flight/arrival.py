@@ -9,9 +9,9 @@ from typing import NamedTuple, Self, TypeVar
 import numpy as np
 
 from rephase.solvers.elementwise import Array
-from rephase.solvers.flight.elements import Equinoctial, wrapped
 from rephase.solvers.flight.path import Path, elements_of
 from rephase.solvers.flight.sweeps import PRECESSION, STATES, TIME
+from rephase.solvers.mean.elements import Equinoctial, wrapped
 
 _PHASE, _ECCENTRICITY, _INCLINATION, _NODE = 1, [2, 3], 4, 5
 """The rows of `Arrival._errors`, after that of the semi-major axis."""
@@ -84,8 +84,13 @@ class Arrival:
         node = self.node + wrapped(cmath.phase(goal.plane) - self.node)
         return replace(self, goal=goal._replace(longitude=longitude), node=node)
 
-    def freeing(self, **elements: float) -> Self:
-        return replace(self, freedom=self.freedom._replace(**elements))
+    @cached_property
+    def rows(self) -> list[int]:
+        """Those of the six errors that are bounded."""
+        return [
+            0,
+            *(row for group, freedom in self._groups() if freedom < math.inf for row in group),
+        ]
 
     def conditions(self, final: Array, angle: float) -> Conditions:
         point, plane = np.append(final, angle), complex(final[3], final[4])
@@ -95,10 +100,8 @@ class Arrival:
                 change = self._errors(point + step, plane) - self._errors(point - step, plane)
                 jacobian[:, column] = change / (2.0 * step[column])
 
-        rows, slack, allowance = [0], [], []
+        rows, slack, allowance = self.rows, [], []
         for group, freedom in self._groups():
-            if freedom < math.inf:
-                rows += group
             if 0.0 < freedom < math.inf:
                 slack.append(np.pad(np.eye(6)[:, group], [(0, 0), (0, 3 - len(group))]))
                 allowance.append(freedom * self.goal.semi_major_axis)

@@ -17,11 +17,11 @@ import numpy as np
 from rephase.errors import NotConvergedError
 from rephase.solvers.elementwise import Array
 from rephase.solvers.flight.burns import Schedule
-from rephase.solvers.flight.elements import wrapped
 from rephase.solvers.flight.numerical import SIDEREAL_DAY_S, NumericalModel
 from rephase.solvers.flight.path import Calibration, discrepancy, elements_of
 from rephase.solvers.flight.slots import Reached
 from rephase.solvers.flight.sweeps import STATES, TIME, forward
+from rephase.solvers.mean.elements import wrapped
 
 _IN_STEP = math.radians(1.0)
 
@@ -43,9 +43,7 @@ def calibrate(
     jumps: list[Array] = []
     mean, time, free_at = departure.initial, 0.0, max(committed.end, 0.0)
     for first, last in itertools.pairwise(rows):
-        leg = forward(
-            departure.model, mean, steps[first : last + 1], 1.0, spent[first], *NO_JUMPS, False
-        )
+        leg = forward(departure.model, mean, steps[first : last + 1], spent[first], *NO_JUMPS)
         if len(jumps) + 1 < committed.legs:
             jumps.append(departure.calibration.jumps[len(jumps)])
             mean = leg[-1, :STATES] + jumps[-1]

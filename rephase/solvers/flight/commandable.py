@@ -95,7 +95,7 @@ def _gathered(
             shadow_margin=shadow_margin,
             reserve=reserve,
         )
-        gathered = optimise(biased, steered.arrival, _GATHERING, solver_budget, steered)
+        gathered = optimise(biased, steered.arrival, _GATHERING, solver_budget, steered.multipliers)
         if gathered.delta_v == math.inf:
             gathered = replace(steered, iterate=biased)
         elif not (gathered.is_feasible or is_ruled):
@@ -133,5 +133,5 @@ def _searched(
 def _settled(
     schedule: Schedule, steered: Outcome[Steering], stopping: Stopping, solver_budget: SolverBudget
 ) -> Outcome[Schedule]:
-    outcome = optimise(schedule, steered.arrival, stopping, solver_budget, steered)
+    outcome = optimise(schedule, steered.arrival, stopping, solver_budget, steered.multipliers)
     return without_short_burns(outcome, stopping, solver_budget)

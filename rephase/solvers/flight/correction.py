@@ -197,7 +197,9 @@ class Correction:
 
         self._resteerings += 1
         steering = self._steered.iterate.under(departure)
-        steered = optimise(steering, arrival, RESTEERING, self.solver_budget, self._steered)
+        steered = optimise(
+            steering, arrival, RESTEERING, self.solver_budget, self._steered.multipliers
+        )
         if not steered.is_feasible:
             # Free steering can diverge on an eccentric path, where the burns are still sound.
             if (outcome := self._corrected(calibrated, arrival, _ROUGHLY)).is_feasible:
@@ -205,7 +207,9 @@ class Correction:
             raise ThrustShortfallError(steered.thrust_ratio)
         self._steered = steered
         if calibrated.pricing is not None:
-            outcome = optimise(calibrated, arrival, SETTLING, self.solver_budget, steered)
+            outcome = optimise(
+                calibrated, arrival, SETTLING, self.solver_budget, steered.multipliers
+            )
             outcome = without_short_burns(outcome, SETTLING, self.solver_budget)
             allowed = 1.0 + max(self.excess, self._excess_found + 0.003)
             if outcome.is_feasible and outcome.delta_v <= allowed * steered.delta_v + 1e-6:

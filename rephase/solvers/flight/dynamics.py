@@ -13,29 +13,15 @@ from typing import NamedTuple
 
 from rephase.solvers.elementwise import Array
 from rephase.solvers.jit import inline_subkernel, subkernel
+from rephase.solvers.mean.forces import LOWEST_AIR_KM, RESONANCE_BAND
+from rephase.solvers.mean.legs import EARTH_RATE, Gravity
 from rephase.solvers.nonlinear.jets import Number, value
 from rephase.solvers.propagation.environment import Environment
 from rephase.solvers.propagation.forces import air_density
 from rephase.solvers.propagation.gravity import MU_KM3_S2, RADIUS_KM
 
-EARTH_RATE = 7.2921158553e-5
-"""Of the sidereal angle, in rad/s. It counts from the equinox, which itself precesses."""
-
-_RESONANCE_BAND = 0.1
-"""Further from synchronous than this share, the tesseral forces average out within days."""
-
 _KEPLER_STEP = 1e-5
 """A last Newton step of this size is taken as linear, which errs by its square."""
-
-_LOWEST_AIR_KM = 120.0
-"""A trial path that dives lower meets no denser air, and so stays finite."""
-
-
-class Gravity(NamedTuple):
-    """The zonal terms of the mean model."""
-
-    j2: float
-    j3_over_j2: float
 
 
 class MeanModel(NamedTuple):
@@ -252,7 +238,7 @@ def surroundings(
     drag, scale_height = 0.0, 1.0
     if model.drag_m2_kg > 0.0:
         u, v, w = position(x, at, model)
-        lift = max((RADIUS_KM + _LOWEST_AIR_KM) / math.sqrt(u * u + v * v + w * w), 1.0)
+        lift = max((RADIUS_KM + LOWEST_AIR_KM) / math.sqrt(u * u + v * v + w * w), 1.0)
         density, height = air_density(
             model.environment, covered(x.time, model), lift * u, lift * v, lift * w
         )
@@ -263,7 +249,7 @@ def surroundings(
 
     eastward = slope = 0.0
     a = MU_KM3_S2 / x.speed**2
-    if abs(x.speed / (a * EARTH_RATE) - 1.0) < _RESONANCE_BAND:
+    if abs(x.speed / (a * EARTH_RATE) - 1.0) < RESONANCE_BAND:
         longitude = angle + x.precession - model.sidereal_angle - EARTH_RATE * x.time
         for row in range(len(model.resonance)):
             degree, order = model.resonance[row, 0], model.resonance[row, 1]

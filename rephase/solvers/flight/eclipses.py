@@ -22,23 +22,21 @@ _LINEAR = 0.02
 
 
 @compiled_kernel
-def shadow_passes(
-    model: MeanModel, angles: Array, path: Array, dilation: float, margin: float
-) -> Array:
+def shadow_passes(model: MeanModel, angles: Array, path: Array, margin: float) -> Array:
     """A row for each midnight: the angles of entry, of the deepest point found, and of exit.
 
     The shadow is widened by `margin` km. Where the path misses it, the three angles are the same.
     """
     passes = np.zeros((int((angles[-1] - angles[0]) / math.pi) + 4, 3))
     count, midnight = 0, angles[0] - math.pi
-    midnight += _to_midnight(model, angles, path, dilation, midnight)
+    midnight += _to_midnight(model, angles, path, midnight)
     while midnight < angles[-1] + math.pi and count < len(passes):
         low, high = midnight - _QUARTER, midnight + _QUARTER
-        best, least = midnight, _sight(model, angles, path, dilation, midnight)[0]
+        best, least = midnight, _sight(model, angles, path, midnight)[0]
         while least > margin and high - low > _NARROWEST:  # A golden-section search.
             far = low if best - low > high - best else high
             trial = best + _GOLDEN * (far - best)
-            found = _sight(model, angles, path, dilation, trial)[0]
+            found = _sight(model, angles, path, trial)[0]
             if found < least:
                 best, trial, least = trial, best, found
             low, high = (trial, high) if trial < best else (low, trial)
@@ -47,22 +45,18 @@ def shadow_passes(
         if least <= margin:
             for side in range(2):
                 outside = best + (2 * side - 1) * 0.9 * math.pi
-                passes[count, 2 * side] = _edge(
-                    model, angles, path, dilation, margin, best, least, outside
-                )
+                passes[count, 2 * side] = _edge(model, angles, path, margin, best, least, outside)
         count += 1
         midnight += math.tau
-        midnight += _to_midnight(model, angles, path, dilation, midnight)
+        midnight += _to_midnight(model, angles, path, midnight)
     return passes[:count]
 
 
 @subkernel
-def _sight(
-    model: MeanModel, angles: Array, path: Array, dilation: float, angle: float
-) -> tuple[float, float]:
+def _sight(model: MeanModel, angles: Array, path: Array, angle: float) -> tuple[float, float]:
     """The clearance of the shadow at `angle`, and the cosine of the angle from midnight's side."""
     row = max(int(np.searchsorted(angles, angle)) - 1, 0)
-    x = coast(state_of(path[row]), dilation * (angle - angles[row]), model.gravity)
+    x = coast(state_of(path[row]), angle - angles[row], model.gravity)
     u, v, w = position(x, place(x, solve_kepler(x.f, x.g, angle)), model)
     sun = sun_position(model.environment, covered(x.time, model))
     nightward = -(u * sun[0] + v * sun[1] + w * sun[2]) / math.sqrt(u * u + v * v + w * w)
@@ -70,13 +64,11 @@ def _sight(
 
 
 @subkernel
-def _to_midnight(
-    model: MeanModel, angles: Array, path: Array, dilation: float, angle: float
-) -> float:
+def _to_midnight(model: MeanModel, angles: Array, path: Array, angle: float) -> float:
     """The turn from `angle` to about the nearest midnight."""
-    here = _sight(model, angles, path, dilation, angle)[1]
-    ahead = _sight(model, angles, path, dilation, angle + _QUARTER)[1]
-    behind = _sight(model, angles, path, dilation, angle - _QUARTER)[1]
+    here = _sight(model, angles, path, angle)[1]
+    ahead = _sight(model, angles, path, angle + _QUARTER)[1]
+    behind = _sight(model, angles, path, angle - _QUARTER)[1]
     return math.atan2(0.5 * (ahead - behind), here)
 
 
@@ -85,7 +77,6 @@ def _edge(
     model: MeanModel,
     angles: Array,
     path: Array,
-    dilation: float,
     margin: float,
     inside: float,
     depth: float,
@@ -95,7 +86,7 @@ def _edge(
     height = math.inf
     while abs(outside - inside) > _LINEAR:
         middle = 0.5 * (inside + outside)
-        found = _sight(model, angles, path, dilation, middle)[0]
+        found = _sight(model, angles, path, middle)[0]
         if found <= margin:
             inside, depth = middle, found
         else:

@@ -4,7 +4,7 @@ import logging
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -46,7 +46,7 @@ Iterate = TypeVar("Iterate", bound=Controlled)
 
 
 class Stopping(NamedTuple):
-    """When to stop, and what to minimise."""
+    """When to stop."""
 
     tolerance: float = 2e-4
     """The share of the cost that a further step may save, and that the errors may be worth."""
@@ -59,8 +59,6 @@ class Stopping(NamedTuple):
     accuracy_km: float = math.inf
     fallback_km: float = 0.0
     """If that accuracy is never reached, the closest iterate within this will do."""
-    least_thrust: bool = False
-    """Minimise the thrust ratio, which is the thrust needed over the thrust that there is."""
     may_exceed_thrust: bool = True
     """Go on with more thrust than there is, if need be, to find how much is missing."""
 
@@ -92,11 +90,10 @@ def optimise(
     arrival: Arrival,
     stopping: Stopping,
     solver_budget: SolverBudget,
-    near: Outcome[Any] | None = None,
+    multipliers: Array | None = None,
     solve: StepSolver = solve_dual,
 ) -> Outcome[Iterate]:
-    """The cheapest controls that arrive, from `iterate` and the multipliers of a `near` outcome."""
-    multipliers = None if near is None else near.multipliers
+    """The cheapest controls that arrive, from `iterate` and any `multipliers` that are near."""
     weight = _ProximalWeight(stopping.first_weight, stopping.least_weight)
     if iterate.path.eccentricities.max() > _NEARLY_CIRCULAR:
         weight.value = max(weight.value, _ECCENTRIC_WEIGHT)
@@ -130,7 +127,7 @@ def optimise(
             )
             is_light = weight.value <= stopping.last_weight or weight.is_held_back
             is_settled = last.saving < allowed and is_light
-            if stopping.least_thrust or thrust_ratio > 1.0:
+            if thrust_ratio > 1.0:
                 is_settled = abs(last.thrust_ratio - thrust_ratio) < _RATIO_TOLERANCE * thrust_ratio
             is_accurate = model.arrives(10.0 * allowed, stopping.accuracy_km, thrust_ratio)
             if is_accurate or model.arrives(10.0 * allowed, closest_km, thrust_ratio):
@@ -216,16 +213,11 @@ def _convex_step(
         min(1e-3 * model.shortfall, 0.01 * stopping.tolerance * model.size) + share * model.size
     )
     highest = _HOPELESS_RATIO if stopping.may_exceed_thrust else 1.0
-    lowest = 1e-9 if stopping.least_thrust else 1.0
 
-    step = (
-        None
-        if stopping.least_thrust or thrust_ratio > 1.0
-        else solve(problem, multipliers, tolerance)
-    )
+    step = None if thrust_ratio > 1.0 else solve(problem, multipliers, tolerance)
     if step is None:
         thrust_ratio = max(
-            least_thrust_ratio(problem.influence, problem.demand, problem.cap) / _FULLEST, lowest
+            least_thrust_ratio(problem.influence, problem.demand, problem.cap) / _FULLEST, 1.0
         )
         if thrust_ratio > highest:
             return None, thrust_ratio
@@ -245,9 +237,7 @@ def _convex_step(
         else solve_conic(problem, checkpoints, thrust_ratio, solver_budget)
     )
     if step is None:
-        thrust_ratio = max(
-            least_conic_ratio(problem, checkpoints, solver_budget) / _FULLEST, lowest
-        )
+        thrust_ratio = max(least_conic_ratio(problem, checkpoints, solver_budget) / _FULLEST, 1.0)
         if thrust_ratio > highest:
             return None, thrust_ratio
         step = solve_conic(problem, checkpoints, thrust_ratio, solver_budget)

@@ -9,10 +9,11 @@ import numpy as np
 
 from rephase.errors import ImpactError
 from rephase.solvers.elementwise import Array
-from rephase.solvers.flight.dynamics import EARTH_RATE, Gravity, MeanState, coast
-from rephase.solvers.flight.elements import Equinoctial, osculating, wrapped
+from rephase.solvers.flight.dynamics import MeanState, coast
 from rephase.solvers.flight.path import angle_rate, elements_of, mean_state
-from rephase.solvers.flight.phase import SYNCHRONOUS_SPEED
+from rephase.solvers.mean.elements import Equinoctial, osculating, wrapped
+from rephase.solvers.mean.legs import EARTH_RATE, Gravity
+from rephase.solvers.mean.phase import SYNCHRONOUS_SPEED
 from rephase.solvers.propagation import frames
 from rephase.solvers.propagation.forces import Craft
 

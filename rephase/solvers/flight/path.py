@@ -10,9 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rephase.solvers.elementwise import Array
-from rephase.solvers.flight.dynamics import Gravity, MeanModel, MeanState, coast, secular_rates
+from rephase.solvers.flight.dynamics import MeanModel, MeanState, coast, secular_rates
 from rephase.solvers.flight.eclipses import shadow_passes
-from rephase.solvers.flight.elements import Equinoctial, wrapped
 from rephase.solvers.flight.rules import BurnRules
 from rephase.solvers.flight.sweeps import (
     ANGLE,
@@ -24,17 +23,15 @@ from rephase.solvers.flight.sweeps import (
     TIME,
     backward,
     forward,
-    mean_density,
 )
+from rephase.solvers.mean.elements import Equinoctial, wrapped
+from rephase.solvers.mean.legs import Gravity
 from rephase.solvers.propagation.gravity import MU_KM3_S2
 
 _MAX_ECCENTRICITY = 0.85
 """A trial path beyond it has left the region in which its steps can be trusted."""
 
 _FLOOR_REACH_KM = 50.0
-
-_SLIVER_S, _SLIVER_KM_S = 1.0, 1e-6
-"""Whatever the rules, a burn is too short if it is both shorter and smaller than these."""
 
 _SAME_PATH, _STRIDE = 4e-4, 7
 """While the elements at every so many steps change by less, the derivatives hold to 0.1%."""
@@ -81,8 +78,7 @@ class Departure:
 
     @property
     def shortest_burn(self) -> float:
-        sliver = min(_SLIVER_S, _SLIVER_KM_S / self.acceleration, 0.1 * self.rules.longest)
-        return max(self.rules.min_burn, sliver)
+        return self.rules.shortest(self.acceleration)
 
     @cached_property
     def coast_angle(self) -> float:
@@ -94,7 +90,6 @@ class Derivatives(NamedTuple):
     """The results of `sweeps.backward`."""
 
     influence: Array
-    by_dilation: Array
     transition: Array
 
     def from_final(self, rows: NDArray[np.intp]) -> Array:
@@ -108,28 +103,18 @@ class Path:
 
     departure: Departure
     steps: Array
-    dilation: float
     rows: Array
     linearised_at: "Path | None" = None
     """A path so near to this one that its derivatives serve."""
 
     @classmethod
-    def flown(
-        cls, departure: Departure, steps: Array, dilation: float = 1.0, *, cancel_drag: bool = False
-    ) -> Self:
+    def flown(cls, departure: Departure, steps: Array) -> Self:
         calibration = departure.calibration
-        jump_steps = np.searchsorted(dilation * steps[:-1, ANGLE], calibration.angles)
+        jump_steps = np.searchsorted(steps[:-1, ANGLE], calibration.angles)
         rows = forward(
-            departure.model,
-            departure.initial,
-            steps,
-            dilation,
-            0.0,
-            jump_steps,
-            calibration.jumps,
-            cancel_drag,
+            departure.model, departure.initial, steps, 0.0, jump_steps, calibration.jumps
         )
-        return cls(departure, steps, dilation, rows)
+        return cls(departure, steps, rows)
 
     @cached_property
     def angles(self) -> Array:
@@ -137,8 +122,7 @@ class Path:
 
     @property
     def end_angle(self) -> float:
-        """The real angle that the path sweeps."""
-        return float(self.dilation * self.angles[-1])
+        return float(self.angles[-1])
 
     @property
     def final(self) -> Array:
@@ -150,10 +134,9 @@ class Path:
 
     @property
     def is_sound(self) -> bool:
-        """Whether the path stays a bound orbit, with time running forward."""
+        """Whether the path stays a bound orbit."""
         return bool(
             np.isfinite(self.rows[-1, :STATES]).all()
-            and self.dilation > 0.0
             and self.rows[:, SPEED].min() > 0.0
             and self.eccentricities.max() < _MAX_ECCENTRICITY
         )
@@ -171,7 +154,7 @@ class Path:
         """
         calibration, clock = self.departure.calibration, self.rows[:, TIME]
         states = self.rows[:, :STATES] + np.outer(clock / self.departure.duration, calibration.bias)
-        rows = np.searchsorted(self.dilation * self.angles[:-1], calibration.angles)
+        rows = np.searchsorted(self.angles[:-1], calibration.angles)
         for (first, last), jump in zip(pairwise([0, *rows]), calibration.jumps, strict=True):
             share = np.interp(clock[first:last], clock[[first, last]], [0.0, 1.0])
             states[first:last] += np.outer(share, jump)
@@ -184,9 +167,9 @@ class Path:
 
     @property
     def near_floor(self) -> Floor | None:
-        """The floor, unless the path keeps too far above it for a step on real cells to reach."""
+        """The floor, unless the path keeps too far above it for a step to reach."""
         floor = self.departure.floor
-        if floor is None or self.dilation != 1.0:
+        if floor is None:
             return floor
         return floor if self.apsides[0].min() < floor.radius + _FLOOR_REACH_KM else None
 
@@ -195,14 +178,10 @@ class Path:
         """The ΔV up to the end of each step."""
         return np.cumsum(sizes(self.steps[:, IMPULSE:]))
 
-    def mean_density(self) -> float:
-        """Of the air along the path, in kg/m³, whether or not the spacecraft feels it."""
-        return float(mean_density(self.departure.model, self.angles, self.rows))
-
     def following(self, earlier: "Path") -> Self:
         """The same path, with the derivatives of an `earlier` one on its grid if they hold."""
         reference = earlier.linearised_at or earlier
-        if reference.rows.shape != self.rows.shape or self.dilation != 1.0:
+        if reference.rows.shape != self.rows.shape:
             return self
         change = np.abs(self.rows[::_STRIDE, :TIME] - reference.rows[::_STRIDE, :TIME])
         change[:, SPEED] /= self.rows[0, SPEED]
@@ -213,7 +192,7 @@ class Path:
         if self.linearised_at is not None:
             return self.linearised_at.derivatives
         gravity = self.departure.model.gravity
-        return Derivatives(*backward(gravity, self.steps, self.dilation, self.rows))
+        return Derivatives(*backward(gravity, self.steps, self.rows))
 
     def by_end_angle(self) -> Array:
         """The derivative of the final state by a longer coast at the end."""
@@ -231,7 +210,7 @@ class Path:
 
     def passes(self, margin: float) -> Array:
         """See `shadow_passes`."""
-        return shadow_passes(self.departure.model, self.angles, self.rows, self.dilation, margin)
+        return shadow_passes(self.departure.model, self.angles, self.rows, margin)
 
     def shadows(self, margin: float) -> Array:
         """The intervals of angle in which the shadow forbids thrust."""
@@ -241,7 +220,7 @@ class Path:
     def _clock(self) -> tuple[Array, Array]:
         """Time against angle, continued for a revolution past the end."""
         gravity, last = self.departure.model.gravity, self.rows[-1]
-        period = math.tau * self.dilation / angle_rate(last, gravity)
+        period = math.tau / angle_rate(last, gravity)
         times = 0.5 * (self.rows[:, TIME] + self.rows[:, ARRIVAL_TIME])
         return (
             np.maximum.accumulate(np.append(self.angles, self.angles.max() + math.tau)),
@@ -286,7 +265,7 @@ def mean_state(elements: Equinoctial, time: float, precession: float) -> Array:
 
 
 def elements_of(state: Array, angle: float) -> Equinoctial:
-    """The inverse of `mean_state`, at a real `angle`."""
+    """The inverse of `mean_state`, at an `angle`."""
     speed, f, g, h, k, _, precession = state[:STATES].tolist()
     return Equinoctial(speed, complex(f, g), complex(h, k), angle).rotated(precession)
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from rephase.solvers.elementwise import Array
-from rephase.solvers.flight import phase
 from rephase.solvers.flight.arrival import Arrival
 from rephase.solvers.flight.burns import Pricing, Schedule
 from rephase.solvers.flight.correction import (
@@ -21,6 +20,7 @@ from rephase.solvers.flight.sweeps import PRECESSION
 from rephase.solvers.flight.tracing import CELLS_PER_REVOLUTION, traced
 from rephase.solvers.flight.trial import Trial, flown
 from rephase.solvers.flight.windows import WantedBurns, windows_for
+from rephase.solvers.mean import phase
 from rephase.solvers.rocket import delta_v_from
 
 
@@ -29,7 +29,7 @@ def as_planned(planner: Planner, duration: float, burns: Array) -> Trial:
     departure, numerical, state = planner.departure_for(duration), planner.numerical, planner.state
     if departure.acceleration * burns[:, 1].sum() * departure.model.inverse_exhaust_speed >= 1.0:
         raise ThrustShortfallError(1.0)  # They would burn more than the whole mass.
-    path = traced(departure, burns, numerical, state, planner.shortest)
+    path = traced(departure, burns, numerical, state, planner.curve.shortest)
     trial = flown(burns, path, _ending_as(path, planner), planner.slot, numerical, state)
     by_node = phase.counts_from_node(departure.start, trial.arrival.goal)
     arrival = replace(trial.arrival, by_node=by_node)
@@ -44,7 +44,7 @@ def mended(planner: Planner, trial: Trial) -> Trial:
     if not trial.arrival.gap(trial.seen) < TRUSTED_CHANGE_KM:
         raise ThrustShortfallError(1.0)
     path, margin = trial.path, shadow_margin_km(trial.arrival, planner.numerical)
-    steering = Steering(path, CELLS_PER_REVOLUTION, False, shadow_margin=margin)
+    steering = Steering(path, CELLS_PER_REVOLUTION, shadow_margin=margin)
     if not len(steering.allowed()):
         raise ThrustShortfallError(1.0)
     windows, impulses, centres = windows_for(

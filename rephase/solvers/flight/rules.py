@@ -10,6 +10,9 @@ from rephase.solvers.flight import intervals
 
 _ROUNDING_S = 1e-5
 
+_SLIVER_S, _SLIVER_KM_S = 1.0, 1e-6
+"""Whatever the rules, a burn is too short if it is both shorter and smaller than these."""
+
 
 class BurnRules(NamedTuple):
     """The defaults forbid nothing."""
@@ -35,6 +38,9 @@ class BurnRules(NamedTuple):
     @property
     def longest(self) -> float:
         return min(self.max_burn, self.duty_burn)
+
+    def shortest(self, acceleration: float) -> float:
+        return max(self.min_burn, min(_SLIVER_S, _SLIVER_KM_S / acceleration, 0.1 * self.longest))
 
     @property
     def duty(self) -> tuple[float, float]:

@@ -39,14 +39,14 @@ def without_short_burns(
         trial = None
         if dropped.any() and not (dropped | closed).all():
             fewer = schedule.without(dropped | closed)
-            trial = optimise(fewer, outcome.arrival, stopping, solver_budget, outcome)
+            trial = optimise(fewer, outcome.arrival, stopping, solver_budget, outcome.multipliers)
         missing_s = float(np.sum(shortest - duration[lengthened]))
         added = schedule.path.departure.acceleration * missing_s
         if np.count_nonzero(duration) <= _FEW and schedule.pricing is not None:
             added = min(added, _WORTH_A_BURN * outcome.delta_v)
         if trial is None or not trial.delta_v < outcome.delta_v + added + 1e-6:
             longer = schedule.holding(lengthened).without(closed)
-            other = optimise(longer, outcome.arrival, stopping, solver_budget, outcome)
+            other = optimise(longer, outcome.arrival, stopping, solver_budget, outcome.multipliers)
             trial = other if trial is None or other.delta_v < trial.delta_v else trial
         outcome = trial
     return replace(outcome, delta_v=np.inf, thrust_ratio=np.inf)

@@ -1,7 +1,8 @@
 """The two kinds of slot: a place on an orbit that is flown, and a geostationary longitude.
 
 Each gives a `forecast` by the same mean model as the spacecraft's, so that what the model leaves
-out largely cancels, and a `goal` by the numerical model: the mean elements to have at a time.
+out largely cancels, and a `goal` by the numerical model. Both are the mean elements to have at a
+time, but the forecast is without the offset.
 """
 
 import math
@@ -14,25 +15,21 @@ import numpy as np
 
 from rephase.errors import ImpactError
 from rephase.solvers.elementwise import Array
-from rephase.solvers.flight import phase
 from rephase.solvers.flight.arrival import Freedom
-from rephase.solvers.flight.dynamics import EARTH_RATE, secular_rates
-from rephase.solvers.flight.elements import Equinoctial, wrapped
+from rephase.solvers.flight.dynamics import secular_rates
 from rephase.solvers.flight.numerical import SIDEREAL_DAY_S, NumericalModel
 from rephase.solvers.flight.path import Calibration, Departure, Path, elements_of, mean_state
-from rephase.solvers.flight.steering import Steering
-from rephase.solvers.flight.sweeps import PRECESSION, TIME, state_of
+from rephase.solvers.flight.steering import cell_count, grid_steps
+from rephase.solvers.flight.sweeps import TIME, state_of
+from rephase.solvers.mean import phase
+from rephase.solvers.mean.coasts import REENTRY_KM
+from rephase.solvers.mean.curve import TargetDecayedError
+from rephase.solvers.mean.elements import Equinoctial, wrapped
+from rephase.solvers.mean.legs import EARTH_RATE
 from rephase.solvers.propagation.gravity import RADIUS_KM
 
-_REENTRY_KM = 130.0
-"""An object whose mean perigee is this low has at most a few revolutions left."""
-
-
-class TargetDecayedError(ImpactError):
-    """A passive target re-enters before the time of arrival."""
-
-    def __init__(self, detail: str = "The target re-enters before the arrival.") -> None:
-        super().__init__(detail)
+_AIR_CELLS, _VACUUM_CELLS = 12, 4
+"""For each revolution of a coast."""
 
 
 class Aim(NamedTuple):
@@ -42,14 +39,6 @@ class Aim(NamedTuple):
     offset: float
     """How far ahead of the target to end, in radians."""
     direction: Literal["ahead", "behind"] | None
-
-
-class Forecast(NamedTuple):
-    """Where the mean model takes a target, without the offset. The longitude is not wrapped."""
-
-    initial: Equinoctial
-    final: Equinoctial
-    precession: float
 
 
 class Reached(NamedTuple):
@@ -108,11 +97,9 @@ class OrbitSlot:
     aim: Aim
     target_at: Callable[[float], Target]
 
-    def forecast(self, departure: Departure) -> Forecast:
+    def forecast(self, departure: Departure) -> Equinoctial:
         target = self.target_at(departure.duration)
-        final, angle = coasted(departure, target.initial, target.numerical.craft.drag_m2_kg)
-        precession = float(final[PRECESSION]) - target.initial.longitude
-        return Forecast(target.initial, elements_of(final, angle), precession)
+        return coasted(departure, target.initial, target.numerical.craft.drag_m2_kg)
 
     def goal(self, time: float, reached: Reached) -> Equinoctial:
         """Of the size at which an orbit like that `reached` keeps its phase to the target.
@@ -151,16 +138,15 @@ class LongitudeSlot:
     eccentricity: complex | None = None
     _coasted: dict[float, complex] = field(default_factory=dict)
 
-    def forecast(self, departure: Departure) -> Forecast:
-        own = elements_of(*coasted(departure, departure.start, 0.0))
+    def forecast(self, departure: Departure) -> Equinoctial:
+        own = coasted(departure, departure.start, 0.0)
         e = own.eccentricity if self.eccentricity is None else self.eccentricity
         longitude = self.east + departure.model.sidereal_angle
         initial = Equinoctial(phase.SYNCHRONOUS_SPEED, e, self._plane(own), longitude)
         state = state_of(mean_state(initial, 0.0, 0.0))
         rate, precession, _ = secular_rates(state, departure.model.gravity)
         speed = phase.SYNCHRONOUS_SPEED * math.cbrt(EARTH_RATE / (rate + precession))
-        final = initial._replace(speed=speed, longitude=longitude + EARTH_RATE * departure.duration)
-        return Forecast(initial, final, float(precession * departure.duration))
+        return initial._replace(speed=speed, longitude=longitude + EARTH_RATE * departure.duration)
 
     def goal(self, time: float, reached: Reached) -> Equinoctial:
         east = self.east + self.aim.offset
@@ -187,18 +173,17 @@ class LongitudeSlot:
 Slot: TypeAlias = OrbitSlot | LongitudeSlot
 
 
-def coasted(departure: Departure, start: Equinoctial, drag_m2_kg: float) -> tuple[Array, float]:
-    """The mean state and the angle of an object at the time of arrival."""
+def coasted(departure: Departure, start: Equinoctial, drag_m2_kg: float) -> Equinoctial:
+    """The elements of an object at the time of arrival."""
     model = departure.model._replace(drag_m2_kg=drag_m2_kg)
     passive = replace(departure, model=model, start=start, calibration=Calibration())
-    steps = Steering.coasting(passive).path.steps
-    dilation = passive.coast_angle / float(steps[-1, 0])
-    for _ in range(12):
-        path = Path.flown(passive, steps, dilation)
-        if not (path.is_sound and path.apsides[0].min() > RADIUS_KM + _REENTRY_KM):
+    per_revolution, end = _AIR_CELLS if drag_m2_kg else _VACUUM_CELLS, passive.coast_angle
+    while True:
+        idle = np.zeros((cell_count(end, per_revolution), 3))
+        path = Path.flown(passive, grid_steps(idle, per_revolution, end))
+        if not (path.is_sound and path.apsides[0].min() > RADIUS_KM + REENTRY_KM):
             raise TargetDecayedError
-        lateness = float(path.final[TIME]) - departure.duration
-        if abs(lateness) < 1e-6:
-            break
-        dilation -= lateness / (path.by_end_angle()[TIME] * path.angles[-1])
-    return path.final, path.end_angle
+        sweep = (departure.duration - path.final[TIME]) / path.by_end_angle()[TIME]
+        if abs(sweep) < math.tau / per_revolution:
+            return elements_of(path.final + sweep * path.by_end_angle(), end + sweep)
+        end += sweep

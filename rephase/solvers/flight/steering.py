@@ -12,11 +12,8 @@ from rephase.solvers.flight.conic import Checkpoints
 from rephase.solvers.flight.linear_model import Cells
 from rephase.solvers.flight.path import Departure, Path, make_steps, markers
 from rephase.solvers.flight.rules import BurnRules
-from rephase.solvers.flight.sweeps import IMPULSE, SPEED, TIME
+from rephase.solvers.flight.sweeps import IMPULSE, SPEED
 from rephase.solvers.propagation.gravity import MU_KM3_S2
-
-AVERAGED_REVOLUTIONS = 40
-"""A dilated grid has this many revolutions, however many real ones it stands for."""
 
 _LARGEST_IMPULSE = 0.1
 """Of one cell, as a share of the orbital speed: what the midpoint rule can be trusted with."""
@@ -34,8 +31,6 @@ class Steering:
 
     path: Path
     per_revolution: int
-    is_dilated: bool
-    """Whether the path's length is set by its dilation. Otherwise it is by its last cell."""
     midway_premium: float = 0.0
     """The extra price of thrust halfway through the flight, which falls to none at its ends.
 
@@ -47,18 +42,6 @@ class Steering:
     reserve: float = 0.0
     """A further share of the thrust that is held back, to leave the burns room."""
 
-    @classmethod
-    def coasting(
-        cls, departure: Departure, per_revolution: int = 24, *, cancel_drag: bool = False
-    ) -> Self:
-        """A dilated grid with no thrust, or with only the thrust that cancels drag."""
-        count = AVERAGED_REVOLUTIONS * per_revolution
-        steps = grid_steps(np.zeros((count, 3)), per_revolution, math.tau * AVERAGED_REVOLUTIONS)
-        dilation = departure.coast_angle / (math.tau * AVERAGED_REVOLUTIONS)
-        return cls(
-            Path.flown(departure, steps, dilation, cancel_drag=cancel_drag), per_revolution, True
-        )
-
     @property
     def controls(self) -> Array:
         return self.path.steps[1:-1, IMPULSE:]
@@ -67,50 +50,17 @@ class Steering:
     def edges(self) -> Array:
         return _edges(len(self.controls), self.per_revolution, float(self.path.angles[-1]))
 
-    def spiralling(self, speed: float) -> Self:
-        """A dilated grid with even thrust added, that ends at this speed and at about its time."""
-        rise = (self.path.final[SPEED] - speed) / len(self.controls)
-        steering = self.moved(self.controls + np.array([0.0, rise, 0.0]), 0.0)
-        for _ in range(4):
-            path = steering.path
-            ratio = path.departure.duration / path.final[TIME]
-            steering = steering.moved(steering.controls, (ratio - 1.0) * path.dilation)
-        return steering
-
     def under(self, departure: Departure) -> Self:
         """The same controls, flown in another problem."""
-        path = Path.flown(departure, self.path.steps, self.path.dilation)
+        path = Path.flown(departure, self.path.steps)
         return replace(self, path=path.following(self.path))
 
     def moved(self, controls: Array, stretch: float) -> Self:
-        path = self.path
-        end, dilation = float(path.angles[-1]), path.dilation
-        if self.is_dilated:
-            dilation *= min(max(1.0 + stretch / dilation, 0.5), 2.0)
-        else:
-            end += min(max(stretch, -0.5 * end), end)
-            controls = _resized(controls, cell_count(end, self.per_revolution), self.per_revolution)
+        path, end = self.path, self.path.end_angle
+        end += min(max(stretch, -0.5 * end), end)
+        controls = _resized(controls, cell_count(end, self.per_revolution), self.per_revolution)
         steps = grid_steps(controls, self.per_revolution, end)
-        return replace(self, path=Path.flown(path.departure, steps, dilation).following(path))
-
-    def regridded(self, per_revolution: int) -> Self:
-        """About the same thrust on a grid of real revolutions."""
-        end, controls = self.path.end_angle, self.controls
-        if self.is_dilated:
-            controls = self._undilated()
-        old = _edges(len(controls), self.per_revolution, end)
-        new = _edges(cell_count(end, per_revolution), per_revolution, end)
-        steps = grid_steps(_shared_out(controls, old, new), per_revolution, end)
-        path = Path.flown(self.path.departure, steps)
-        preference = None
-        if self.preference is not None:
-            revolution, angle = np.divmod(steps[1:-1, 0], math.tau)
-            revolution = np.floor((revolution + 0.5) / self.path.dilation)
-            cell = (revolution + angle / math.tau) * self.per_revolution
-            preference = self._preference[np.minimum(cell.astype(np.intp), len(self.controls) - 1)]
-        return replace(
-            self, path=path, per_revolution=per_revolution, is_dilated=False, preference=preference
-        )
+        return replace(self, path=Path.flown(path.departure, steps).following(path))
 
     def preferring(self, primer: Array, step: float) -> Self:
         """With its preferences moved by `step` towards the cells of the greatest `primer`."""
@@ -124,10 +74,7 @@ class Steering:
         departure, influence = path.departure, derivatives.influence[1:-1]
         influence = on_axes(influence, departure.rules)
         cap, times = self.caps(), path.time_at(path.angles[1:-1])
-        if self.is_dilated:
-            stretch = np.append(derivatives.by_dilation, path.angles[-1])
-        else:
-            stretch = np.append(path.by_end_angle(), 1.0)
+        stretch = np.append(path.by_end_angle(), 1.0)
         checkpoints = None
         if (floor := path.near_floor) is not None:
             cells = np.arange(len(cap) - 1)[:: -self._cells_per_checkpoint(cap)][::-1]
@@ -142,10 +89,9 @@ class Steering:
         return Cells(influence, cap, price, cap, np.ones(len(cap), bool), stretch, checkpoints)
 
     def allowed(self) -> Array:
-        """The intervals of angle that shadows and, on real revolutions, `no_burn` leave."""
+        """The intervals of angle that shadows and `no_burn` leave."""
         path, forbidden = self.path, self.path.shadows(self.shadow_margin)
-        if not self.is_dilated:
-            forbidden = np.concatenate([forbidden, path.angle_at(path.departure.no_burn)])
+        forbidden = np.concatenate([forbidden, path.angle_at(path.departure.no_burn)])
         return intervals.gaps(forbidden, 0.0, float(path.angles[-1]))
 
     def caps(self) -> Array:
@@ -164,27 +110,17 @@ class Steering:
 
     def seconds_per_radian(self) -> Array:
         """In each cell of the grid."""
-        return np.asarray(self.path.dilation * MU_KM3_S2 / self.path.rows[1:-1, SPEED] ** 3)
+        return np.asarray(MU_KM3_S2 / self.path.rows[1:-1, SPEED] ** 3)
 
     def _allowed_seconds(self) -> Array:
-        path, edges, departure = self.path, self.edges, self.path.departure
-        seconds = (
-            np.diff(intervals.measure_until(self.allowed(), edges)) * self.seconds_per_radian()
-        )
-        if self.is_dilated and len(departure.no_burn):
-            # A cell stands for its angle in many revolutions, so it shares in all their windows.
-            half_turns = np.array([[-math.pi], [math.pi]])
-            around = path.time_at(np.clip(edges[1:] + half_turns, 0.0, edges[-1]))
-            free = intervals.gaps(departure.no_burn, 0.0, float(around.max()))
-            before, after = intervals.measure_until(free, around)
-            seconds *= (after - before) / (around[1] - around[0])
-        return np.asarray(np.maximum(seconds, 0.0))
+        angles = np.diff(intervals.measure_until(self.allowed(), self.edges))
+        return np.asarray(np.maximum(angles * self.seconds_per_radian(), 0.0))
 
     def _duty_blocks(self) -> tuple[Array, int]:
         """What each cell adds to its block's seconds of thrust, and the cells in a block."""
         share, span = self.path.departure.rules.duty
         seconds = np.diff(self.edges) * self.seconds_per_radian()
-        cells = span * self.path.dilation / float(seconds.mean())
+        cells = span / float(seconds.mean())
         return share * seconds, min(max(round(cells), 1), self.per_revolution)
 
     @property
@@ -198,17 +134,6 @@ class Steering:
         dip_per_cell = 4.0 * MU_KM3_S2 / speed**3 * max(float(cap.max()), 1e-300)
         cells = max(_UNWATCHED_DIP_KM / dip_per_cell, len(cap) / _MOST_CHECKPOINTS, 1.0)
         return int(min(cells, self.per_revolution))
-
-    def _undilated(self) -> Array:
-        """The thrust at each angle, shared among the real revolutions that it stands for."""
-        end, count = self.path.end_angle, self.per_revolution
-        controls = np.zeros((cell_count(end, count), 3))
-        old = np.linspace(0.0, end, AVERAGED_REVOLUTIONS + 1)
-        for cell in range(min(count, len(controls))):
-            centres = (np.arange(cell, len(controls), count) + 0.5) * math.tau / count
-            new = np.concatenate([[0.0], centres[:-1] + math.pi, [end]])
-            controls[cell::count] = _shared_out(self.controls[cell::count], old, new)
-        return controls
 
 
 def on_axes(influence: Array, rules: BurnRules) -> Array:
@@ -253,9 +178,3 @@ def _resized(controls: Array, count: int, per_revolution: int) -> Array:
     else:
         resized[-1] += removed.sum(axis=0)
     return resized
-
-
-def _shared_out(controls: Array, old_edges: Array, new_edges: Array) -> Array:
-    """The impulses of new cells, each with its share of the old cells that it overlaps."""
-    totals = np.cumsum(np.concatenate([np.zeros((1, 3)), controls]), axis=0)
-    return np.diff([np.interp(new_edges, old_edges, axis) for axis in totals.T]).T

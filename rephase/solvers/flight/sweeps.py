@@ -1,7 +1,6 @@
 """The forward sweep that flies the mean model, and the backward one that gives its derivatives.
 
-A path is a sequence of steps, each a coast to an angle and an impulse there. With a `dilation`
-other than 1, each revolution of the steps stands for that many real ones.
+A path is a sequence of steps, each a coast to an angle and an impulse there.
 """
 
 import math
@@ -12,22 +11,19 @@ from numpy.typing import NDArray
 from rephase.solvers.elementwise import Array
 from rephase.solvers.flight.dynamics import (
     Anomaly,
-    Gravity,
     MeanModel,
     MeanState,
     Surroundings,
     apply_impulse,
     coast,
-    covered,
     natural_impulse,
     place,
-    position,
     solve_kepler,
     surroundings,
 )
 from rephase.solvers.jit import compiled_kernel, inline_subkernel
+from rephase.solvers.mean.legs import Gravity
 from rephase.solvers.nonlinear.jets import LANES, partial, variable
-from rephase.solvers.propagation.forces import air_density
 
 ANGLE, SPREAD, SPAN, IMPULSE = 0, 1, 2, 3
 """A step's columns: its angle, the `spread` of its impulse, the angle over which it gathers the
@@ -39,7 +35,7 @@ ARRIVAL_TIME = STATES
 """A path's row has the state after the impulse, the time before it, and then its surroundings."""
 
 _ANOMALY, _SURROUNDINGS, _COLUMNS = STATES + 1, STATES + 4, STATES + 8
-_CONTROL, _DILATION, _INPUTS = STATES, STATES + 3, STATES + 4
+_CONTROL, _INPUTS = STATES, STATES + 3
 
 
 @inline_subkernel
@@ -52,30 +48,26 @@ def forward(
     model: MeanModel,
     initial: Array,
     steps: Array,
-    dilation: float,
     spent: float,
     jump_steps: NDArray[np.int64],
     jumps: Array,
-    cancel_drag: bool,
 ) -> Array:
     """A row for the start, at the first step's angle, and for each later step.
 
     `spent` is the ΔV before the start. Each of `jumps` is added to the state after the step that
-    `jump_steps` names. With `cancel_drag`, the thrust that does so is added to `steps`.
+    `jump_steps` names.
     """
     path = np.zeros((len(steps), _COLUMNS))
     x, jump = state_of(initial), 0
     for j in range(len(steps)):
-        angle, span = steps[j, ANGLE], dilation * steps[j, SPAN]
-        x = coast(x, dilation * (angle - steps[max(j - 1, 0), ANGLE]), model.gravity)
+        angle, span = steps[j, ANGLE], steps[j, SPAN]
+        x = coast(x, angle - steps[max(j - 1, 0), ANGLE], model.gravity)
         path[j, ARRIVAL_TIME] = x.time
         anomaly = solve_kepler(x.f, x.g, angle)
         at, near = place(x, anomaly), Surroundings(0.0, 1.0, 0.0, 0.0)
         if span > 0.0:
-            near = surroundings(x, at, dilation * angle, spent, model)
-        radial, transverse = natural_impulse(x, at, near, dilation * angle, span)
-        if cancel_drag and near.drag > 0.0:
-            steps[j, IMPULSE + 1] -= transverse
+            near = surroundings(x, at, angle, spent, model)
+        radial, transverse = natural_impulse(x, at, near, angle, span)
         r, t, n = steps[j, IMPULSE], steps[j, IMPULSE + 1], steps[j, IMPULSE + 2]
         spent += math.sqrt(r * r + t * t + n * n)
         x = apply_impulse(x, at, (radial + r, transverse + t, n), steps[j, SPREAD], model.gravity)
@@ -93,22 +85,19 @@ def forward(
 
 
 @compiled_kernel
-def backward(
-    gravity: Gravity, steps: Array, dilation: float, path: Array
-) -> tuple[Array, Array, Array]:
-    """The derivatives of the final state by each step's impulse, and by the dilation.
+def backward(gravity: Gravity, steps: Array, path: Array) -> tuple[Array, Array]:
+    """The derivatives of the final state by each step's impulse.
 
-    The third array has those of the final speed, f and g by the same three after each step.
+    The second array has those of the final speed, f and g by the same three after each step.
     """
     influence, transition = np.zeros((len(steps), STATES, 3)), np.zeros((len(steps), 3, 3))
-    by_dilation = np.zeros(STATES)
     later, step = np.zeros((STATES, STATES)), np.zeros((STATES, 3 * LANES))
     product = np.zeros(3 * LANES)
     for i in range(STATES):
         later[i, i] = 1.0
     for j in range(len(steps) - 1, 0, -1):
         for first in range(0, _INPUTS, LANES):
-            after = _step(gravity, steps, dilation, path, j, first)
+            after = _step(gravity, steps, path, j, first)
             for i in range(STATES):
                 for lane in range(LANES):
                     step[i, first + lane] = partial(after[i], lane)
@@ -125,14 +114,11 @@ def backward(
                 later[i, column] = product[column]
             for axis in range(3):
                 influence[j, i, axis] = product[_CONTROL + axis]
-            by_dilation[i] += product[_DILATION]
-    return influence, by_dilation, transition
+    return influence, transition
 
 
 @inline_subkernel
-def _step(
-    gravity: Gravity, steps: Array, dilation: float, path: Array, j: int, first: int
-) -> MeanState:
+def _step(gravity: Gravity, steps: Array, path: Array, j: int, first: int) -> MeanState:
     """Step j on jets, whose lanes are the inputs from `first` on."""
     x = MeanState(
         variable(path[j - 1, 0], 0 - first),
@@ -143,8 +129,8 @@ def _step(
         variable(path[j - 1, 5], 5 - first),
         variable(path[j - 1, 6], 6 - first),
     )
-    stretch, angle = variable(dilation, _DILATION - first), steps[j, ANGLE]
-    x = coast(x, stretch * (angle - steps[j - 1, ANGLE]), gravity)
+    angle = steps[j, ANGLE]
+    x = coast(x, angle - steps[j - 1, ANGLE], gravity)
     at = place(x, Anomaly(path[j, _ANOMALY], path[j, _ANOMALY + 1], path[j, _ANOMALY + 2]))
     near = Surroundings(
         path[j, _SURROUNDINGS],
@@ -152,22 +138,10 @@ def _step(
         path[j, _SURROUNDINGS + 2],
         path[j, _SURROUNDINGS + 3],
     )
-    radial, transverse = natural_impulse(x, at, near, stretch * angle, stretch * steps[j, SPAN])
+    radial, transverse = natural_impulse(x, at, near, angle, steps[j, SPAN])
     impulse = (
         radial + variable(steps[j, IMPULSE], _CONTROL - first),
         transverse + variable(steps[j, IMPULSE + 1], _CONTROL + 1 - first),
         variable(steps[j, IMPULSE + 2], _CONTROL + 2 - first),
     )
     return apply_impulse(x, at, impulse, steps[j, SPREAD], gravity)
-
-
-@compiled_kernel
-def mean_density(model: MeanModel, angles: Array, path: Array) -> float:
-    """The density of the air at the steps of a path, averaged over time."""
-    total = 0.0
-    for j in range(1, len(path)):
-        x = state_of(path[j])
-        u, v, w = position(x, place(x, solve_kepler(x.f, x.g, angles[j])), model)
-        density, _ = air_density(model.environment, covered(x.time, model), u, v, w)
-        total += density * (x.time - path[j - 1, TIME])
-    return float(total / path[-1, TIME])

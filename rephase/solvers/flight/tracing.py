@@ -71,7 +71,7 @@ def _leg(
     for _ in range(_PASSES):
         angles = np.maximum.accumulate(np.append(angle, (angles - late * rates)[1:]))
         steps = make_steps(angles, rates * seconds, rates * seconds, thrust)
-        rows = forward(departure.model, mean, steps, 1.0, spent, *NO_JUMPS, False)
+        rows = forward(departure.model, mean, steps, spent, *NO_JUMPS)
         rates = rows[:, SPEED] ** 3 / MU_KM3_S2
         late = 0.5 * (rows[:, TIME] + rows[:, ARRIVAL_TIME]) - times
     return steps, rows[-1, :STATES]

@@ -8,12 +8,12 @@ import numpy as np
 
 from rephase.solvers.elementwise import Array
 from rephase.solvers.flight.arrival import Arrival
-from rephase.solvers.flight.elements import Equinoctial
 from rephase.solvers.flight.iteration import Outcome
 from rephase.solvers.flight.numerical import NumericalModel
 from rephase.solvers.flight.path import Path
 from rephase.solvers.flight.slots import Reached, Slot
 from rephase.solvers.flight.steering import Steering
+from rephase.solvers.mean.elements import Equinoctial
 from rephase.solvers.propagation.shadow import shadow_clearance
 from rephase.solvers.rocket import delta_v_from
 

@@ -91,10 +91,35 @@ def density(
     UT + longitude / 15° past noon. `day_of_year` is 1.0 as 1 January begins, and may run on past
     the year's end. Below the table, the scale height is constant down to the ground.
     """
+    turn = math.cos(longitude_rad), math.sin(longitude_rad)
+    return _density(atmosphere, altitude_km, sin_latitude, hour_angle_rad, turn, day_of_year)
+
+
+@subkernel
+def mean_density(
+    atmosphere: Atmosphere,
+    altitude_km: float,
+    sin_latitude: float,
+    hour_angle_rad: float,
+    day_of_year: float,
+) -> tuple[float, float]:
+    """`density` without its harmonic of longitude, which averages out over a day."""
+    return _density(atmosphere, altitude_km, sin_latitude, hour_angle_rad, (0.0, 0.0), day_of_year)
+
+
+@inline_subkernel
+def _density(
+    atmosphere: Atmosphere,
+    altitude_km: float,
+    sin_latitude: float,
+    hour_angle_rad: float,
+    turn: tuple[float, float],
+    day_of_year: float,
+) -> tuple[float, float]:
     if altitude_km >= MAX_ALTITUDE_KM:
         return 0.0, math.inf
     # A NaN would index outside the table.
-    if not math.isfinite(altitude_km + sin_latitude + hour_angle_rad + longitude_rad + day_of_year):
+    if not math.isfinite(altitude_km + sin_latitude + hour_angle_rad + turn[0] + day_of_year):
         return math.nan, math.nan
 
     height_km = max(altitude_km, MIN_ALTITUDE_KM) - ALTITUDE_ORIGIN_KM
@@ -110,7 +135,7 @@ def density(
     m, hour = _cell((solar_days - np.floor(solar_days)) * HOUR_CELLS, HOUR_CELLS)
     first = i * _ALTITUDE_STRIDE + j * _SEASON_STRIDE + k * _LATITUDE_STRIDE + m * _HOUR_STRIDE
     weights = _basis(season), _basis(north), _basis(hour)
-    cos_longitude, sin_longitude = math.cos(longitude_rad), math.sin(longitude_rad)
+    cos_longitude, sin_longitude = turn
     lower = _layer(atmosphere, first, weights, cos_longitude, sin_longitude)
     middle = _layer(atmosphere, first + _ALTITUDE_STRIDE, weights, cos_longitude, sin_longitude)
     upper = _layer(atmosphere, first + 2 * _ALTITUDE_STRIDE, weights, cos_longitude, sin_longitude)
@@ -156,6 +181,8 @@ def _layer(
             mean += weight * _along_hours(atmosphere, row, hour)
             cosine += weight * _along_hours(atmosphere, row + 1, hour)
             sine += weight * _along_hours(atmosphere, row + 2, hour)
+    if cos_longitude == sin_longitude == 0.0:  # Known when compiling, which drops their sums.
+        return mean
     return mean + cosine * cos_longitude + sine * sin_longitude
 
 

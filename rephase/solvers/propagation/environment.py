@@ -15,7 +15,7 @@ from rephase.solvers.jit import inline_subkernel, subkernel
 from rephase.solvers.propagation import frames
 from rephase.solvers.propagation.atmosphere import Atmosphere, atmosphere_table
 from rephase.solvers.propagation.frames import EARTH_ROTATION_RAD_S
-from rephase.solvers.propagation.gravity import coefficients, harmonics_table
+from rephase.solvers.propagation.gravity import harmonics_table, j2_of
 from rephase.solvers.propagation.vectors import Axes, Vector, cross, plus, scaled
 
 AU_KM = 149597870.7
@@ -76,18 +76,17 @@ class Environment(NamedTuple):
         knots = np.arange(first_knot - 1, math.floor(last_s / KNOT_SPACING_S) + 3)
         values = _ephemeris_at(epoch, knots.astype(np.float64) * KNOT_SPACING_S)
         stencils = np.lib.stride_tricks.sliding_window_view(values, 4, axis=0)
-        ut1 = frames.universal_time(epoch)
         return cls(
             epoch=int(epoch),
             first_s=float(first_s),
             last_s=float(last_s),
             harmonics=harmonics_table(degree, order),
-            j2=-math.sqrt(5.0) * float(coefficients(2, 0)[0][2, 0]) if degree >= 2 else 0.0,
+            j2=j2_of(degree),
             sun_and_moon=bool(sun_and_moon),
             atmosphere=atmosphere_table(f107_sfu, ap),
             first_knot=first_knot,
             ephemeris=np.ascontiguousarray(stencils @ _CUBIC_THROUGH_KNOTS.T),
-            epoch_day=float(ut1[0] - (erfa.DJ00 - 0.5) + ut1[1]),
+            epoch_day=float(frames.days_from_j2000(epoch)) + 0.5,
         )
 
 

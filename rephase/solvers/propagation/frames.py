@@ -88,6 +88,15 @@ def universal_time(instants: Instants) -> JulianDate:
     return _julian_date(instants, _earth_orientation(instants)[0])
 
 
+def days_from_j2000(instants: Instants) -> Array:
+    """In UT1."""
+    table = _table()
+    days = np.asarray(instants) / _DAY
+    ahead_s = np.interp(days + _MODIFIED_JULIAN_DATE_OF_1970, table[0], table[1])
+    return np.asarray(days + ahead_s / erfa.DAYSEC + (_JULIAN_DATE_OF_1970 - erfa.DJ00))
+
+
+@cache
 def earth_orientation_span() -> tuple[int, int]:
     """The first and last instants of the table of UT1 and polar motion."""
     first, last = (_table()[0, [0, -1]] - _MODIFIED_JULIAN_DATE_OF_1970) * _DAY

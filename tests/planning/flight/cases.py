@@ -4,10 +4,11 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
+from rephase.solvers.flight.search import fine_optimum
+
 from rephase import FlightRequest
 from rephase.planning.flight.mission import Mission
 from rephase.solvers.budget import SolverBudget
-from rephase.solvers.flight.search import fine_optimum
 
 EPOCH = "2025-03-10T00:00:00Z"
 J2 = {"gravity_degree": 2, "gravity_order": 0, "sun_and_moon": False}

@@ -7,8 +7,8 @@ import pytest
 
 from rephase.planning.flight.mission import Mission
 from rephase.solvers.budget import SolverBudget
-from rephase.solvers.flight.elements import Equinoctial, osculating, wrapped
 from rephase.solvers.flight.path import elements_of, mean_state
+from rephase.solvers.mean.elements import Equinoctial, osculating, wrapped
 from tests.planning.flight import judge
 from tests.planning.flight.cases import flight
 

@@ -3,8 +3,9 @@
 import cmath
 import math
 
-from rephase.solvers.flight.dynamics import EARTH_RATE
-from rephase.solvers.flight.elements import Equinoctial, wrapped
+from rephase.solvers.jit import subkernel
+from rephase.solvers.mean.elements import Equinoctial, wrapped
+from rephase.solvers.mean.legs import EARTH_RATE
 from rephase.solvers.propagation.gravity import MU_KM3_S2
 
 SYNCHRONOUS_SPEED = math.cbrt(MU_KM3_S2 * EARTH_RATE)
@@ -16,14 +17,32 @@ _GEO_BAND = 0.02
 """As a share of the synchronous speed: 1700 km, which takes in the graveyard orbits."""
 
 
+@subkernel
 def is_near_geo(speed: float) -> bool:
     return abs(speed / SYNCHRONOUS_SPEED - 1.0) < _GEO_BAND
 
 
 def counts_from_node(orbit: Equinoctial, slot: Equinoctial) -> bool:
     """Whether phase and perigee are measured from each one's node, and not from the equinox."""
-    least = MODERATE_TILT if is_near_geo(slot.speed) else _LEAST_TILT
-    return min(orbit.inclination, slot.inclination) >= least
+    return is_node_origin(slot.speed, min(orbit.inclination, slot.inclination))
+
+
+@subkernel
+def is_node_origin(slot_speed: float, lesser_tilt: float) -> bool:
+    """The rule of `counts_from_node`."""
+    return lesser_tilt >= (MODERATE_TILT if is_near_geo(slot_speed) else _LEAST_TILT)
+
+
+@subkernel
+def to_gain(separation: float, offset: float, direction: float) -> float:
+    """The least gain on a target that reaches the slot at `offset` from it.
+
+    `direction` is 1 to go ahead, −1 to go behind, and 0 for either.
+    """
+    gap = separation + offset
+    gap -= math.tau * round(gap / math.tau)
+    is_lap = abs(gap) < 1e-6 and direction * offset > math.pi
+    return gap + direction * math.tau if direction * gap < -1e-6 or is_lap else gap
 
 
 def node_gap(orbit: Equinoctial, slot: Equinoctial) -> float:
