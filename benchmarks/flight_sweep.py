@@ -3,7 +3,7 @@
     python -m benchmarks.flight_sweep [--count 1000] [--seed 1] [--workers 2]
         [--limits | --transfers]
 
-A mission is possible if the flight estimate finds it so, whatever happens afterwards. A refusal of such
+A mission is possible if its estimate says so, whatever happens afterwards. A refusal of such
 a mission counts as a failure. A refusal of any other must name a time that then gives a plan.
 """
 
