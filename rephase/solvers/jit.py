@@ -24,7 +24,7 @@ from rephase.solvers.kernel_cache import find_cache
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 SUBKERNEL_OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
-"""Fused multiply-add is allowed, but no other liberty with floating point."""
+"""Fused multiply-add is allowed. Only `summing_subkernel` takes another liberty."""
 
 _SOLVERS = Path(__file__).parent
 _SOLVER_IMPORT = re.compile(r"^from rephase\.solvers([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
@@ -67,6 +67,13 @@ def inline_subkernel(function: Function) -> Function:
     """A `subkernel` that LLVM must inline into its callers."""
     interpreter.register_source(function, function, inline=True)
     return cast(Function, register_jitable(forceinline=True, **SUBKERNEL_OPTIONS)(function))
+
+
+def summing_subkernel(function: Function) -> Function:
+    """An `inline_subkernel` whose sums may be taken in any order, and so in vector instructions."""
+    interpreter.register_source(function, function, inline=True)
+    options = SUBKERNEL_OPTIONS | {"fastmath": {"contract", "reassoc"}}
+    return cast(Function, register_jitable(forceinline=True, **options)(function))
 
 
 class Kernel:

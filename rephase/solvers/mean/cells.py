@@ -17,7 +17,9 @@ from rephase.solvers.mean.workspace import (
     GAINS,
     IMPULSE,
     LANE,
+    LARGEST,
     OPEN,
+    PEAK,
     PRICES,
     PRIMER,
     REACH,
@@ -33,16 +35,17 @@ from rephase.solvers.mean.workspace import (
     sums_at,
 )
 
-_HALVINGS = 12
+_LEAST_DUTY = 1e-3
+"""Of the mean, so that a cell can win its share back."""
 
 
 @inline_subkernel
 def clear(lanes: Array, first: int, last: int, count: int) -> None:
     """Zero the lanes from one offset up to another."""
+    zero = 0.0 * count  # For a constant, LLVM would call `memset`, which takes far longer.
     for offset in range(first, last, LANE):
-        lane = lanes[offset:]
         for k in range(count):
-            lane[k] = 0.0
+            lanes[offset + k] = zero
 
 
 @subkernel
@@ -54,7 +57,7 @@ def find_gains(cells: Array, lanes: Array, count: int, radial: float, normal: fl
         cell = cells[j]
         for k in range(count):
             f, g = lanes[F + k], lanes[G + k]
-            cos, sin = true_longitude(cell[COS + k], cell[SIN + k], f, g)
+            cos, sin = true_longitude(cell[COS + k], cell[SIN + k], f, g, lanes[ETA + k])
             own, late = gains(cos, sin, f, g, lanes[ETA + k]), 3.0 * cell[DELAY + k]
             gain = Gains(
                 radial * own.along_r,
@@ -79,7 +82,8 @@ def find_caps(cells: Array, lanes: Array, count: int) -> None:
     for j in range(CELLS):
         cell = cells[j]
         for k in range(count):
-            cell[CAP + k] = lanes[FULL + k] * cell[SHARE + k] * cell[OPEN + k] * cell[DUTY + k]
+            cap = lanes[FULL + k] * cell[SHARE + k] * cell[OPEN + k] * cell[DUTY + k]
+            cell[CAP + k] = _smaller(cap, lanes[LARGEST + k])
 
 
 @subkernel
@@ -105,6 +109,7 @@ def respond(
             primer, cap = math.sqrt(r * r + t * t + n * n), cell[CAP + k]
             cell[PRIMER + k] = primer
             lanes[REACH + k] += cap * primer
+            lanes[PEAK + k] = _larger(lanes[PEAK + k], primer if cap > 0.0 else 0.0)
             lanes[SURPLUS + k] += cap * _larger(primer - 1.0, 0.0)
 
             cap *= ratio
@@ -126,32 +131,33 @@ def respond(
 def take_step(cells: Array, count: int, share: float) -> None:
     """Move the impulses this share of the way to the trial ones."""
     for j in range(CELLS):
-        for axis in range(3):
-            lane = cells[j, axis * LANE :]
-            for k in range(count):
-                lane[IMPULSE + k] += share * (lane[TRIAL + k] - lane[IMPULSE + k])
+        cell = cells[j]
+        for k in range(count):
+            for axis in range(3):
+                i = axis * LANE + k
+                cell[IMPULSE + i] += share * (cell[TRIAL + i] - cell[IMPULSE + i])
 
 
 @subkernel
 def share_duty(cells: Array, k: int, duty: float, step: float) -> None:
     """Move a node's allowance of thrust towards the cells whose primer is the furthest over 1.
 
-    It is a step of projected gradient ascent. The projection finds its level by bisection.
+    It is a step of mirror ascent, which multiplies each duty by a power of its primer.
     """
-    mean = 1e-300
     for j in range(CELLS):
-        mean += cells[j, SHARE + k] * cells[j, PRIMER + k]
-    for j in range(CELLS):
-        cells[j, DUTY + k] += step * max(cells[j, PRIMER + k] - 1.0, 0.0) / mean
-    low, high = -1.0, 1.0 + step * CELLS
-    for _ in range(_HALVINGS):
-        level, used = 0.5 * (low + high), 0.0
+        gain = max(cells[j, PRIMER + k], 1.0) ** step
+        cells[j, DUTY + k] = gain * max(cells[j, DUTY + k], _LEAST_DUTY * duty) + 1e-15
+    for _ in range(CELLS):  # What a full cell cannot take goes to the others.
+        full = other = 0.0
         for j in range(CELLS):
-            own = min(max(cells[j, DUTY + k] - level, 0.0), 1.0)
-            used += own * cells[j, SHARE + k] * cells[j, OPEN + k]
-        low, high = (level, high) if used > duty else (low, level)
-    for j in range(CELLS):
-        cells[j, DUTY + k] = min(max(cells[j, DUTY + k] - high, 0.0), 1.0)
+            own, time = cells[j, DUTY + k], cells[j, SHARE + k] * cells[j, OPEN + k]
+            full, other = (full + time, other) if own == 1.0 else (full, other + own * time)
+        factor, most = max(duty - full, 1e-300) / (other + 1e-300), 0.0
+        for j in range(CELLS):
+            own = cells[j, DUTY + k] * (1.0 if cells[j, DUTY + k] == 1.0 else factor)
+            cells[j, DUTY + k], most = min(own, 1.0), max(most, own)
+        if most <= 1.0:
+            break
 
 
 @inline_subkernel

@@ -7,7 +7,7 @@ from rephase.solvers.jit import inline_subkernel, subkernel
 from rephase.solvers.mean import forces as natural
 from rephase.solvers.mean import motion, sky
 from rephase.solvers.mean.conditions import phase_rate
-from rephase.solvers.mean.gauss import State, Sums, apsides, plus
+from rephase.solvers.mean.gauss import State, Sums, apsides, plus, square
 from rephase.solvers.mean.legs import EARTH_RATE, Forces, Record, Table
 from rephase.solvers.mean.phase import SYNCHRONOUS_SPEED
 from rephase.solvers.mean.workspace import state_in, store_state, store_sums
@@ -60,8 +60,8 @@ def coast(nodes: Table, count: int, x: State, body: Record, forces: Forces, day:
                 natural.sample(node, middle, body, forces, day, False)
             motion.find_defect(node, 1.0, forces, day)
             store_state(node["change"], plus(change, 1.0, state_in(node["defect"])))
-            slope = node["drag_slope"]["speed"] + abs(node["pull"])
-            if abs(node["defect"]["speed"]) * slope < _SETTLED_KM_S:
+            defect, slope = state_in(node["defect"]), node["drag_slope"]["speed"] + node["pull"]
+            if abs(defect.speed * slope) + x.speed * square(defect.plane) < _SETTLED_KM_S:
                 break
         x = plus(x, 1.0, state_in(node["change"]))
     return motion.coast_to(nodes[count], x, forces.gravity)
@@ -74,8 +74,10 @@ def forget(node: Record) -> None:
     store_state(node["change"], motion.ZERO)
     store_state(node["defect"], motion.ZERO)
     store_state(node["drag_slope"], motion.ZERO)
+    store_state(node["by_f"], motion.ZERO)
+    store_state(node["by_g"], motion.ZERO)
     store_state(node["sampled"], motion.ZERO)
-    node["steepness"] = node["night"] = node["damping"] = node["pull"] = 0.0
+    node["steepness"] = node["night"] = node["pull"] = 0.0
     node["inverse_speed"] = node["node_per_phase"] = 0.0
     held, node["lean"] = node["floor_multipliers"], 0j
     held[0] = held[1] = held[2] = 0.0

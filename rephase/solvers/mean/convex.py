@@ -11,13 +11,14 @@ import math
 from typing import NamedTuple
 
 from rephase.solvers.elementwise import Array
-from rephase.solvers.jit import inline_subkernel, subkernel
+from rephase.solvers.jit import inline_subkernel, subkernel, summing_subkernel
 from rephase.solvers.mean.cells import clear, respond
 from rephase.solvers.mean.conditions import CONE, CURVED, DISC, JOINED
 from rephase.solvers.mean.legs import Table
 from rephase.solvers.mean.workspace import (
     CURVATURE,
     LANE,
+    PEAK,
     PRICES,
     REACH,
     SPENT,
@@ -33,8 +34,11 @@ HOPELESS_RATIO = 1e4
 
 _MAX_NEWTON_STEPS, _MAX_LINE_STEPS = 40, 20
 
-_FLOOR_GIVE = 1e-5
-"""The floor yields this much for a unit multiplier, which is 20 m in low orbit. So a path that
+_FLATTER = 0.75
+"""A line search ends where the slope is under this share of its first."""
+
+_FLOOR_GIVE = 5e-7
+"""The floor yields this much for a unit multiplier, which is a metre in low orbit. So a path that
 begins on it, and cannot yet thrust, still has a solution."""
 
 _MEAN_SQUARE_GAINS = (1.0, 4.0, 2.5, 2.5, 0.5, 0.5)
@@ -67,7 +71,6 @@ class Pass(NamedTuple):
     """A lower bound on the factor with which the rows can be met."""
     least_cost: float
     """A lower bound on their cost."""
-    spent: float
 
 
 @subkernel
@@ -76,9 +79,9 @@ def prepare(work: Workspace, size: Size, duration: float) -> None:
     lanes, rows, gramian = work.lanes, work.rows, work.matrices[_GRAMIAN]
     clear(lanes, CURVATURE, SPENT, size.nodes)
     for i in range(6):
-        diagonal = lanes[CURVATURE + i * (i + 3) // 2 * LANE :]
+        diagonal = CURVATURE + i * (i + 3) // 2 * LANE
         for k in range(size.nodes):
-            diagonal[k] = _MEAN_SQUARE_GAINS[i] * work.nodes[k]["span"] / duration
+            lanes[diagonal + k] = _MEAN_SQUARE_GAINS[i] * work.nodes[k]["span"] / duration
     _assemble(work, size, gramian)
     for i in range(size.rows):
         is_on_path = i >= size.at_arrival or rows[i]["kind"] == CURVED
@@ -103,7 +106,8 @@ def centre_slacks(work: Workspace, size: Size) -> float:
     for i in range(size.rows):
         row = rows[i]
         row["centre"], row["multiplier"] = row["slack"], row["origin"]
-        row["gradient"] = row["slack"] - row["value"]
+        is_floor = i >= size.at_arrival and row["kind"] != CURVED
+        row["gradient"] = row["slack"] - row["value"] - is_floor * _FLOOR_GIVE * row["multiplier"]
     return _shortfall(work, size)
 
 
@@ -120,10 +124,10 @@ def set_compliance(work: Workspace, size: Size, freely: float) -> None:
 
 @subkernel
 def solve(
-    work: Workspace, size: Size, near: Proximity, ratio: float, tolerance: float
+    work: Workspace, size: Size, near: Proximity, ratio: float, tolerance: float, ceiling: float
 ) -> tuple[Pass, int]:
-    """Damped Newton steps, until a ΔV of `tolerance` would meet the rows. Gives the last pass,
-    whose impulses are the cells' trial ones, and the number of passes.
+    """Damped Newton steps, until a ΔV of `tolerance` would meet the rows, or their cost is known
+    to be over `ceiling`. Gives the last pass, whose impulses are the trial ones, and their number.
     """
     rows, hessian, gramian = work.rows, work.matrices[_HESSIAN], work.matrices[_GRAMIAN]
     found, passes = _pass(work, size, near, ratio), 1
@@ -133,7 +137,7 @@ def solve(
                 break
             found, passes = _pass(work, size, near, found.needed / FULLEST**1.5), passes + 1
         shortfall = _shortfall(work, size)
-        if not shortfall > tolerance:
+        if not shortfall > tolerance or found.least_cost > ceiling:
             break
         # Where no cell responds the curvature is zero, and the damping sets the step's length.
         damping = shortfall / max(_primer_size(rows, size, gramian), 1.0)
@@ -157,7 +161,7 @@ def solve(
 def _line_search(
     work: Workspace, size: Size, near: Proximity, ratio: float, first_slope: float
 ) -> tuple[Pass, int]:
-    """Go along the step until the slope has at least halved, by extrapolation and secants."""
+    """Go along the step until the slope is flatter, by extrapolation and secants."""
     rows, length, tried = work.rows, 1.0, 0
     low, at_low, high, at_high = 0.0, first_slope, math.inf, 0.0
     while True:
@@ -166,7 +170,7 @@ def _line_search(
         found, slope, tried = _pass(work, size, near, ratio), 0.0, tried + 1
         for i in range(size.rows):
             slope += rows[i]["gradient"] * rows[i]["step"]
-        is_done = not abs(slope) > 0.5 * first_slope or tried == _MAX_LINE_STEPS
+        is_done = not abs(slope) > _FLATTER * first_slope or tried == _MAX_LINE_STEPS
         if is_done or (slope > 0.0 and found.needed > ratio):
             return found, tried
         if slope > 0.0:
@@ -188,24 +192,26 @@ def _pass(work: Workspace, size: Size, near: Proximity, ratio: float) -> Pass:
     for i in range(size.rows):
         influence, multiplier = work.influence[i], rows[i]["multiplier"]
         for k in range(count):
-            for offset in range(0, 6 * LANE, LANE):
-                lanes[PRICES + offset + k] += multiplier * influence[offset + k]
+            for a in range(6):
+                lanes[PRICES + a * LANE + k] += multiplier * influence[a * LANE + k]
     respond(work.cells, lanes, count, ratio, near.widest, near.lightness)
     _project(rows, size, work.matrices[_HESSIAN], False)
     demand = yielded = 0.0
     for i in range(size.rows):
         row = rows[i]
         row["gradient"] = (
-            row["slack"] - row["base"] - _inner(work.influence[i], lanes[TOTALS:], count)
+            row["slack"] - row["base"] - inner(work.influence[i], lanes, TOTALS, count)
         )
         demand -= row["multiplier"] * row["base"]
         yielded += row["multiplier"] * row["slack"]
     demand += min(yielded, 0.0)  # Every set holds the origin.
-    reach = surplus = spent = 0.0
+    reach, surplus, peak = 0.0, 0.0, 1.0
     for k in range(count):
         reach, surplus = reach + lanes[REACH + k], surplus + lanes[SURPLUS + k]
-        spent += lanes[SPENT + k]
-    return Pass(ratio, demand / reach if demand > 0.0 else 0.0, demand - surplus, spent)
+        peak = max(peak, lanes[PEAK + k])
+    return Pass(
+        ratio, demand / reach if demand > 0.0 else 0.0, max(demand - surplus, demand / peak)
+    )
 
 
 @subkernel
@@ -259,7 +265,7 @@ def _project_round(rows: Table, i: int, hessian: Array, with_hessian: bool) -> N
 @subkernel
 def _assemble(work: Workspace, size: Size, matrix: Array) -> None:
     """The lower triangle of Σ G W Gᵀ over the nodes, for their curvatures W and influences G."""
-    curvature, product = work.lanes[CURVATURE:], work.scratch
+    lanes, product = work.lanes, work.scratch
     for i in range(size.rows):
         influence = work.influence[i]
         for k in range(size.nodes):
@@ -267,21 +273,20 @@ def _assemble(work: Workspace, size: Size, matrix: Array) -> None:
                 total = 0.0
                 for b in range(6):
                     entry = a * (a + 1) // 2 + b if b < a else b * (b + 1) // 2 + a
-                    total += curvature[entry * LANE + k] * influence[b * LANE + k]
+                    total += lanes[CURVATURE + entry * LANE + k] * influence[b * LANE + k]
                 product[a * LANE + k] = total
         for j in range(i + 1):
-            matrix[i, j] = _inner(work.influence[j], product, size.nodes)
+            matrix[i, j] = inner(work.influence[j], product, 0, size.nodes)
 
 
-@inline_subkernel
-def _inner(a: Array, b: Array, count: int) -> float:
-    """Over six lanes, in three sums that do not wait for each other."""
-    x = y = z = 0.0
+@summing_subkernel
+def inner(a: Array, b: Array, first: int, count: int) -> float:
+    """Of the six lanes of `a`, and those of `b` from the offset `first`."""
+    total = 0.0
     for k in range(count):
-        x += a[k] * b[k] + a[LANE + k] * b[LANE + k]
-        y += a[2 * LANE + k] * b[2 * LANE + k] + a[3 * LANE + k] * b[3 * LANE + k]
-        z += a[4 * LANE + k] * b[4 * LANE + k] + a[5 * LANE + k] * b[5 * LANE + k]
-    return x + y + z
+        for i in range(6):
+            total += a[i * LANE + k] * b[first + i * LANE + k]
+    return total
 
 
 @inline_subkernel

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rephase.solvers.borrowing import borrowed
 from rephase.solvers.elementwise import Array
 from rephase.solvers.jit import kernel
 from rephase.solvers.mean.legs import ANSWER, Answer, Forces, Table
@@ -45,5 +46,6 @@ def optimum_of(leg: Table, forces: Forces) -> Optimum:
 
 @kernel
 def _solve_all(work: Workspace, legs: Table, forces: Forces, answers: Table) -> None:
+    work = borrowed(work)
     for index in range(len(legs)):
         solve_leg(work, legs[index], forces, answers[index])

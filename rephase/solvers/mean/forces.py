@@ -67,16 +67,14 @@ def is_stale(node: Record, x: State) -> bool:
 def sample(
     node: Record, x: State, body: Record, forces: Forces, day: float, sunlit_only: bool
 ) -> None:
-    """Find the node's steady forces, its drag at the initial mass and its shadow, at `x`."""
+    """Find the node's radiation pressure and drag at the initial mass, and its shadow, at `x`."""
     store_state(node["sampled"], x)
     a, frame = MU_KM3_S2 / (x.speed * x.speed), cmath.rect(1.0, -x.precession)
-    sun, steady = seen_from(x, frame, node["sun"]), _NONE
-    if forces.sun_and_moon:
-        steady = added(steady, node["span"], tides(node, x, frame))
+    sun, sunlight = seen_from(x, frame, node["sun"]), _NONE
     if body["solar_m2_kg"] > 0.0:
         push = 1e-3 * SOLAR_PRESSURE_N_M2 * body["solar_m2_kg"] * node["nearness"] ** 2
-        steady = added(steady, push * node["span"], _sunlight(sun, a))
-    store_sums(node["steady"], steady)
+        sunlight = added(sunlight, push * node["span"], _sunlight(sun, a))
+    store_sums(node["sunlight"], sunlight)
     node["dusk"], node["night"] = _shadow(x, sun, a) if sunlit_only else (0.0, 0.0)
     drag, node["steepness"] = _NONE, 0.0
     perigee_km = a * (1.0 - math.sqrt(square(x.eccentricity))) - RADIUS_KM
@@ -165,7 +163,7 @@ def _air(x: State, forces: Forces, day: float) -> tuple[Sums, float]:
     season = 1.0 + (day + 0.5) * (YEAR_DAYS / 365.25)
     total, along, steepness = _NONE, 0.0, 0.0
     for _ in range(points):
-        cos, sin = true_longitude(unit.real, unit.imag, e.real, e.imag)
+        cos, sin = true_longitude(unit.real, unit.imag, e.real, e.imag, eta)
         place, unit = complex(cos, sin), unit * turn
         lift = 2.0 * dot(left(p), place) / size  # The sine of the latitude.
         radius = a * eta * eta / (1.0 + dot(e, place))
@@ -195,12 +193,17 @@ def resonance(x: State, east: float, sweep: float, forces: Forces) -> tuple[floa
     Both are means over a `sweep` of longitude about it.
     """
     a, terms = MU_KM3_S2 / (x.speed * x.speed), forces.resonance
+    turn = cmath.rect(1.0 / (1.0 + square(x.plane)), east)
+    half = 0.5 * abs(sweep) + 1e-9
+    half_turn = cmath.rect(1.0, half)
     eastward = slope = 0.0
     for row in range(len(terms)):
-        degree, order = int(terms[row, 0]), int(terms[row, 1])
-        size = x.speed * x.speed / a * (RADIUS_KM / a) ** degree
-        half = 0.5 * order * abs(sweep) + 1e-9
-        size *= math.sin(half) / (half * (1.0 + square(x.plane)) ** order)
-        term = complex(terms[row, 3], terms[row, 2]) * cmath.rect(size, order * east)
+        degree, order = terms[row, 0], terms[row, 1]
+        term, spread = complex(terms[row, 3], terms[row, 2]), 1.0 + 0j
+        for power in range(int(degree)):
+            term = times(RADIUS_KM / a, term)
+            if power < order:
+                term, spread = term * turn, spread * half_turn
+        term = times(x.speed * x.speed * spread.imag / (a * order * half), term)
         eastward, slope = eastward + term.real, slope - order * term.imag
     return eastward, slope

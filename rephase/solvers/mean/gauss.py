@@ -104,12 +104,26 @@ def inner(x: State, y: State) -> float:
 
 
 @inline_subkernel
-def true_longitude(cos: float, sin: float, f: float, g: float) -> tuple[float, float]:
-    """Its cosine and sine from the mean longitude's, by the equation of the centre to e³."""
+def true_longitude(cos: float, sin: float, f: float, g: float, eta: float) -> tuple[float, float]:
+    """Its cosine and sine from the mean longitude's.
+
+    Kepler's equation takes one step of Newton's method, from a start that is good to e⁴.
+    """
     e_cos, e_sin = f * cos + g * sin, f * sin - g * cos
-    half = e_sin * (1.0 + e_cos * (1.25 + 1.5 * e_cos) - (1.0 / 3.0) * e_sin * e_sin)
-    turn = 2.0 * half / (1.0 + half * half)  # From the tangent of half of it.
-    return cos - turn * (sin + half * cos), sin + turn * (cos - half * sin)
+    lead = e_sin / math.sqrt((1.0 - e_cos) ** 2 + e_sin * e_sin)
+    near_cos, near_sin = _turned(cos, sin, lead)
+    e_cos, e_sin = f * near_cos + g * near_sin, f * near_sin - g * near_cos
+    cos, sin = _turned(near_cos, near_sin, (e_sin - lead) / (1.0 - e_cos))
+    flattening, inverse = (f * sin - g * cos) / (1.0 + eta), 1.0 / (1.0 - f * cos - g * sin)
+    return inverse * (cos - f + g * flattening), inverse * (sin - g - f * flattening)
+
+
+@inline_subkernel
+def _turned(cos: float, sin: float, angle: float) -> tuple[float, float]:
+    """By an angle of under a radian, with the Padé approximant of the tangent of its half."""
+    over, under = 6.0 * angle, 12.0 - angle * angle
+    scale = 2.0 * over / (over * over + under * under)
+    return cos - scale * (under * sin + over * cos), sin + scale * (under * cos - over * sin)
 
 
 @inline_subkernel

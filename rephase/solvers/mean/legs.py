@@ -96,6 +96,8 @@ class Answer(NamedTuple):
     delta_v: float
     thrust_ratio: float
     """Over 1, the factor by which the thrust falls short. Under 1, it is a lower bound."""
+    unsettled: float
+    """The least cost at which a route was left, because it did not converge."""
     lowest_radius: float
     highest_radius: float
     peak_eccentricity: float

@@ -81,12 +81,20 @@ def lightening(spent: float, inverse_exhaust_speed: float) -> float:
 
 @subkernel
 def find_defect(node: Record, lighter: float, forces: Forces, day: float) -> None:
-    """Set the node's defect, and the slopes of its natural forces. These must not be stale."""
+    """Set the node's defect, and the slopes of its natural forces. These must not be stale.
+
+    `by_f` and `by_g` must have been set for its thrust alone.
+    """
     x, then = state_in(node["middle"]), state_in(node["sampled"])
     inverse_speed = node["inverse_speed"] = 1.0 / x.speed
     ratio = node["node_per_phase"] = (7.0 / 3.0) * node["node"] / node["motion"]
-    sums, drag = added(sums_in(node["thrust"]), 1.0, sums_in(node["steady"])), sums_in(node["drag"])
-    slope, node["lean"], node["damping"], node["pull"] = ZERO, 0j, 0.0, 0.0
+    sums, drag = (
+        added(sums_in(node["thrust"]), lighter, sums_in(node["sunlight"])),
+        sums_in(node["drag"]),
+    )
+    if forces.sun_and_moon:  # They turn both planes far more than they part them, so never stale.
+        sums = added(sums, node["span"], natural.tides(node, x, cmath.rect(1.0, -x.precession)))
+    slope, node["lean"], node["pull"] = ZERO, 0j, 0.0
     if drag.along < 0.0:
         # Where the air is densest, as a unit vector if all of it is in one place.
         dense = times(0.5 / drag.along, drag.apsidal)
@@ -95,7 +103,9 @@ def find_defect(node: Record, lighter: float, forces: Forces, day: float) -> Non
         factor = lighter * math.exp(rate * depth)
         sums = added(sums, factor, drag)
         slope = plus(ZERO, rate * factor, effect(x, inverse_speed, ratio, drag))
-        node["damping"] = 0.5 * slope.speed * max(1.0 - square(dense), 0.0)
+        damping = 0.5 * slope.speed * max(1.0 - square(dense), 0.0)
+        node["by_f"]["eccentricity"] -= damping
+        node["by_g"]["eccentricity"] -= 1j * damping
     store_state(node["drag_slope"], slope)
 
     if natural.is_resonant(x):
@@ -114,14 +124,15 @@ def _response(node: Record, moved: State) -> State:
     change, drag, p = state_in(node["change"]), node["drag_slope"], node["middle"]["plane"]
     depth, slower = moved.speed + dot(node["lean"], moved.eccentricity), node["inverse_speed"]
     slower *= -moved.speed
-    shape = times(depth, drag["eccentricity"]) - times(node["damping"], moved.eccentricity)
-    return State(
+    own = State(
         depth * drag["speed"] + node["pull"] * (moved.angle + moved.precession),
-        shape + times(slower, change.eccentricity),
+        times(depth, drag["eccentricity"]) + times(slower, change.eccentricity),
         times(slower + (1.0 + node["cos"]) * dot(p, moved.plane), change.plane),
         0.0,
         0.0,
     )
+    own = plus(own, moved.eccentricity.real, state_in(node["by_f"]))
+    return plus(own, moved.eccentricity.imag, state_in(node["by_g"]))
 
 
 @inline_subkernel
@@ -129,9 +140,10 @@ def _response_transposed(node: Record, by: State) -> State:
     change, drag, p = state_in(node["change"]), node["drag_slope"], node["middle"]["plane"]
     depth = by.speed * drag["speed"] + dot(by.eccentricity, drag["eccentricity"])
     tilt = dot(by.plane, change.plane)
+    shape = complex(inner(by, state_in(node["by_f"])), inner(by, state_in(node["by_g"])))
     return State(
         depth - node["inverse_speed"] * (dot(by.eccentricity, change.eccentricity) + tilt),
-        times(depth, node["lean"]) - times(node["damping"], by.eccentricity),
+        times(depth, node["lean"]) + shape,
         times((1.0 + node["cos"]) * tilt, p),
         by.speed * node["pull"],
         by.speed * node["pull"],

@@ -34,12 +34,15 @@ STAGGER = 0.5 * (math.sqrt(5.0) - 1.0)
 _FEWEST_NODES, _NODES_PER_TURN = 16, 5.0
 """The second is for each turn that the perigee or the Sun makes against the orbit's node."""
 
+_GROWTH_PER_NODE = 0.025
+
 
 @subkernel
-def node_count(duration: float, rates: Rates) -> int:
-    """A whole number of vectors."""
+def node_count(duration: float, rates: Rates, growth: float) -> int:
+    """A whole number of vectors, for an orbit whose speed changes by the factor `growth`."""
     fastest = max(abs(rates.perigee), abs(rates.node - sky.SUN_RATE / DAY_S))
     wanted = _NODES_PER_TURN * duration * fastest / math.tau
+    wanted = max(wanted, abs(math.log(growth)) / _GROWTH_PER_NODE)
     return min(max(8 * math.ceil(wanted / 8.0), _FEWEST_NODES), MOST_NODES)
 
 

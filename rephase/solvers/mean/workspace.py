@@ -15,8 +15,8 @@ from rephase.solvers.jit import inline_subkernel
 from rephase.solvers.mean.gauss import State, Sums
 from rephase.solvers.mean.legs import Record, Table
 
-CELLS, MOST_NODES = 16, 128
-LANE = MOST_NODES + 8
+CELLS, MOST_NODES, _VECTOR = 16, 128, 8
+LANE = MOST_NODES + _VECTOR
 """Not a power of two, at which all the lanes would compete for the same sets of the cache."""
 
 
@@ -32,12 +32,13 @@ GAINS, IMPULSE, TRIAL, CAP, ANGLE, COS, SIN, DELAY, SHARE, OPEN, DUTY, PRIMER, _
 mean longitude, how far in angle it comes after its node's time, its share of the node's time, the
 share of its own time that is open to thrust, its duty, and the size of its primer."""
 
-PRICES, TOTALS, CURVATURE, SPENT, REACH, SURPLUS, F, G, ETA, FULL, _NODE = _lanes(
-    6, 6, 21, 1, 1, 1, 1, 1, 1, 1
+PRICES, TOTALS, CURVATURE, SPENT, REACH, SURPLUS, PEAK, F, G, ETA, FULL, LARGEST, _NODE = _lanes(
+    6, 6, 21, 1, 1, 1, 1, 1, 1, 1, 1, 1
 )
 """Of a node: the price of each of its sums, those sums, and their derivatives by the prices as a
-lower triangle. Then Σ |impulse|, Σ cap × primer, Σ cap × (primer − 1)⁺, the shape of its orbit,
-and the ΔV of full thrust throughout it."""
+lower triangle. Then Σ |impulse|, Σ cap × primer, Σ cap × (primer − 1)⁺ and the greatest
+primer. Last come the shape of its orbit, the ΔV of full thrust throughout it, and the
+largest impulse that a cell may hold."""
 
 STATE = np.dtype(
     list(zip(State._fields, [float, complex, complex, float, float], strict=True)), align=True
@@ -52,16 +53,16 @@ _NODE_RECORD = np.dtype(
         *[(name, _DIRECTION) for name in ("sun", "moon", "moon_ahead")],
         # The iterate, which is the change of state across the node, and what follows from it.
         *[(name, STATE) for name in ("change", "trial", "middle", "defect", "coasting")],
-        *[(name, float) for name in ("inverse_speed", "node_per_phase", "spent")],
+        *[(name, float) for name in ("inverse_speed", "node_per_phase")],
         # The coast that leads to it, from the state `coasting`.
         *[(name, float) for name in ("motion", "hurry", "node", "perigee", "oblateness", "cos")],
         *[(name, complex) for name in ("turn", "swing")],
         # The natural forces, as they were found at the state `sampled`.
         ("sampled", STATE),
-        *[(name, _SUMS) for name in ("steady", "drag", "thrust")],
-        *[(name, float) for name in ("steepness", "dusk", "night", "damping", "pull")],
+        *[(name, _SUMS) for name in ("sunlight", "drag", "thrust")],
+        *[(name, float) for name in ("steepness", "dusk", "night", "pull")],
         ("lean", complex),
-        ("drag_slope", STATE),
+        *[(name, STATE) for name in ("drag_slope", "by_f", "by_g")],
         ("floor_multipliers", float, 3),
     ],
     align=True,
@@ -107,18 +108,25 @@ def workspace() -> Workspace:
     if not hasattr(_threads, "workspace"):
         _threads.workspace = Workspace(
             np.zeros(MOST_NODES + 1, _NODE_RECORD),
-            np.zeros(_NODE),
-            np.zeros((CELLS, _CELL)),
+            _aligned(1, _NODE)[0],
+            _aligned(CELLS, _CELL),
             np.zeros(_MOST_ROWS, _ROW_RECORD),
-            np.zeros((_MOST_ROWS, 6 * LANE)),
+            _aligned(_MOST_ROWS, 6 * LANE),
             np.zeros((3, _MOST_ROWS, _MOST_ROWS)),
-            np.zeros(6 * LANE),
+            _aligned(1, 6 * LANE)[0],
             np.zeros(12),
             np.zeros((MOST_NODES, CELLS, 5)),
             np.zeros((MOST_NODES, 5)),
         )
     work: Workspace = _threads.workspace
     return work
+
+
+def _aligned(rows: int, columns: int) -> Array:
+    """Zeros that begin on a line of the cache, so that no vector straddles two."""
+    room = np.zeros(rows * columns + _VECTOR)
+    first = -room.ctypes.data // room.itemsize % _VECTOR
+    return room[first : first + rows * columns].reshape(rows, columns)
 
 
 @inline_subkernel
