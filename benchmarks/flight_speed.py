@@ -19,7 +19,7 @@ from rephase.solvers.flight.conic import solve_conic
 from rephase.solvers.flight.convex import ConvexStep, Subproblem, solve_dual
 from rephase.solvers.flight.iteration import StepSolver, Stopping, optimise
 from tests.planning.flight import judge
-from tests.planning.flight.cases import REFERENCES, coarse_optimum, month
+from tests.planning.flight.cases import REFERENCES, month, seed_of
 
 Result = TypeVar("Result")
 
@@ -52,14 +52,13 @@ def timed_step(
 def against_clarabel(name: str) -> None:
     """The same grid, seed and stopping rule. Clarabel's time includes building its matrices, and
     it cannot start from the last step's multipliers as the dual does."""
-    coarse = coarse_optimum(REFERENCES[name].request)
-    seed, seconds = coarse.iterate.regridded(CELLS_PER_REVOLUTION), []
+    (seed, arrival, multipliers), seconds = seed_of(REFERENCES[name].request), []
     print(f"The optimiser on a month at 550 km, {name}, in {len(seed.controls)} cells:")
     for label, solve in (("dual Newton", solve_dual), ("Clarabel", by_clarabel)):
         budget, stopping, steps_s = SolverBudget(), Stopping(first_weight=0.1), []
         solve = partial(timed_step, solve, steps_s)
         taken_s, outcome = timed(
-            partial(optimise, seed, coarse.arrival, stopping, budget, coarse, solve)
+            partial(optimise, seed, arrival, stopping, budget, multipliers, solve)
         )
         seconds.append((taken_s, sum(steps_s)))
         print(

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 from rephase.solvers.elementwise import Array
 from rephase.solvers.jit import inline_subkernel, subkernel
-from rephase.solvers.mean.forces import LOWEST_AIR_KM, RESONANCE_BAND
-from rephase.solvers.mean.legs import EARTH_RATE, Gravity
+from rephase.solvers.mean.forces import LOWEST_AIR_KM
+from rephase.solvers.mean.legs import EARTH_RATE, RESONANCE_BAND, Gravity
 from rephase.solvers.nonlinear.jets import Number, value
 from rephase.solvers.propagation.environment import Environment
 from rephase.solvers.propagation.forces import air_density

@@ -77,7 +77,7 @@ def forget(node: Record) -> None:
     store_state(node["by_f"], motion.ZERO)
     store_state(node["by_g"], motion.ZERO)
     store_state(node["sampled"], motion.ZERO)
-    node["steepness"] = node["night"] = node["pull"] = 0.0
+    node["steepness"] = node["night"] = node["pull"] = node["bend"] = 0.0
     node["inverse_speed"] = node["node_per_phase"] = 0.0
     held, node["lean"] = node["floor_multipliers"], 0j
-    held[0] = held[1] = held[2] = 0.0
+    held[0] = held[1] = held[2] = node["force_multiplier"] = 0.0

@@ -11,14 +11,17 @@ from typing import NamedTuple
 from rephase.solvers.elementwise import Array
 from rephase.solvers.jit import inline_subkernel, subkernel
 from rephase.solvers.mean.gauss import State, dot, plus, secular_rates, square, times
-from rephase.solvers.mean.legs import Gravity, Record, Table
+from rephase.solvers.mean.legs import EARTH_RATE, RESONANCE_BAND, Gravity, Record, Table
 from rephase.solvers.mean.motion import state_after
 from rephase.solvers.mean.workspace import store_state
 from rephase.solvers.propagation.gravity import MU_KM3_S2
 
 INTERVAL, DISC, CONE, JOINED, CURVED = range(5)
 """A row's set. The second row of a disc is `JOINED` to its first, and so are a cone's last two.
-A `CURVED` row bounds nothing: its proximal term stands for a second derivative."""
+A `CURVED` row bounds nothing: its proximal term stands for a second derivative.
+
+On the path, such a row's slack also stands in for the state in a force that feeds on it, and
+`feed` is that force's slope. So the rows do not grow exponentially with the time of flight."""
 
 PHASE = 1
 """The rows at arrival are of size, phase, eccentricity (two), inclination and node."""
@@ -30,6 +33,13 @@ UNSTEERED_KM = 0.06
 """Without normal thrust, the plane is met if it ends this close of its own accord."""
 
 _SMALL_TILT = 0.1
+
+_MOST_ECCENTRIC = 0.6
+"""Beyond about this, the cells are too wide for the perigee. It is imposed as the floor is."""
+
+_LIBRATION_S = 100.0 * 86400.0
+"""On a shorter flight, the resonance hardly feeds on the longitude."""
+
 _STEPS = (
     State(1e-8, 0j, 0j, 0.0, 0.0),
     State(0.0, 1e-8 + 0j, 0j, 0.0, 0.0),
@@ -159,9 +169,18 @@ def _bounds(i: int, goal: Goal, leg: Record) -> tuple[int, float, float]:
 
 
 @inline_subkernel
+def _widest(x: State, floor: float) -> tuple[float, float]:
+    """The greatest eccentricity that an orbit of this size may have, and its slope by the speed."""
+    depth = floor * x.speed * x.speed / MU_KM3_S2
+    if 1.0 - depth < _MOST_ECCENTRIC - 0.1 * depth:
+        return 1.0 - depth, -2.0 * depth / x.speed
+    return _MOST_ECCENTRIC - 0.1 * depth, -0.2 * depth / x.speed
+
+
+@inline_subkernel
 def floor_margin(x: State, floor: float) -> float:
-    """How much more eccentric the orbit could be, with its perigee still over the floor."""
-    return 1.0 - floor * x.speed * x.speed / MU_KM3_S2 - math.sqrt(square(x.eccentricity))
+    """How much more eccentric the orbit could be."""
+    return _widest(x, floor)[0] - math.sqrt(square(x.eccentricity))
 
 
 @subkernel
@@ -174,9 +193,8 @@ def floor_rows(rows: Table, first: int, nodes: Table, count: int, floor: float) 
         node = nodes[k]
         x, held = state_after(node), node["floor_multipliers"]
         if floor_margin(x, floor) < -2.0 * deepest or held[0] > 0.0:
-            speed, depth = x.speed, floor * x.speed * x.speed / MU_KM3_S2
-            by = State(-2.0 * depth, 0j, 0j, 0.0, 0.0)
-            _fill(rows[first], CONE, k, by, speed * (1.0 - depth))
+            speed, (widest, slope) = x.speed, _widest(x, floor)
+            _fill(rows[first], CONE, k, State(speed * slope, 0j, 0j, 0.0, 0.0), speed * widest)
             for axis in range(2):
                 unit = 1j if axis else 1.0 + 0j
                 by = State(0.0, times(speed, unit), 0j, 0.0, 0.0)
@@ -188,19 +206,32 @@ def floor_rows(rows: Table, first: int, nodes: Table, count: int, floor: float) 
     return first
 
 
-@subkernel
-def drag_rows(rows: Table, first: int, nodes: Table, count: int, least: float) -> int:
-    """Add a row for each node at which the drag's second derivative by the speed is over `least`.
+@inline_subkernel
+def laps_the_resonance(nodes: Table, count: int, goal: Goal) -> bool:
+    """Whether a long flight drifts all round GEO, where its cost has many shallow dips."""
+    duration, motion = nodes[count]["time"], nodes[0]["motion"]
+    is_resonant = abs(motion / EARTH_RATE - 1.0) < RESONANCE_BAND and duration > _LIBRATION_S
+    return bool(is_resonant and abs(motion - goal.rate) * duration > math.pi)
 
-    It makes the best height of a drift orbit an optimum, which a linear model does not see.
+
+@subkernel
+def force_rows(rows: Table, first: int, nodes: Table, count: int, least: float) -> int:
+    """Add a row for each node at which the drag's second derivative by the speed is over `least`,
+    or at which a long flight feels the resonance. The row takes over the force's slope.
+
+    The first makes the best height of a drift orbit an optimum, which a linear model does not see.
     """
     for k in range(count):
-        node = nodes[k]
-        curvature = 2.0 * node["steepness"] * node["inverse_speed"] * node["drag_slope"]["speed"]
+        node, row = nodes[k], rows[first]
+        drag = node["drag_slope"]
+        curvature = 2.0 * node["steepness"] * node["inverse_speed"] * drag["speed"]
         if curvature > least:
-            row = rows[first]
             _fill(row, CURVED, k, State(1.0, node["lean"], 0j, 0.0, 0.0), 0.0)
-            row["compliance"] = 1.0 / curvature
+            row["compliance"], row["feed"], drag["speed"] = 1.0 / curvature, drag["speed"], 0.0
+            first += 1
+        elif node["bend"] > 0.0 and nodes[count]["time"] > _LIBRATION_S:
+            _fill(row, CURVED, k, State(0.0, 0j, 0j, 1.0, 1.0), 0.0)
+            row["compliance"], row["feed"], node["pull"] = 1.0 / node["bend"], node["pull"], 0.0
             first += 1
     return first
 
@@ -208,5 +239,5 @@ def drag_rows(rows: Table, first: int, nodes: Table, count: int, least: float) -
 @inline_subkernel
 def _fill(row: Record, kind: int, source: int, by: State, value: float) -> None:
     row["kind"], row["source"], row["value"], row["multiplier"] = kind, source, value, 0.0
-    row["low"], row["high"], row["compliance"] = -math.inf, math.inf, 0.0
+    row["low"], row["high"], row["compliance"], row["feed"] = -math.inf, math.inf, 0.0, 0.0
     store_state(row["by"], by)

@@ -24,13 +24,12 @@ from rephase.solvers.mean.workspace import (
     SPENT,
     SURPLUS,
     TOTALS,
+    VECTOR,
     Workspace,
 )
 
 FULLEST = 0.995
 """The share of the thrust's reach that a step may use: at all of it the primer is infinite."""
-
-HOPELESS_RATIO = 1e4
 
 _MAX_NEWTON_STEPS, _MAX_LINE_STEPS = 40, 20
 
@@ -105,6 +104,8 @@ def centre_slacks(work: Workspace, size: Size) -> float:
     _project(rows, size, work.matrices[_HESSIAN], False)
     for i in range(size.rows):
         row = rows[i]
+        if row["kind"] == CURVED and i >= size.at_arrival:
+            row["slack"] = 0.0  # The forces were found at the iterate, with its defects open.
         row["centre"], row["multiplier"] = row["slack"], row["origin"]
         is_floor = i >= size.at_arrival and row["kind"] != CURVED
         row["gradient"] = row["slack"] - row["value"] - is_floor * _FLOOR_GIVE * row["multiplier"]
@@ -124,16 +125,24 @@ def set_compliance(work: Workspace, size: Size, freely: float) -> None:
 
 @subkernel
 def solve(
-    work: Workspace, size: Size, near: Proximity, ratio: float, tolerance: float, ceiling: float
+    work: Workspace,
+    size: Size,
+    near: Proximity,
+    ratio: float,
+    tolerance: float,
+    ceiling: float,
+    hopeless: float,
 ) -> tuple[Pass, int]:
     """Damped Newton steps, until a ΔV of `tolerance` would meet the rows, or their cost is known
-    to be over `ceiling`. Gives the last pass, whose impulses are the trial ones, and their number.
+    to be over `ceiling`, or the thrust that they need over `hopeless`.
+
+    Gives the last pass, whose impulses are the trial ones, and their number.
     """
     rows, hessian, gramian = work.rows, work.matrices[_HESSIAN], work.matrices[_GRAMIAN]
     found, passes = _pass(work, size, near, ratio), 1
     for _ in range(_MAX_NEWTON_STEPS):
         if found.needed > FULLEST * found.ratio:
-            if not found.needed < HOPELESS_RATIO:
+            if not found.needed < hopeless:
                 break
             found, passes = _pass(work, size, near, found.needed / FULLEST**1.5), passes + 1
         shortfall = _shortfall(work, size)
@@ -143,6 +152,7 @@ def solve(
         damping = shortfall / max(_primer_size(rows, size, gramian), 1.0)
         _assemble(work, size, hessian)
         _project(rows, size, hessian, True)
+        _add_feeds(work, size, hessian)
         for i in range(size.rows):
             rows[i]["origin"], work.scratch[i] = rows[i]["multiplier"], rows[i]["gradient"]
             for j in range(i + 1):
@@ -196,22 +206,43 @@ def _pass(work: Workspace, size: Size, near: Proximity, ratio: float) -> Pass:
                 lanes[PRICES + a * LANE + k] += multiplier * influence[a * LANE + k]
     respond(work.cells, lanes, count, ratio, near.widest, near.lightness)
     _project(rows, size, work.matrices[_HESSIAN], False)
-    demand = yielded = 0.0
+    unsure = 0.0
     for i in range(size.rows):
         row = rows[i]
-        row["gradient"] = (
-            row["slack"] - row["base"] - inner(work.influence[i], lanes, TOTALS, count)
-        )
+        if row["feed"] != 0.0:
+            row["slack"] -= row["compliance"] * row["feed"] * lanes[PRICES + row["source"]]
+            lanes[TOTALS + row["source"]] -= row["feed"] * row["slack"]
+            lanes[CURVATURE + row["source"]] += row["compliance"] * row["feed"] ** 2
+        if row["kind"] == CURVED:
+            unsure += row["slack"] ** 2 / row["compliance"]
+    demand, yielded = -unsure, 0.0
+    for i in range(size.rows):
+        row = rows[i]
+        met = inner(work.influence[i], lanes, TOTALS, count)
+        row["gradient"] = row["slack"] - row["base"] - met
         demand -= row["multiplier"] * row["base"]
-        yielded += row["multiplier"] * row["slack"]
+        yielded += 0.0 if row["kind"] == CURVED else row["multiplier"] * row["slack"]
     demand += min(yielded, 0.0)  # Every set holds the origin.
     reach, surplus, peak = 0.0, 0.0, 1.0
     for k in range(count):
         reach, surplus = reach + lanes[REACH + k], surplus + lanes[SURPLUS + k]
         peak = max(peak, lanes[PEAK + k])
     return Pass(
-        ratio, demand / reach if demand > 0.0 else 0.0, max(demand - surplus, demand / peak)
+        ratio,
+        demand / reach if demand > 0.0 else 0.0,
+        max(demand - surplus, demand / peak) - 2.0 * unsure,
     )
+
+
+@inline_subkernel
+def _add_feeds(work: Workspace, size: Size, hessian: Array) -> None:
+    """Add the Hessian's terms that join each slack that feeds a force to the other rows."""
+    for m in range(size.at_arrival, size.rows):
+        row = work.rows[m]
+        gain = row["compliance"] * row["feed"]
+        for i in range(size.rows if gain != 0.0 else 0):
+            term = gain * work.influence[i, row["source"]]
+            hessian[max(i, m), min(i, m)] += 2.0 * term if i == m else term
 
 
 @subkernel
@@ -267,8 +298,14 @@ def _assemble(work: Workspace, size: Size, matrix: Array) -> None:
     """The lower triangle of Σ G W Gᵀ over the nodes, for their curvatures W and influences G."""
     lanes, product = work.lanes, work.scratch
     for i in range(size.rows):
+        # No node has any influence on a row of an earlier one.
         influence = work.influence[i]
-        for k in range(size.nodes):
+        count = (
+            size.nodes
+            if i < size.at_arrival
+            else work.rows[i]["source"] // VECTOR * VECTOR + VECTOR
+        )
+        for k in range(count):
             for a in range(6):
                 total = 0.0
                 for b in range(6):
@@ -276,7 +313,7 @@ def _assemble(work: Workspace, size: Size, matrix: Array) -> None:
                     total += lanes[CURVATURE + entry * LANE + k] * influence[b * LANE + k]
                 product[a * LANE + k] = total
         for j in range(i + 1):
-            matrix[i, j] = inner(work.influence[j], product, 0, size.nodes)
+            matrix[i, j] = inner(work.influence[j], product, 0, count)
 
 
 @summing_subkernel
@@ -308,7 +345,7 @@ def _primer_size(rows: Table, size: Size, gramian: Array) -> float:
     return math.sqrt(max(total, 0.0))
 
 
-@subkernel
+@summing_subkernel
 def _factorise(matrix: Array, count: int) -> None:
     """Cholesky's factor in place, with the inverse of its diagonal. A pivot that rounding has
     emptied is kept just positive."""

@@ -17,7 +17,7 @@ from rephase.solvers.mean.gauss import (
     times,
     true_longitude,
 )
-from rephase.solvers.mean.legs import EARTH_RATE, Forces, Record
+from rephase.solvers.mean.legs import EARTH_RATE, RESONANCE_BAND, Forces, Record
 from rephase.solvers.mean.nodes import DAY_S, STAGGER
 from rephase.solvers.mean.sky import Direction
 from rephase.solvers.mean.workspace import state_in, store_state, store_sums
@@ -32,9 +32,6 @@ from rephase.solvers.propagation.forces import (
 )
 from rephase.solvers.propagation.gravity import MU_KM3_S2, RADIUS_KM
 from rephase.solvers.propagation.shadow import SUN_RADIUS_KM
-
-RESONANCE_BAND = 0.1
-"""Further from synchronous than this share, the tesseral forces average out within days."""
 
 LOWEST_AIR_KM = 120.0
 """A trial path that dives lower meets no denser air, and so stays finite."""

@@ -198,7 +198,7 @@ def effect_transposed(x: State, inverse_speed: float, node_per_phase: float, by:
 def secular_rates(x: State, gravity: Gravity) -> Rates:
     """To the first order in J2 (Vallado, Fundamentals of Astrodynamics, section 9.6)."""
     motion = x.speed * x.speed * x.speed * (1.0 / MU_KM3_S2)
-    eta_squared = 1.0 - square(x.eccentricity)
+    eta_squared = max(1.0 - square(x.eccentricity), 0.1)  # So that a trial step stays finite.
     ratio = (RADIUS_KM / MU_KM3_S2) * x.speed * x.speed / eta_squared
     cos = 2.0 / (1.0 + square(x.plane)) - 1.0
     oblateness = 0.75 * gravity.j2 * ratio * ratio * motion

@@ -11,6 +11,9 @@ from rephase.solvers.elementwise import Array
 EARTH_RATE = 7.2921158553e-5
 """Of the sidereal angle, in rad/s. It counts from the equinox, which itself precesses."""
 
+RESONANCE_BAND = 0.1
+"""Further from synchronous than this share, the tesseral forces average out within days."""
+
 Table: TypeAlias = NDArray[np.void]
 Record: TypeAlias = Any
 """A row of a table."""

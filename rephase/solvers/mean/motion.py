@@ -94,7 +94,7 @@ def find_defect(node: Record, lighter: float, forces: Forces, day: float) -> Non
     )
     if forces.sun_and_moon:  # They turn both planes far more than they part them, so never stale.
         sums = added(sums, node["span"], natural.tides(node, x, cmath.rect(1.0, -x.precession)))
-    slope, node["lean"], node["pull"] = ZERO, 0j, 0.0
+    slope, node["lean"], node["pull"], node["bend"] = ZERO, 0j, 0.0, 0.0
     if drag.along < 0.0:
         # Where the air is densest, as a unit vector if all of it is in one place.
         dense = times(0.5 / drag.along, drag.apsidal)
@@ -114,6 +114,7 @@ def find_defect(node: Record, lighter: float, forces: Forces, day: float) -> Non
         eastward, by_longitude = natural.resonance(x, east, sweep, forces)
         sums = added(sums, node["span"], Sums(eastward, 0.0, 0j, 0j))
         node["pull"] = -by_longitude * node["span"]
+        node["bend"] = 2.0 * math.hypot(2.0 * eastward, by_longitude) * node["span"]
     change = effect(x, inverse_speed, ratio, sums)
     store_state(node["defect"], plus(change, -1.0, state_in(node["change"])))
 
@@ -167,17 +168,21 @@ def _coast_transposed(node: Record, by: State) -> State:
 
 
 @subkernel
-def influence_on(nodes: Table, count: int, last: int, by: State, influence: Array) -> float:
-    """Fill the lanes of the influence on something that has derivatives `by` the state after
-    the node `last`. The result is what it would be with the defects closed and no thrust, less
-    what it is.
+def influence_on(
+    nodes: Table, count: int, last: int, part: float, by: State, influence: Array
+) -> float:
+    """Fill the lanes of the influence on something that has derivatives `by` the state, once that
+    `part` of the node `last` is past.
+
+    The result is what closing the defects and taking away the thrust would add to it.
     """
     shift = 0.0
     for k in range(count, last, -1):
         put_sums(influence, k, Sums(0.0, 0.0, 0j, 0j))
     for k in range(last, -1, -1):
         node = nodes[k]
-        by_change = plus(by, 0.5, _response_transposed(node, by))
+        by_change = plus(ZERO, part, plus(by, 0.5, _response_transposed(node, by)))
+        part = 1.0
         x = state_in(node["middle"])
         sums = effect_transposed(x, node["inverse_speed"], node["node_per_phase"], by_change)
         put_sums(influence, k, sums)

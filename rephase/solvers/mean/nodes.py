@@ -14,7 +14,7 @@ from rephase.solvers.elementwise import Array
 from rephase.solvers.jit import inline_subkernel, subkernel
 from rephase.solvers.mean import sky
 from rephase.solvers.mean.gauss import Rates
-from rephase.solvers.mean.legs import Forces, Record, Table
+from rephase.solvers.mean.legs import EARTH_RATE, RESONANCE_BAND, Forces, Record, Table
 from rephase.solvers.mean.workspace import (
     ANGLE,
     CELLS,
@@ -24,6 +24,7 @@ from rephase.solvers.mean.workspace import (
     OPEN,
     SHARE,
     SIN,
+    VECTOR,
 )
 
 DAY_S = 86400.0
@@ -34,7 +35,7 @@ STAGGER = 0.5 * (math.sqrt(5.0) - 1.0)
 _FEWEST_NODES, _NODES_PER_TURN = 16, 5.0
 """The second is for each turn that the perigee or the Sun makes against the orbit's node."""
 
-_GROWTH_PER_NODE = 0.025
+_GROWTH_PER_NODE, _RESONANT_NODE_S = 0.025, 30.0 * DAY_S
 
 
 @subkernel
@@ -43,7 +44,9 @@ def node_count(duration: float, rates: Rates, growth: float) -> int:
     fastest = max(abs(rates.perigee), abs(rates.node - sky.SUN_RATE / DAY_S))
     wanted = _NODES_PER_TURN * duration * fastest / math.tau
     wanted = max(wanted, abs(math.log(growth)) / _GROWTH_PER_NODE)
-    return min(max(8 * math.ceil(wanted / 8.0), _FEWEST_NODES), MOST_NODES)
+    if abs(rates.motion / EARTH_RATE - 1.0) < RESONANCE_BAND:
+        wanted = max(wanted, duration / _RESONANT_NODE_S)
+    return min(max(VECTOR * math.ceil(wanted / VECTOR), _FEWEST_NODES), MOST_NODES)
 
 
 @subkernel

@@ -8,7 +8,7 @@ from rephase.solvers.mean import cells as each_cell
 from rephase.solvers.mean import conditions, convex, motion
 from rephase.solvers.mean import forces as natural
 from rephase.solvers.mean.conditions import CONE, CURVED, Goal
-from rephase.solvers.mean.convex import FULLEST, HOPELESS_RATIO, Proximity, Size
+from rephase.solvers.mean.convex import FULLEST, Proximity, Size
 from rephase.solvers.mean.gauss import State, dot, effect, plus, square
 from rephase.solvers.mean.legs import Forces, Record
 from rephase.solvers.mean.nodes import open_cells
@@ -30,7 +30,10 @@ from rephase.solvers.mean.workspace import (
 LEAST_DELTA_V = 2e-6
 """In km/s. Tolerances are shares of the cost, or of this if the cost is less."""
 
-_MAX_STEPS = 80
+_MAX_STEPS, _RUGGED_STEPS = 80, 10
+
+_HOPELESS_RATIO = 3.0
+"""Nonlinearity does not make up for a thrust that is this many times too weak."""
 
 _FIRST_WEIGHT, _LIGHT, _LEAST_WEIGHT = 0.12, 0.03, 0.005
 """Of the proximal term. Until it is light, a small saving does not show convergence."""
@@ -44,6 +47,9 @@ optimum than its bound is, and the miss that the multipliers can price."""
 
 _LONGEST_STEP = 0.1
 """The most that a step changes the speed, as a share of it, or the eccentricity or the plane."""
+
+_DEEPEST_DIP = 3e-3
+"""Of a step under the floor, as a share of the radius."""
 
 _LARGEST_IMPULSE = 0.03
 """Of one cell, as a share of the orbital speed: what the midpoint rule can be trusted with."""
@@ -84,6 +90,7 @@ def optimise(
     least_weight = _LEAST_WEIGHT
     found = convex.Pass(1.0, 0.0, 0.0)
     cost, before, ratio_before, size, share = 0.0, math.inf, math.inf, LEAST_DELTA_V, 0.0
+    laps_geo, was_feasible = conditions.laps_the_resonance(work.nodes, count, goal), False
     for step in range(_MAX_STEPS):
         spent, defect = _linearise(work, count, leg, forces, 6.0 / (2.0 + step), size)
         size = max(spent, LEAST_DELTA_V)
@@ -100,11 +107,14 @@ def optimise(
         if spent + shortfall + defect < 0.1 * LEAST_DELTA_V:
             return Outcome(spent, 0.0)
 
+        # A circle is a saddle of a vast transfer's cost, which is slow to leave.
+        is_rugged = laps_geo or size > 10.0 * _SPIRAL * goal.speed
         allowed, miss = tolerance * size, max(shortfall, defect) / size
         if step > 0 and share == 1.0:
             saving, gap = abs(before - spent), cost - found.least_cost
             is_light = weight <= _LIGHT or is_held_back
             is_least = gap < _GAP * allowed or (is_light and saving < allowed)
+            is_least = is_least and not (is_rugged and step < _RUGGED_STEPS)
             if found.ratio > 1.0:
                 ratio = 0.5 * (found.ratio + found.needed)
                 slop = max(3.0 * tolerance, 0.1 * (1.0 - 1.0 / ratio))
@@ -118,10 +128,14 @@ def optimise(
                 weight, least_weight, is_held_back = 3.0 * weight, 1.5 * weight, True
             elif surprise < max(0.2 * saving, 0.1 * allowed):
                 weight = max((0.5 if is_held_back else 0.15) * weight, least_weight)
+        if step > _MAX_STEPS // 3:  # What is left to save is not worth more steps.
+            weight, is_held_back = 1.3 * weight, True
+            least_weight = weight
         is_linear = miss < 0.1 if step > 0 else not goal.phase_is_free
-        ceiling = (1.0 + _MISS * tolerance) * answer["delta_v"] if is_linear else math.inf
+        doubt = _MISS * tolerance + 4.0 * answer["delta_v"] / goal.speed
+        ceiling = (1.0 + doubt) * answer["delta_v"] if is_linear else math.inf
 
-        size = max(size, shortfall)
+        size, hopeless = max(size, shortfall), _HOPELESS_RATIO * (1.0 if step > 0 else 4.0)
         convex.set_compliance(work, used, size / (_WIDEST * weight))
         found, passes = convex.solve(
             work,
@@ -130,16 +144,22 @@ def optimise(
             max(found.needed / FULLEST**1.5, 1.0),
             0.01 * min(shortfall, size) + 0.2 * tolerance * size,
             ceiling,
+            hopeless,
         )
         answer["passes"] += passes
         answer["steps"] += 1
-        if not found.needed < HOPELESS_RATIO:
-            return Outcome(math.inf, math.inf)
+        if found.needed >= hopeless:
+            return Outcome(math.inf, found.needed)
+        if math.isnan(found.least_cost):
+            break
+        was_feasible = was_feasible or found.ratio == 1.0
         _keep_multipliers(work, used)
         if found.least_cost > ceiling:
             return Outcome(found.least_cost, found.needed)
-        share = _take_step(work, count, leg, forces, size)
-    answer["unsettled"] = min(answer["unsettled"], cost if found.ratio == 1.0 else math.inf)
+        share = _take_step(work, count, leg, forces, size, answer["floor"])
+    if found.ratio > 1.0 and not was_feasible:
+        return Outcome(math.inf, found.ratio)
+    answer["unsettled"] = min(answer["unsettled"], spent)
     return Outcome(math.nan, math.nan)
 
 
@@ -213,16 +233,21 @@ def _fill_rows(
     final = state_in(nodes[count]["middle"])
     at_arrival = conditions.arrival_rows(rows, work.scratch, final, goal, leg, forces.gravity)
     used = conditions.floor_rows(rows, at_arrival, nodes, count, floor)
-    used = conditions.drag_rows(rows, used, nodes, count, least_curvature)
+    used = conditions.force_rows(rows, used, nodes, count, least_curvature)
     for i in range(used):
         row, influence = rows[i], work.influence[i]
+        is_force = i >= at_arrival and row["kind"] == CURVED
         if i < at_arrival and row["kind"] != CURVED:
             row["multiplier"] = work.multipliers[row["source"]]
+        elif is_force:
+            row["multiplier"] = nodes[row["source"]]["force_multiplier"]
         last = count if i < at_arrival else row["source"]
         row["base"] = row["value"]
-        row["base"] += motion.influence_on(nodes, count, last, state_in(row["by"]), influence)
-        if row["kind"] != CURVED:  # Its value with the defects closed.
-            row["value"] = row["base"] + convex.inner(influence, work.lanes, TOTALS, count)
+        row["base"] += motion.influence_on(
+            nodes, count, last, 0.5 if is_force else 1.0, state_in(row["by"]), influence
+        )
+        # Its value with the defects closed.
+        row["value"] = row["base"] + convex.inner(influence, work.lanes, TOTALS, count)
     return Size(count, used, at_arrival)
 
 
@@ -232,6 +257,11 @@ def _keep_multipliers(work: Workspace, used: Size) -> None:
     for i in range(used.rows):
         if i < used.at_arrival:
             work.multipliers[rows[i]["source"]] = rows[i]["multiplier"]
+        elif rows[i]["kind"] == CURVED:
+            node = work.nodes[rows[i]["source"]]
+            node["force_multiplier"] = (
+                rows[i]["multiplier"] + rows[i]["slack"] / rows[i]["compliance"]
+            )
         elif rows[i]["kind"] == CONE:
             held = work.nodes[rows[i]["source"]]["floor_multipliers"]
             for axis in range(3):
@@ -239,7 +269,9 @@ def _keep_multipliers(work: Workspace, used: Size) -> None:
 
 
 @subkernel
-def _take_step(work: Workspace, count: int, leg: Record, forces: Forces, size: float) -> float:
+def _take_step(
+    work: Workspace, count: int, leg: Record, forces: Forces, size: float, floor: float
+) -> float:
     """Take as much of the step as the linear model can be trusted with, and give that share."""
     nodes, moved, share = work.nodes, motion.ZERO, 1.0
     initial = state_in(nodes[0]["coasting"])
@@ -247,10 +279,16 @@ def _take_step(work: Workspace, count: int, leg: Record, forces: Forces, size: f
     for k in range(count):
         node = nodes[k]
         step = plus(state_in(node["trial"]), -1.0, state_in(node["change"]))
-        share = min(
-            share, _trusted(node, plus(moved, 0.5, step), size * node["span"] / leg["duration"])
-        )
-        moved = plus(moved, 1.0, step)
+        notable = min(size / leg["duration"], leg["acceleration"]) * node["span"]
+        share = min(share, _trusted(node, plus(moved, 0.5, step), notable))
+        moved, after = plus(moved, 1.0, step), motion.state_after(node)
+        # A step that meets the floor stops just under it, and the next one has its rows.
+        margin = conditions.floor_margin(after, floor)
+        trial = conditions.floor_margin(plus(after, 1.0, moved), floor)
+        if trial < min(margin, 0.0) - _DEEPEST_DIP:
+            share = min(share, (max(margin, 0.0) + _DEEPEST_DIP) / (margin - trial))
+        if trial < 0.0:
+            node["floor_multipliers"][0] += 1e-300
     if not share > 0.0:
         return 0.0
     for k in range(count):
@@ -273,6 +311,6 @@ def _trusted(node: Record, moved: State, notable: float) -> float:
         rate = 2.0 * node["steepness"] * node["inverse_speed"]
         depth = rate * (moved.speed + dot(node["lean"], moved.eccentricity))
         if depth > 1.0:
-            most = 1.0 + 0.5 * math.log1p(rate * notable / node["drag_slope"]["speed"])
+            most = 1.0 + 0.5 * math.log1p(notable / -node["drag"]["along"])
             share = min(share, most / depth)
     return share

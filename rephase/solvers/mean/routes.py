@@ -4,13 +4,15 @@ For each number of turns the phase is first left free, which gives the revolutio
 The cost is convex in that, so the search walks from the nearest whole number while it falls.
 """
 
+import cmath
 import math
 
 from rephase.solvers.jit import inline_subkernel, subkernel
 from rephase.solvers.mean import coasts, motion
 from rephase.solvers.mean.cells import clear
 from rephase.solvers.mean.conditions import PHASE, Goal, errors, phase_rate
-from rephase.solvers.mean.gauss import State, apsides, secular_rates, square, times
+from rephase.solvers.mean.forces import tides
+from rephase.solvers.mean.gauss import State, apsides, effect, secular_rates, square, times
 from rephase.solvers.mean.goals import floor_of, least_cost, slot_of, turned
 from rephase.solvers.mean.legs import Forces, Record
 from rephase.solvers.mean.nodes import node_count, place_cells, place_nodes
@@ -174,6 +176,13 @@ def _begin(
     for i in range(6):
         work.multipliers[i] = 0.0
     motion.fly(work.nodes, count, initial, forces.gravity)
+    if forces.sun_and_moon and not goal.by_node:  # Their tides may be most of a small tilt.
+        for k in range(count):
+            node = work.nodes[k]
+            x = state_in(node["middle"])
+            tide = tides(node, x, cmath.rect(1.0, -x.precession))
+            node["change"]["plane"] += node["span"] * effect(x, 1.0 / x.speed, 0.0, tide).plane
+        motion.fly(work.nodes, count, initial, forces.gravity)
 
 
 @inline_subkernel

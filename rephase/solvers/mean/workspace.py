@@ -15,8 +15,8 @@ from rephase.solvers.jit import inline_subkernel
 from rephase.solvers.mean.gauss import State, Sums
 from rephase.solvers.mean.legs import Record, Table
 
-CELLS, MOST_NODES, _VECTOR = 16, 128, 8
-LANE = MOST_NODES + _VECTOR
+CELLS, MOST_NODES, VECTOR = 16, 64, 8
+LANE = MOST_NODES + VECTOR
 """Not a power of two, at which all the lanes would compete for the same sets of the cache."""
 
 
@@ -60,9 +60,10 @@ _NODE_RECORD = np.dtype(
         # The natural forces, as they were found at the state `sampled`.
         ("sampled", STATE),
         *[(name, _SUMS) for name in ("sunlight", "drag", "thrust")],
-        *[(name, float) for name in ("steepness", "dusk", "night", "pull")],
+        *[(name, float) for name in ("steepness", "dusk", "night", "pull", "bend")],
         ("lean", complex),
         *[(name, STATE) for name in ("drag_slope", "by_f", "by_g")],
+        ("force_multiplier", float),
         ("floor_multipliers", float, 3),
     ],
     align=True,
@@ -76,7 +77,7 @@ _ROW_RECORD = np.dtype(
         ("source", np.int64),  # Which condition at arrival it is, or the node that it is at.
         ("by", STATE),
         *[(name, float) for name in ("value", "base", "low", "high", "compliance", "centre")],
-        *[(name, float) for name in ("multiplier", "origin", "step", "slack", "gradient")],
+        *[(name, float) for name in ("multiplier", "origin", "step", "slack", "gradient", "feed")],
     ],
     align=True,
 )
@@ -124,8 +125,8 @@ def workspace() -> Workspace:
 
 def _aligned(rows: int, columns: int) -> Array:
     """Zeros that begin on a line of the cache, so that no vector straddles two."""
-    room = np.zeros(rows * columns + _VECTOR)
-    first = -room.ctypes.data // room.itemsize % _VECTOR
+    room = np.zeros(rows * columns + VECTOR)
+    first = -room.ctypes.data // room.itemsize % VECTOR
     return room[first : first + rows * columns].reshape(rows, columns)
 
 

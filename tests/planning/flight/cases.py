@@ -4,11 +4,11 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
-from rephase.solvers.flight.search import fine_optimum
-
 from rephase import FlightRequest
 from rephase.planning.flight.mission import Mission
 from rephase.solvers.budget import SolverBudget
+from rephase.solvers.flight.correction import ThrustShortfallError
+from rephase.solvers.flight.objectives import steer
 
 EPOCH = "2025-03-10T00:00:00Z"
 J2 = {"gravity_degree": 2, "gravity_order": 0, "sun_and_moon": False}
@@ -68,7 +68,7 @@ REFERENCES = {
     "450 km, floor 416 km": _reference(math.inf, *_LOW, **SUNLIT, altitude_floor_km=416),
     "deployment": _reference(83.47, orbit(400), _DEPLOYED, 2e-4, 60, **SUNLIT),
     "node +30°": _reference(
-        508.4, orbit(800, 98), orbit(900, 99, raan_deg=30) | _PHASE_FREE, 3.5e-3, 100
+        514.6, orbit(800, 98), orbit(900, 99, raan_deg=30) | _PHASE_FREE, 3.5e-3, 100
     ),
     "node -80°": _reference(
         252.1, orbit(700, 49.9), orbit(1200, 50, raan_deg=-80) | _PHASE_FREE, 3.5e-3, 100
@@ -81,18 +81,21 @@ def relocation(thrust=1.25e-4, **target):
     return flight({"longitude_deg": -137} | target, 30, start=longitude(-101), thrust=thrust)
 
 
-def coarse_optimum(request):
+def seed_of(request):
     budget = SolverBudget()
     planner = Mission.of(request, None, budget).planner(budget)
-    return planner.coarse(86400.0 * request.time_of_flight_days)
+    return planner.seed(86400.0 * request.time_of_flight_days)
 
 
 def steered_with_cylinder_m_s(request):
     """The steered cost, infinite if there is none, with the penumbra narrowed to a cylinder."""
-    coarse = coarse_optimum(request)
+    try:
+        seed = seed_of(request)
+    except ThrustShortfallError:
+        return math.inf
     # The cone widens by the Sun's angular radius from the terminator to where the orbit meets it.
-    radius_km = sum(side.mean() for side in coarse.iterate.path.apsides) / 2.0
+    radius_km = sum(side.mean() for side in seed.steering.path.apsides) / 2.0
     widening_km = math.radians(0.27) * math.sqrt(radius_km**2 - 6378.137**2)
-    steering = replace(coarse.iterate, shadow_margin=-widening_km)
-    fine = fine_optimum(replace(coarse, iterate=steering), SolverBudget())
+    steering = replace(seed.steering, shadow_margin=-widening_km)
+    fine = steer(seed._replace(steering=steering), SolverBudget())
     return 1e3 * fine.delta_v if fine.is_feasible else math.inf

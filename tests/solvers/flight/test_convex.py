@@ -7,7 +7,7 @@ from rephase.solvers.budget import SolverBudget
 from rephase.solvers.flight.conic import solve_conic
 from rephase.solvers.flight.convex import Subproblem, least_thrust_ratio, solve_dual
 from rephase.solvers.flight.iteration import Stopping, optimise
-from tests.planning.flight.cases import REFERENCES, coarse_optimum, relocation
+from tests.planning.flight.cases import REFERENCES, relocation, seed_of
 
 
 def cost(problem, impulses):
@@ -75,11 +75,8 @@ def test_the_subproblems_of_a_flight_agree_with_clarabel(move):
         solved.append((problem, solve_dual(problem, guess, tolerance)))
         return solved[-1][1]
 
-    coarse = coarse_optimum(move)
-    steering = coarse.iterate.regridded(12)
-    assert optimise(
-        steering, coarse.arrival, Stopping(), SolverBudget(), solve=recorded
-    ).is_feasible
+    steering, arrival, _ = seed_of(move)
+    assert optimise(steering, arrival, Stopping(), SolverBudget(), solve=recorded).is_feasible
     assert len(solved) > 1
     for problem, step in solved[::2]:
         check_against_clarabel(problem, step)

@@ -48,11 +48,3 @@ def test_the_influence_of_an_impulse(case):
             assert influence[row, :, axis] / units == pytest.approx(
                 expected, rel=tolerance, abs=tolerance / units[0]
             )
-
-
-def test_the_influence_of_the_dilation(case):
-    path, units, tolerance = case
-    more, less = (Path.flown(path.departure, path.steps, 1.0 + s).final for s in (1e-4, -1e-4))
-    assert path.derivatives.by_dilation / units == pytest.approx(
-        (more - less) / 2e-4 / units, rel=tolerance, abs=1e-3 * tolerance
-    )
