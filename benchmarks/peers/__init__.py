@@ -1,6 +1,7 @@
-"""Other ways to solve the nonlinear problem, for the speed benchmark. None imports `rephase`.
+"""Other ways to solve our problems, for the benchmarks. None imports `rephase`.
 
-Each peer is a module with `ladder(task)`, which yields its settings from the loosest to the
+The peers of the flight estimate are in `estimates`. Those here solve the nonlinear problem.
+Each is a module with `ladder(task)`, which yields its settings from the loosest to the
 tightest, and `CANDIDATES`. The benchmark takes that many that reach our answer, and times the
 quickest: a tighter setting can win by saving iterations.
 """
