@@ -26,13 +26,20 @@ CELLS = 16
 _STATES = 5
 """The speed √(μ/a), e cos ω, e sin ω, the inclination and the node."""
 
+_CLEARANCE = 0.5
+"""How far inside its cone an impulse starts, in its own unit."""
+
 _IPOPT = {
     "print_level": 0,
     "sb": "yes",
     "tol": 1e-3,
     "constr_viol_tol": 1e-4,
     "compl_inf_tol": 1e-6,
-    "mu_init": 1e-4,
+    "mu_init": 1e-2,
+    "mu_linear_decrease_factor": 0.3,
+    "mu_superlinear_decrease_power": 1.01,
+    "fast_step_computation": "yes",
+    "bound_relax_factor": 0.0,
     "bound_mult_init_method": "mu-based",
     "max_iter": 300,
     "min_refinement_steps": 0,
@@ -74,15 +81,15 @@ def _gauss(state: Any, latitudes: Array, impulses: Any) -> Any:
     radial, transverse, normal = ca.horzsplit(impulses)
     cos, sin = ca.DM(np.cos(latitudes)), ca.DM(np.sin(latitudes))
 
-    def with_cos(part: Any) -> tuple[Any, Any, Any, Any]:
+    def harmonics(part: Any) -> tuple[Any, Any, Any, Any]:
         """The sums of `part` by the cosine and sine of the mean latitude, and of twice it."""
         waves = cos, sin, cos * cos - sin * sin, 2.0 * sin * cos
         first, second, third, fourth = (ca.dot(wave, part) for wave in waves)
         return first, second, third, fourth
 
-    (rc, rs, rc2, rs2), r0 = with_cos(radial), ca.sum1(radial)
-    (tc, ts, tc2, ts2), t0 = with_cos(transverse), ca.sum1(transverse)
-    (nc, ns, nc2, ns2), n0 = with_cos(normal), ca.sum1(normal)
+    (rc, rs, rc2, rs2), r0 = harmonics(radial), ca.sum1(radial)
+    (tc, ts, tc2, ts2), t0 = harmonics(transverse), ca.sum1(transverse)
+    (nc, ns, nc2, ns2), n0 = harmonics(normal), ca.sum1(normal)
     along = t0 + ex * (tc + rs) + ey * (ts - rc)
     dex = 2.0 * tc + rs + ex * (rs2 + 1.5 * (tc2 - t0)) + ey * (1.5 * ts2 - rc2 - r0)
     dey = 2.0 * ts - rc + ex * (1.5 * ts2 - rc2 + r0) - ey * (rs2 + 1.5 * (tc2 + t0))
@@ -103,7 +110,11 @@ def _coast(state: Any, duration: Any) -> Any:
 
 @functools.cache
 def _solver(count: int) -> Any:
-    """Its variables are each node's middle state and change, and its cells' impulses and sizes."""
+    """Its variables are each node's middle state and change, and its cells' impulses and sizes.
+
+    The cones are written in squares, whose barrier is the usual one for a cone. A size times a
+    direction has false minima where the size is zero, and a square root takes twice the steps.
+    """
     first, last, unit = (ca.SX.sym(name, _STATES) for name in ("first", "last", "unit"))
     duration, size, scales = ca.SX.sym("duration"), ca.SX.sym("size"), ca.SX.sym("scales", count)
     origins = ca.SX.sym("origins", _STATES, count)
@@ -115,9 +126,9 @@ def _solver(count: int) -> Any:
         variables += [offset, change, ca.vec(impulses), sizes]
         middle = origins[:, k] + unit * offset
         defects.append((middle - state) / unit - 0.5 * change)
-        made = _gauss(middle, _latitudes(k), impulses * ca.repmat(sizes, 1, 3))
+        made = _gauss(middle, _latitudes(k), impulses)
         defects.append(scales[k] * made / unit - change)
-        cones.append(ca.sum2(impulses**2))
+        cones.append(ca.sum2(impulses**2) - sizes**2)
         cost += scales[k] / size * ca.sum1(sizes)
         state = _coast(middle + 0.5 * unit * change, coasts[k])
     programme = {
@@ -152,7 +163,7 @@ def _arguments(leg: Record) -> tuple[dict[str, Any], float]:
     # The node's unit is what the others do to it by drifting, if that is more.
     unit[4] *= max(1.0, PRECESSION * first[0] ** 7 * duration)
 
-    state, origins, scales, guess, lower, upper = first, [], [], [], [], []
+    state, origins, scales, guess, lower, upper, cones = first, [], [], [], [], [], []
     for k, coast in enumerate(duration * np.diff(times, append=1.0)):
         change = np.zeros(_STATES)
         change[0] = abs(points[k + 1]) - state[0]
@@ -164,20 +175,23 @@ def _arguments(leg: Record) -> tuple[dict[str, Any], float]:
         scale = min(full, size / CELLS)
         normal = 2.0 * middle[0] * change[3] * np.cos(latitudes)
         impulses = np.stack([np.zeros(CELLS), np.full(CELLS, -change[0]), normal]) / CELLS
-        sizes = np.linalg.norm(impulses, axis=0)
-        directions = 0.9 * impulses / (sizes + 1e-3 * scale)
+        sizes = np.linalg.norm(impulses, axis=0) + 1e-300
+        impulses *= np.minimum(0.9 * caps / sizes, 1.0)
+        sizes = np.minimum(sizes / scale + _CLEARANCE, 0.99 * caps / scale)
         origins.append(middle)
         scales.append(scale)
         guess += [
             np.zeros(_STATES),
             change / unit,
-            directions.ravel(),
-            np.minimum(sizes, caps) / scale,
+            impulses.ravel() / scale,
+            sizes,
         ]
-        free = np.full(2 * _STATES + 3 * CELLS, np.inf)
+        # A cone has no inside in a dark cell, so bounds hold that impulse at zero.
+        free = np.append(np.full(2 * _STATES, np.inf), np.tile(np.where(caps, np.inf, 0.0), 3))
+        cones.append(np.where(caps, 0.0, np.inf))
         lower += [-free, np.zeros(CELLS)]
         upper += [free, caps / scale]
-        state = np.ravel(_coast(ca.DM(state + change), coast))
+        state = _coast(ca.DM(state + change), coast).full().ravel()
 
     defects = np.zeros(_STATES * (2 * count + 1))
     parts = {
@@ -186,7 +200,7 @@ def _arguments(leg: Record) -> tuple[dict[str, Any], float]:
         "ubx": upper,
         "p": [first, last, unit, [duration, size], scales, *origins],
         "lbg": [defects, np.full(count * CELLS, -np.inf)],
-        "ubg": [defects, np.ones(count * CELLS)],
+        "ubg": [defects, *cones],
     }
     return {name: ca.DM(np.concatenate(each)) for name, each in parts.items()}, size
 
@@ -209,4 +223,4 @@ def _sunlit_shares(leg: Record, time: float, state: Array, latitudes: Array) -> 
     away = np.abs((latitudes - midnight + math.pi) % math.tau - math.pi)
     half_cell = math.pi / CELLS
     dark = np.minimum(away + half_cell, half_night) - np.maximum(away - half_cell, -half_night)
-    return np.asarray(1.0 - np.clip(dark / (2.0 * half_cell), 0.0, 1.0))
+    return np.asarray(np.round(1.0 - np.clip(dark / (2.0 * half_cell), 0.0, 1.0), 2))
