@@ -1,13 +1,14 @@
-"""The cheapest flight of a deployment by a drift altitude, found by a scan. It judges the estimate.
+"""The cheapest flight of a deployment by a drift orbit, found by a scan. It judges the estimate.
 
 The orbit is a circle, and its node drifts under J2. Drag is the mean round the orbit of the density
 table, which is all that this shares with Rephase. A flight thrusts at once to an *entry* altitude,
 decays from there to a *hold* altitude, keeps that against drag, and leaves for the target at the
-last moment. Both altitudes are scanned, and each whole turn of the node is closed by bisection.
+last moment. Near the pole altitude hardly moves the node, so the first arc may also yaw, as
+Edelbaum's does, to a *tilt* from the inclination, which the last arc takes back. All three are
+scanned, and each whole turn of the node is closed by bisection.
 
-Thrust is along the track, but for a yaw in the last arc that restores the inclination which the
-turning air has taken. So a cost here is that of a flight, and the optimum is no higher. Left out
-are the eccentricity, the harmonics beyond J2, and the Sun and Moon. Units are km and s.
+So a cost here is that of a flight, and the optimum is no higher. Left out are the eccentricity, the
+harmonics beyond J2, the Sun and Moon, and the tilt's effect on drag. Units are km and s.
 """
 
 import math
@@ -24,8 +25,15 @@ _DAY_S, _EARTH_RATE, _FLATTENING = 86400.0, 7.292115e-5, 1.0 / 298.257
 _SUN_RATE = math.tau / (365.2422 * _DAY_S)
 
 _FLOOR_KM, _CEILING_KM = 200.0, 2500.0
-_ENTRIES, _HOLDS, _HIGHEST_HOLD_KM, _BISECTIONS = 64, 32, 700.0, 16
-_STEPS = 360
+_ENTRIES_KM = np.geomspace(_FLOOR_KM, _CEILING_KM, 40)
+_HOLDS_KM = np.geomspace(_FLOOR_KM, 700.0, 14)
+_TILTS_DEG = 0.2 * np.sinh(np.linspace(-5.0, 5.0, 15))
+
+_FINE_POINTS, _EDGES, _BISECTIONS, _STEPS = 9, 16, 18, 360
+"""Of each axis of the second scan; closed for each turn in a scan; for each; and of a flight."""
+
+_USUAL_CLIMB_KM_S = 0.15
+"""The last arc's yaw is the best for a change of speed of this size."""
 
 _SPEEDS, _DATES, _HOURS, _POINTS = 128, 25, 12, 12
 """The table of drag has these speeds, dates and local times of the node. Each is a mean of points
@@ -44,10 +52,19 @@ class Route(NamedTuple):
     delta_v_m_s: float
     entry_km: float
     lowest_km: float
+    tilt_deg: float
     turns: int
     """Of the node, over the target's, and counted from the gap within ±180°."""
     thrust_share: float
     """Of the time."""
+
+
+class _Closed(NamedTuple):
+    cost: float
+    turns: int
+    choice: Array
+    """The entry's speed, the hold's speed and the tilt."""
+    peak_speed: float
 
 
 class _Deployment(NamedTuple):
@@ -68,17 +85,61 @@ class _Deployment(NamedTuple):
 def cheapest_route(request: dict[str, Any]) -> Route | None:
     """For two circles of one inclination, given as `orbit`. None if no flight here arrives."""
     case = _deployment(request)
-    entries = np.sqrt(MU / (RADIUS + np.geomspace(_FLOOR_KM, _CEILING_KM, _ENTRIES)))
-    holds = np.sqrt(MU / (RADIUS + np.geomspace(_FLOOR_KM, _HIGHEST_HOLD_KM, _HOLDS)))
+    speeds = (np.sqrt(MU / (RADIUS + each)) for each in (_ENTRIES_KM, _HOLDS_KM))
+    axes = [*speeds, np.radians(_TILTS_DEG)]
     # The last arc is laid out first for the initial mass, which is safe, and then for the final.
-    best = _scan(case, entries, holds, 1.0)
-    if best[0] == math.inf:
+    found = _scan(case, axes, 1.0)
+    for coarse in found.copy():
+        final_mass = math.exp(-_SURE_SHARE * coarse.cost / case.exhaust_speed)
+        around = [_around(*each) for each in zip(axes, coarse.choice, strict=True)]
+        found += _scan(case, around, final_mass)
+    if not found:
         return None
-    final_mass = math.exp(-_SURE_SHARE * best[0] / case.exhaust_speed)
-    cost, entry, fastest, turns = min(best, _scan(case, entries, holds, final_mass))
+    cost, turns, (entry, _, tilt), peak = min(found, key=lambda each: each.cost)
     burn_s = -case.exhaust_speed * math.expm1(-cost / case.exhaust_speed) / case.acceleration
-    entry_km, lowest_km = (MU / speed**2 - RADIUS for speed in (entry, fastest))
-    return Route(1e3 * cost, entry_km, lowest_km, round(turns), burn_s / case.duration)
+    entry_km, lowest_km = (MU / speed**2 - RADIUS for speed in (entry, peak))
+    return Route(1e3 * cost, entry_km, lowest_km, math.degrees(tilt), turns, burn_s / case.duration)
+
+
+def _around(axis: Array, value: float) -> Array:
+    """A finer axis, between the neighbours of the point that is nearest to `value`."""
+    nearest = int(np.argmin(np.abs(axis - value)))
+    return np.linspace(
+        axis[max(nearest - 1, 0)], axis[min(nearest + 1, len(axis) - 1)], _FINE_POINTS
+    )
+
+
+def _scan(case: _Deployment, axes: list[Array], final_mass: float) -> list[_Closed]:
+    """For each whole turn that has one, the cheapest flight on an edge of the grid."""
+    flights = _fly_grid(case, axes[0], axes[1], axes[2], final_mass)
+    points = np.concatenate([flights, np.stack(np.meshgrid(*axes, indexing="ij"), -1)], -1)
+    views = [np.moveaxis(points, axis, 0) for axis in range(3)]
+    edges = np.concatenate([np.stack([v[:-1], v[1:]], -2).reshape(-1, 2, 6) for v in views])
+    edges = np.where((edges[:, 0, 1] > edges[:, 1, 1])[:, None, None], edges[:, ::-1], edges)
+    edges = edges[np.isfinite(edges[:, :, 0]).any(axis=1)]
+    found = []
+    for whole in range(math.ceil(flights[..., 1].min()), math.floor(flights[..., 1].max()) + 1):
+        crossing = edges[(edges[:, 0, 1] < whole) & (whole <= edges[:, 1, 1])]
+        # Many choices are the same flight, as when the hold is never reached.
+        crossing = crossing[np.unique(crossing[:, :, 1], axis=0, return_index=True)[1]]
+        costs, turns = np.minimum(crossing[:, :, 0], 1e3).T, crossing[:, :, 1].T
+        likely = costs[0] + (costs[1] - costs[0]) * (whole - turns[0]) / (turns[1] - turns[0])
+        closed = [
+            _close(case, under, over, whole, final_mass)
+            for under, over in crossing[np.argsort(likely)[:_EDGES], :, 3:]
+        ]
+        if flown := [each for each in closed if each.cost < math.inf]:
+            found.append(min(flown, key=lambda each: each.cost))
+    return found
+
+
+def _close(case: _Deployment, under: Array, over: Array, whole: int, final_mass: float) -> _Closed:
+    """The flight that makes `whole` turns, between two choices that bracket it."""
+    for _ in range(_BISECTIONS):
+        middle = 0.5 * (under + over)
+        cost, turns, peak = _fly_grid(case, middle[:1], middle[1:2], middle[2:], final_mass).ravel()
+        under, over = (middle, over) if turns < whole else (under, middle)
+    return _Closed(cost if abs(turns - whole) < 1e-4 else math.inf, whole, middle, peak)
 
 
 def _deployment(request: dict[str, Any]) -> _Deployment:
@@ -162,15 +223,33 @@ def _cell(share: float, knots: int) -> tuple[int, float]:
 
 
 @compiled
-def _funnel(case: _Deployment, final_mass: float, sign: float) -> Array:
-    """The speed at each step from which full thrust just arrives: 1 to climb, and −1 to descend."""
+def _fly_grid(
+    case: _Deployment, entries: Array, holds: Array, tilts: Array, final_mass: float
+) -> Array:
+    """What `_fly` gives, by entry, hold and tilt."""
+    flights = np.empty((len(entries), len(holds), len(tilts), 3))
+    for k, tilt in enumerate(tilts):
+        yaw = math.atan2(0.5 * math.pi * case.target_speed * abs(tilt), _USUAL_CLIMB_KM_S)
+        slowest = _funnel(case, final_mass, -math.cos(yaw))
+        fastest = _funnel(case, final_mass, math.cos(yaw))
+        for i, entry in enumerate(entries):
+            for j, hold in enumerate(holds):
+                if j == 0 or max(hold, entry) != max(holds[j - 1], entry):
+                    flight = _fly(case, entry, max(hold, entry), tilt, yaw, slowest, fastest)
+                flights[i, j, k, 0], flights[i, j, k, 1], flights[i, j, k, 2] = flight
+    return flights
+
+
+@compiled
+def _funnel(case: _Deployment, final_mass: float, forward: float) -> Array:
+    """The speed at each step from which this `forward` share of the thrust just arrives."""
     step, speeds = case.duration / _STEPS, np.empty(_STEPS + 1)
     speeds[_STEPS], turned, mass = case.target_speed, case.turn, final_mass
     flow = step * case.acceleration / case.exhaust_speed
     for k in range(_STEPS - 1, -1, -1):
         time, middle, span = (k + 0.5) * step, speeds[k + 1], step / (mass + 0.5 * flow)
         for _ in range(2):
-            change = span * (sign * case.acceleration - _drag(case, time, turned, middle))
+            change = span * (forward * case.acceleration - _drag(case, time, turned, middle))
             middle = speeds[k + 1] + 0.5 * change
         speeds[k], mass = min(speeds[k + 1] + change, _FASTEST), min(mass + flow, 1.0)
         turned += step * PRECESSION * middle**7 * math.cos(case.inclination)
@@ -179,83 +258,58 @@ def _funnel(case: _Deployment, final_mass: float, sign: float) -> Array:
 
 @compiled
 def _fly(
-    case: _Deployment, entry: float, hold: float, slowest: Array, fastest: Array
+    case: _Deployment,
+    entry: float,
+    hold: float,
+    tilt: float,
+    last_yaw: float,
+    slowest: Array,
+    fastest: Array,
 ) -> tuple[float, float, float]:
     """The ΔV, the turns by which the node is past the target's, and the greatest speed.
 
     The ΔV is infinite if the thrust cannot follow the history. The turns are then still those of
     that history, so that a bisection can pass over it.
     """
-    step, cos, sin = case.duration / _STEPS, math.cos(case.inclination), math.sin(case.inclination)
-    speed = peak = case.start_speed
-    mass, turned, tilt, cost, last_arc, change = 1.0, 0.0, 0.0, 0.0, 0.0, 0.0
-    entering, climbs, follows = True, entry < speed, True
+    step, speed = case.duration / _STEPS, case.start_speed
+    # Normal thrust is counted in the inclination that it gives, and costs π/2 · v for each radian.
+    first_yaw = math.atan2(0.5 * math.pi * speed * abs(tilt), abs(entry - speed))
+    out, back = (
+        step * case.acceleration * math.sin(first_yaw) / (0.5 * math.pi * max(speed, entry)),
+        step * case.acceleration * math.sin(last_yaw) / (0.5 * math.pi * case.target_speed),
+    )
+    cos, sin = math.cos(case.inclination), math.sin(case.inclination)
+    mass, turned, tilted, blown, cost, last_arc, change = 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
+    peak, entering, climbs, follows = speed, True, entry < speed, True
     for k in range(_STEPS):
         time, most = (k + 0.5) * step, step * case.acceleration / mass
-        rate = -PRECESSION * speed**7 * cos
+        tilting = (
+            math.copysign(min(abs(tilt), (k + 1) * out, (_STEPS - k - 1) * back), tilt) - tilted
+        )
+        normal = 0.5 * math.pi * speed * abs(tilting)
+        along = math.sqrt(max(most * most - normal * normal, 0.0))
+        rate = -PRECESSION * math.cos(case.inclination + tilted + 0.5 * tilting + blown)
+        halfway = turned + 0.5 * step * rate * speed**7
         for _ in range(2):
-            drag = step / mass * _drag(case, time, turned + 0.5 * step * rate, speed + 0.5 * change)
+            drag = step / mass * _drag(case, time, halfway, speed + 0.5 * change)
             coasting = speed + drag
-            wanted = min(coasting, max(hold, entry))
+            wanted = min(coasting, hold)
             if entering:
                 wanted = min(entry, wanted) if climbs else entry
-            reached = min(max(wanted, coasting - most), coasting + most)
+            reached = min(max(wanted, coasting - along), coasting + along)
             change = min(max(reached, slowest[k + 1]), fastest[k + 1]) - speed
         entering = entering and reached != wanted
-        middle, burn = speed + 0.5 * change, abs(change - drag)
+        middle, burn = speed + 0.5 * change, math.sqrt((change - drag) ** 2 + normal * normal)
         if not slowest[k + 1] <= reached <= fastest[k + 1]:
-            last_arc += burn
-        follows = follows and burn <= _OVERDRIVE * most
+            last_arc += abs(change - drag)
+        follows = follows and burn <= _OVERDRIVE * most and speed <= _FASTEST
         # The wind across the track (King-Hele, Satellite Orbits in an Atmosphere, 1987).
         wind = _EARTH_RATE * MU / middle**2
-        lean = -0.5 * drag * wind * sin / (middle * (middle - wind * cos))
-        turned -= step * PRECESSION * middle**7 * (cos - sin * (tilt + 0.5 * lean))
-        speed, tilt, cost = speed + change, tilt + lean, cost + burn
-        mass, peak = mass * (1.0 - burn / case.exhaust_speed), max(peak, speed)
-    cost += math.hypot(last_arc, 0.5 * math.pi * speed * tilt) - last_arc
+        blown -= 0.5 * drag * wind * sin / (middle * (middle - wind * cos))
+        turned, tilted = turned + step * rate * middle**7, tilted + tilting
+        speed, cost = speed + change, cost + burn
+        mass, peak = mass / (1.0 + burn / case.exhaust_speed), max(peak, speed)
+    # A little more yaw in the last arc restores what the wind took.
+    yawed, more = 0.5 * math.pi * speed * abs(tilt), 0.5 * math.pi * speed * abs(blown)
+    cost += math.hypot(last_arc, yawed + more) - math.hypot(last_arc, yawed)
     return cost if follows else math.inf, (turned - case.turn) / math.tau, peak
-
-
-@compiled
-def _scan(
-    case: _Deployment, entries: Array, holds: Array, final_mass: float
-) -> tuple[float, float, float, float]:
-    """The least ΔV on any edge of the grid, with its entry, its greatest speed and its turns."""
-    slowest, fastest = _funnel(case, final_mass, -1.0), _funnel(case, final_mass, 1.0)
-    turns = np.empty((len(entries), len(holds)))
-    for i in range(len(entries)):
-        for j in range(len(holds)):
-            repeats = j > 0 and holds[j - 1] <= entries[i]
-            turns[i, j] = (
-                turns[i, j - 1]
-                if repeats
-                else _fly(case, entries[i], holds[j], slowest, fastest)[1]
-            )
-
-    best = math.inf, 0.0, 0.0, 0.0
-    for i in range(len(entries)):
-        for j in range(len(holds)):
-            if j > 0 and holds[j - 1] <= entries[i]:
-                break
-            for m, n in (min(i + 1, len(entries) - 1), j), (i, min(j + 1, len(holds) - 1)):
-                under, over = complex(entries[i], holds[j]), complex(entries[m], holds[n])
-                if turns[i, j] > turns[m, n]:
-                    under, over = over, under
-                least, most = min(turns[i, j], turns[m, n]), max(turns[i, j], turns[m, n])
-                for whole in range(math.floor(least) + 1, math.floor(most) + 1):
-                    cost, entry, peak = _close(case, under, over, whole, slowest, fastest)
-                    if cost < best[0]:
-                        best = cost, entry, peak, float(whole)
-    return best
-
-
-@compiled
-def _close(
-    case: _Deployment, under: complex, over: complex, whole: int, slowest: Array, fastest: Array
-) -> tuple[float, float, float]:
-    """The flight that makes `whole` turns, between two pairs of entry and hold that bracket it."""
-    for _ in range(_BISECTIONS):
-        middle = 0.5 * (under + over)
-        cost, turns, peak = _fly(case, middle.real, middle.imag, slowest, fastest)
-        under, over = (middle, over) if turns < whole else (under, middle)
-    return cost if abs(turns - whole) < 1e-4 else math.inf, middle.real, peak

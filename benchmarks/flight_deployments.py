@@ -2,9 +2,9 @@
 
     python -m benchmarks.flight_deployments [--count 100] [--seed 1] [--plans 0] [--verbose]
 
-The judge is `drift_search`, which scans drift altitudes and whole turns of the node. The estimate
-may also drift at another inclination, and so be cheaper. It is at fault if it is over 2% dearer, if
-it refuses what the judge flies, or if it does not converge. Each fault is printed with its request.
+The judge is `drift_search`, which scans drift orbits and whole turns of the node. The estimate
+is free to steer in other ways, and so may be cheaper. It is at fault if it is over 2% dearer, if it
+refuses what the judge flies, or if it does not converge. Each fault is printed with its request.
 """
 
 import argparse
@@ -42,7 +42,8 @@ class Result(NamedTuple):
         if route := self.route:
             text += (
                 f"; judge {route.delta_v_m_s:.1f} m/s, entry {route.entry_km:.0f} km, lowest "
-                f"{route.lowest_km:.0f} km, {route.turns:+} turns, thrust {route.thrust_share:.0%}"
+                f"{route.lowest_km:.0f} km, tilt {route.tilt_deg:+.2f}°, {route.turns:+} turns, "
+                f"thrust {route.thrust_share:.0%}"
             )
         return text
 
