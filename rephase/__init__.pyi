@@ -10,6 +10,7 @@ from .errors import OutOfRangeError as OutOfRangeError
 from .errors import RephaseError as RephaseError
 from .planning.batch import Batch as Batch
 from .planning.batch import estimate_batch as estimate_batch
+from .planning.batch import estimate_flights as estimate_flights
 from .planning.common.base import PlanWarning as PlanWarning
 from .planning.common.inputs import Orbit as Orbit
 from .planning.common.inputs import Spacecraft as Spacecraft

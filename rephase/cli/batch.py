@@ -1,5 +1,7 @@
 """The command that estimates a file of moves."""
 
+from typing import Any
+
 import typer
 
 import rephase
@@ -20,14 +22,21 @@ _REQUESTS = path("FILE", "Requests as CSV or JSON, or - for standard input.", is
 
 @takes(_REQUESTS, o.OUTPUT, o.CSV, o.TIME_LIMIT, o.JSON, o.PLOT)
 def batch(line: CommandLine) -> None:
-    """Estimate many moves. --output is CSV, unless it ends in .json or there is --json."""
+    """Estimate many moves or flights. --output is CSV, unless it ends in .json or with --json."""
+    from rephase.planning.batch import holds_flights
+
     tables.refuse_two_formats(line)
     file, output, as_csv, as_json = line[_REQUESTS], line[o.OUTPUT], o.CSV in line, o.JSON in line
     assert file is not None
     figure, destination = plots.figure_file(line), output and line.output(output, "--output")
     data = files.read(file, "FILE")
+    rows: rephase.Batch[Any]
     with progress("Estimating") as advance:
-        rows = rephase.estimate_batch(data, progress=advance, **line.body(o.TIME_LIMIT))
+        keywords = {"progress": advance} | line.body(o.TIME_LIMIT)
+        if holds_flights(data):
+            rows = rephase.estimate_flights(data, least_times=True, **keywords)
+        else:
+            rows = rephase.estimate_batch(data, **keywords)
     if figure:
         figure.save(figures.batch, rows)
     if destination:
@@ -43,7 +52,7 @@ def batch(line: CommandLine) -> None:
         raise typer.Exit(SOME_ROWS_FAILED)
 
 
-def _report(batch: "rephase.Batch") -> None:
+def _report(batch: "rephase.Batch[Any]") -> None:
     rows = list(batch)
     results = [row.result for row in rows]
     print_facts("Estimates", {"Rows": str(len(rows)), "Failed": str(batch.failed)})

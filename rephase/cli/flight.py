@@ -31,7 +31,9 @@ _REPLAN = path(
     panel=o.MOVE,
 )
 _ALL_BURNS = switch("--all-burns", "List every burn.", panel=o.OUTPUTS)
-_BESIDE_A_REQUEST = (FILES, _REQUEST, _ALL_BURNS, o.TIME_LIMIT, o.PLOT, o.JSON)
+_ESTIMATE = switch("--estimate", "Only the cost and the time, at once.", panel=o.OUTPUTS)
+_NEED_BURNS = (FILES, _ALL_BURNS, o.PLOT, o.SAMPLES, _REPLAN)
+_BESIDE_A_REQUEST = (FILES, _REQUEST, _ESTIMATE, _ALL_BURNS, o.TIME_LIMIT, o.PLOT, o.JSON)
 
 _HEIGHTS = {"altitude_km", "altitude_change_km"}
 _TARGET_FORMS = {"state", "elements", "satellite", "orbit", "longitude_deg", *_HEIGHTS}
@@ -43,23 +45,21 @@ _PROPERTIES = {"mass_kg", *(str(each.fills) for each in SURFACES)}
 )
 def plan(line: CommandLine) -> None:
     """Plan the burns from a real state into a slot, under the real forces."""
+    if _ESTIMATE in line:
+        _estimate(line)
+        return
     seconds, plan_files, figure = line.body(o.TIME_LIMIT), PlanFiles(line), plots.figure_file(line)
-    samples, start = plots.samples(line), None
-    if (file := line[_REQUEST]) is not None:
-        request = _read_request(line, file)
-        request = request.model_copy(update={} if request.samples else samples)
-        solve = partial(rephase.plan_flight, request)
-    elif (file := line[_REPLAN]) is not None:
+    samples = plots.samples(line)
+    if _REQUEST not in line and (file := line[_REPLAN]) is not None:
         saved = _parsed(rephase.FlightPlan, _read_json(file, "--replan", "plan"), "--replan")
         reason = "does not go with --replan, which keeps a time of arrival"
         line.refuse(reason, limits.BUDGET, limits.MAX_DRIFT)
-        body = {"start": (start := places.start(line))} | samples | limits.of_flight(line)
+        start: Body | None = places.start(line)
+        body = {"start": start} | samples | limits.of_flight(line)
         body |= _amended(saved, places.target(line), **conditions(line))
         solve = partial(rephase.replan_flight, rephase.ReplanRequest.model_validate(body))
     else:
-        body = {"start": (start := places.start(line)), "target": places.target(line)}
-        body |= conditions(line) | samples | limits.of_flight(line)
-        request = rephase.FlightRequest.model_validate(body)
+        request, start = _request(line, samples)
         solve = partial(rephase.plan_flight, request)
     with solving() as show_stage:
         result = solve(progress=show_stage, **seconds)
@@ -68,15 +68,35 @@ def plan(line: CommandLine) -> None:
             figures.flight_plan, result, title=places.satellite_name(start) if start else None
         )
     if o.JSON not in line:
-        reports.flight(
-            result, all_burns=_ALL_BURNS in line, drift_deg_day=result.peak_drift_deg_day
-        )
+        reports.flight(result, all_burns=_ALL_BURNS in line)
         line.warn(result.warnings)
     burns_utc = [burn.start_utc for burn in result.burns]
     line.warn(clock.past_warnings(str(result.initial_state.epoch), burns_utc))
     line.warn(plan_files.write(result, **seconds))
     if o.JSON in line:
         print_json(result)
+
+
+def _estimate(line: CommandLine) -> None:
+    line.refuse("is for a plan, and --estimate finds no burns: leave one of them out", _NEED_BURNS)
+    request, _ = _request(line, {})
+    with solving():
+        estimate = rephase.estimate_flight(request, **line.body(o.TIME_LIMIT))
+    if o.JSON in line:
+        print_json(estimate)
+    else:
+        reports.flight_estimate(estimate, by_drift=request.max_drift_deg_day is not None)
+        line.warn(estimate.warnings)
+
+
+def _request(line: CommandLine, samples: Body) -> tuple["rephase.FlightRequest", Body | None]:
+    """That of FILE, or else that of the flags together with its `start`."""
+    if (file := line[_REQUEST]) is not None:
+        request = _read_request(line, file)
+        return request.model_copy(update={} if request.samples else samples), None
+    body = {"start": (start := places.start(line)), "target": places.target(line)}
+    body |= conditions(line) | samples | limits.of_flight(line)
+    return rephase.FlightRequest.model_validate(body), start
 
 
 def _amended(

@@ -41,7 +41,7 @@ MAX_DRIFT = measure(
     "--max-drift",
     q.DRIFT_DEG_DAY,
     "The fastest move that drifts no faster: 1deg/d.",
-    stands_for=("max_drift_deg_day",),
+    fills="max_drift_deg_day",
     panel=MOVE,
 )
 LIMITS = (WITHIN, ARRIVE_BY, BUDGET, MAX_DRIFT)
@@ -56,10 +56,7 @@ def of_move(line: CommandLine, start: str | None) -> Body:
 def of_flight(line: CommandLine) -> Body:
     """The same for a flight, whose request takes the date and the drift themselves."""
     _check(line)
-    budget_m_s = _budget_m_s(line)
-    return line.body(LIMITS) | given(
-        delta_v_budget_m_s=budget_m_s, max_drift_deg_day=line[MAX_DRIFT]
-    )
+    return line.body(LIMITS) | given(delta_v_budget_m_s=_budget_m_s(line))
 
 
 def _check(line: CommandLine) -> None:

@@ -116,6 +116,11 @@ def vector(flag: str, quantity: Quantity, help: str, **more: Any) -> Option[list
     return Option(flag, help, Any, settings, **more)
 
 
+def measures(flag: str, quantity: Quantity, help: str, **more: Any) -> Option[list[float]]:
+    settings = {"parser": quantity.read_list, "metavar": f"{quantity.name},..."}
+    return Option(flag, help, Any, settings, **more)
+
+
 def number(flag: str, help: str, **more: Any) -> Option[float]:
     return Option(flag, help, float, {}, **more)
 

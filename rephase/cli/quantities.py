@@ -38,16 +38,19 @@ class Quantity:
     def read(self, text: str) -> float:
         return self._convert(text, *self._split(text))
 
+    def read_list(self, text: str) -> list[float]:
+        """Values between commas or semicolons. A unit on the last alone is shared."""
+        parts = [self._split(part) for part in _items(text)]
+        shared = "" if any(unit for _, unit in parts[:-1]) else parts[-1][1]
+        return [self._convert(text, number, unit or shared) for number, unit in parts]
+
     def read_vector(self, text: str) -> list[float]:
-        """Three values between commas or semicolons. A unit on the last alone is shared."""
-        parts = [self._split(part) for part in text.split(";" if ";" in text else ",")]
-        if len(parts) != 3:
+        if len([self._split(part) for part in _items(text)]) != 3:
             raise BadParameter(
                 f"{text!r} is not three values. Write {self.axes} between commas, "
                 f"like 0,0,{self.example}."
             )
-        shared = "" if any(unit for _, unit in parts[:-1]) else parts[-1][1]
-        return [self._convert(text, number, unit or shared) for number, unit in parts]
+        return self.read_list(text)
 
     def _split(self, text: str) -> tuple[float, str]:
         figure, unit = split_quantity(text) or ("", "")
@@ -76,6 +79,10 @@ class Quantity:
         if not math.isfinite(value := unit.convert(number, own)):
             raise BadParameter(f"{text!r} is too large. Write it like {self.example}.")
         return value
+
+
+def _items(text: str) -> list[str]:
+    return text.split(";" if ";" in text else ",")
 
 
 class FinalSize(Quantity):

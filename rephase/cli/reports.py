@@ -57,10 +57,18 @@ def move(result: "rephase.Estimate", chosen: "MoveFields", *, by_drift: bool = F
     _differences(chosen)
 
 
-def flight(
-    plan: "rephase.FlightPlan", *, all_burns: bool, drift_deg_day: float | None = None
-) -> None:
-    """`drift_deg_day` is the peak drift of a plan that was limited by it."""
+def flight_estimate(estimate: "rephase.FlightEstimate", *, by_drift: bool) -> None:
+    facts = {
+        "Arrival": _to_milliseconds(estimate.arrival_utc),
+        **costs(estimate.time_of_flight_s, estimate.delta_v_m_s, estimate.propellant_kg),
+        "Altitude": f"{estimate.lowest_altitude_km:.1f} to {estimate.highest_altitude_km:.1f} km",
+        "Peak drift": number(estimate.peak_drift_deg_day, "deg/d"),
+    }
+    print_facts(f"{_WITHIN_DRIFT if by_drift else _TITLES[estimate.objective]} (estimate)", facts)
+
+
+def flight(plan: "rephase.FlightPlan", *, all_burns: bool) -> None:
+    drift_deg_day = plan.peak_drift_deg_day  # Only a plan that was limited by it has one.
     has_drag = plan.spacecraft.drag_area_m2 or plan.target.drag_area_m2
     facts = {
         "Start": _to_milliseconds(str(plan.initial_state.epoch)),

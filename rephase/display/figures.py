@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import rephase
 from rephase.display.text import duration, number, plain, time_unit
+from rephase.display.thrusts import thrust_curves
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -74,13 +75,14 @@ def trade(
 
 
 def flight_trade(figure: "Figure", curves: "rephase.FlightTrade") -> None:
-    """A flight's real ΔV against its time, beside the ideal curve."""
+    """A flight's real ΔV against its time, beside the ideal curve and those of other thrusts."""
     figure.set_figheight(5)
     axes = figure.subplots()
     series = [
         (curves.points, "o-", "node matched" if curves.node_free else "real forces"),
         (curves.node_free, "s-", "node free"),
         (curves.ideal, "k--", "ideal"),
+        *((each.points, ".-", each.label) for each in thrust_curves(curves)),
     ]
     unit, unit_s = time_unit(max(points[-1].time_of_flight_s for points, *_ in series if points))
     for points, style, label in series:
@@ -91,7 +93,7 @@ def flight_trade(figure: "Figure", curves: "rephase.FlightTrade") -> None:
     axes.legend()
 
 
-def batch(figure: "Figure", rows: "rephase.Batch") -> None:
+def batch(figure: "Figure", rows: "rephase.Batch[Any]") -> None:
     """The ΔV and time of flight of each row that has a result."""
     solved = rows["error_code"] == ""
     time_s = rows["time_of_flight_s"][solved]

@@ -113,8 +113,10 @@ def read_table(data: bytes | str, known: Collection[str], *, max_rows: int | Non
     """
     text = decode(data) if isinstance(data, bytes) else data.removeprefix("\ufeff")
     names = Headings(known)
-    head = io.StringIO(text[:_MAX_HEAD], newline="")
-    header_line, delimiter, headings = _find_header(head, names)
+    if (found := _find_header(text, names)) is None:
+        remedy = "start it with a line of column names, from {known}."
+        raise InvalidRequestError(Message("The file has no header", remedy, known=", ".join(known)))
+    header_line, delimiter, headings = found
     matched = [names.match(each) or Heading(column_key(each)) for each in headings]
     header = [each.field for each in matched]
     if repeated := [name for name in header if name and header.count(name) > 1]:
@@ -168,6 +170,13 @@ def read_table(data: bytes | str, known: Collection[str], *, max_rows: int | Non
     return table
 
 
+def known_columns(text: str, known: Collection[str]) -> list[str]:
+    """Those of the `known` names that `read_table` would find, without reading the rows."""
+    names = Headings(known)
+    found = _find_header(text, names)
+    return [each.field for each in map(names.match, found[2] if found else ()) if each]
+
+
 def _convert_column(table: Table, heading: Heading) -> None:
     """Bring a column to its field's unit. What cannot be read stays, for `number` to refuse."""
     _, unit = field_unit(heading.field)
@@ -215,8 +224,9 @@ def _within_limits(text: str, delimiter: str) -> str:
     return text
 
 
-def _find_header(file: io.StringIO, names: Headings) -> tuple[int, str, list[str]]:
+def _find_header(text: str, names: Headings) -> tuple[int, str, list[str]] | None:
     """The header's line, delimiter and cells."""
+    file = io.StringIO(text[:_MAX_HEAD], newline="")
     delimiters, most, header = _DELIMITERS, 0, None
     for number, line in enumerate(itertools.islice(file, _MAX_TITLE_LINES), start=1):
         if declared := _SEP_LINE.fullmatch(line.strip("\r\n")):
@@ -228,9 +238,6 @@ def _find_header(file: io.StringIO, names: Headings) -> tuple[int, str, list[str
             matches = sum(1 for cell in cells[:_MAX_COLUMNS] if names.match(cell))
             if matches > most:
                 most, header = matches, (number, delimiter, cells[:_MAX_COLUMNS])
-    if header is None:
-        remedy, known = "start it with a line of column names, from {known}.", names.known
-        raise InvalidRequestError(Message("The file has no header", remedy, known=", ".join(known)))
     return header
 
 

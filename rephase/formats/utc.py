@@ -5,8 +5,9 @@ is exact and counts leap seconds. ERFA's table says when those were.
 """
 
 import calendar
+import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import datetime, timedelta
 from functools import partial
 from typing import NamedTuple, TypeAlias
@@ -31,7 +32,15 @@ BEHIND_TAI = {
 _FIRST_YEAR = 1972
 """Before it, UTC's second was not the SI second."""
 
+FIRST_DATE = np.datetime64(f"{_FIRST_YEAR}-01-01")
+
 _ORIGIN = datetime(1970, 1, 1)
+
+_USUAL = re.compile(
+    r"(20\d\d-(?:0[1-9]|1[0-2])-(?:[0-2]\d|3[01])T(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{1,6})?)Z?",
+    re.ASCII,
+)
+"""The form of date that NumPy reads as `parse` does."""
 
 # `datetime.fromisoformat` refuses leap seconds and days of the year, which CCSDS files use, and
 # misreads fractions of a minute.
@@ -59,6 +68,33 @@ def parse(text: str) -> int:
     Raises `ValueError`, with the reason as a clause.
     """
     return _parse(text, _steps())
+
+
+def parse_all(texts: Sequence[str]) -> NDArray[np.float64]:
+    """`parse` at speed, with NaN for each text that it would refuse."""
+    usual = [match[1] if (match := _USUAL.fullmatch(text)) else "NaT" for text in texts]
+    try:
+        dates = np.array(usual, dtype="datetime64[us]")
+    except ValueError:  # One has a day that its month lacks.
+        dates = np.full(len(texts), "NaT", dtype="datetime64[us]")
+    found, steps = instants(dates).astype(float), _steps()
+
+    def parsed(text: str) -> float:
+        try:
+            return _parse(text, steps)
+        except ValueError:
+            return math.nan
+
+    others = np.flatnonzero(np.isnat(dates)).tolist()
+    known = {text: parsed(text) for text in {texts[at] for at in others}}
+    found[others] = [known[texts[at]] for at in others]
+    return found
+
+
+def instants(dates: NDArray[np.datetime64]) -> Instants:
+    """Those of NumPy's dates, which are taken as UTC from `FIRST_DATE` on."""
+    steps, counts = _steps(), dates.astype("datetime64[us]").astype(np.int64)
+    return counts + steps.offsets[np.searchsorted(steps.midnights, counts, side="right") - 1]
 
 
 def parser(time_system: str) -> Callable[[str], int]:

@@ -1,16 +1,20 @@
 """`estimate` on arrays: the same steps and rules, for the rows of one group at once."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Generator, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
+from pydantic import ValidationError
 
 from rephase.atlas import Atlas
-from rephase.errors import InfeasibleError
+from rephase.errors import InfeasibleError, InvalidRequestError
 from rephase.messages import sentences
-from rephase.planning.batch.columns import Columns, Rows
-from rephase.planning.batch.results import Answers
+from rephase.planning.batch.columns import Columns, Mask, Rows
+from rephase.planning.batch.layout import MOVES
+from rephase.planning.batch.move_answers import MoveAnswers
+from rephase.planning.common.inputs import Orbit, Spacecraft
 from rephase.planning.common.limits import Objective
+from rephase.planning.common.rules import breaks_rules
 from rephase.planning.common.units import ScaledSpacecraft, Units
 from rephase.planning.common.warnings import WarningRule
 from rephase.planning.rephasing import equivalent, report
@@ -20,6 +24,30 @@ from rephase.planning.rephasing.estimate import figures_of, is_fastest, solve
 from rephase.planning.rephasing.models import InitialCostates, RephasingRequest, Scaled
 from rephase.planning.rephasing.refusals import MIN_PHASE_DEG, NO_DEADLINE, deadline_too_short
 from rephase.solvers.elementwise import Array
+
+_CHUNK = 8192  # The arrays of this many rows stay in cache, so time is linear in the rows.
+_SMALLEST_GROUP = 16  # Under this, NumPy's cost per call outweighs what arrays save.
+
+_PARTS: dict[str, type[Orbit | Spacecraft]] = {"orbit": Orbit, "spacecraft": Spacecraft}
+
+
+def answer(columns: Columns, atlas: Atlas, answers: MoveAnswers) -> Generator[int, None, Rows]:
+    """Yield how many rows each step has answered, and return those that arrays cannot."""
+    doubtful = columns.doubtful()
+    singles = [np.flatnonzero(doubtful)]
+    for rows in columns.groups(np.flatnonzero(~doubtful)):
+        if len(rows) >= _SMALLEST_GROUP:
+            contradictory = _contradictory(columns, rows)
+            singles.append(rows[contradictory])
+            rows = rows[~contradictory]
+        first = _valid_first(columns, rows) if len(rows) >= _SMALLEST_GROUP else None
+        if first is None:
+            singles.append(rows)
+            continue
+        for chunk in np.array_split(rows, -(-len(rows) // _CHUNK)):
+            singles.append(Group(columns, first, atlas, answers).answer(chunk))
+            yield len(chunk) - len(singles[-1])
+    return np.concatenate(singles)
 
 
 class _ScaledRows(NamedTuple):
@@ -37,7 +65,7 @@ class Group(NamedTuple):
     columns: Columns
     first: RephasingRequest
     atlas: Atlas
-    answers: Answers
+    answers: MoveAnswers
 
     def answer(self, rows: Rows) -> Rows:
         """Answer `rows`, and return the rare ones whose refusal takes a search of its own."""
@@ -56,7 +84,7 @@ class Group(NamedTuple):
         scaled = _unchecked(Scaled)(
             a_max=craft.a_max, delta_t_f=0.0, chi=0.0, delta_l=0.0, eta=0.0, costates=None
         )
-        self.answers.put(rows, request.objective, fields, scaled)
+        self.answers.put_figures(rows, request.objective, fields, scaled)
 
     def _move(self, rows: Rows) -> list[Rows]:
         stack = self._stack(rows)
@@ -88,7 +116,7 @@ class Group(NamedTuple):
             costates=_unchecked(InitialCostates)(**costates._asdict()),
         )
         fields = report.unscale(request, units, figures_of(move, delta_t_f))
-        self.answers.put(rows, request.objective, fields, scaled)
+        self.answers.put_figures(rows, request.objective, fields, scaled)
         self._warn(rows, accuracy_rules(move, scaled, craft.inverse_exhaust_speed, problem))
         self._warn(rows, report.warning_rules(request, fields))
         for at in np.flatnonzero(report.refused(request, fields)):
@@ -129,10 +157,47 @@ class Group(NamedTuple):
         return RephasingRequest.model_validate(self.columns.body_of(row))
 
     def _stack(self, rows: Rows) -> _ScaledRows:
-        request = self.columns.stacked(self.first, rows)
+        request = _stacked(self.columns, self.first, rows)
         units = Units.of(request.orbit)
         craft = ScaledSpacecraft.of(request.spacecraft, units)
         return _ScaledRows(request, units, craft, -np.radians(request.phase_deg))
+
+
+def _valid_first(columns: Columns, rows: Rows) -> RephasingRequest | None:
+    """A group's first request, if it is valid. Its fields then go together in every row."""
+    try:
+        return RephasingRequest.model_validate(columns.body_of(int(rows[0])))
+    except (ValidationError, InvalidRequestError):
+        return None
+
+
+def _contradictory(columns: Columns, rows: Rows) -> Mask:
+    """Which of a group's `rows` break a rule between the request's fields."""
+    fields = _filled(columns, rows)
+    if "body" in columns.numbers and not np.isnan(number := columns.numbers["body"][rows[0]]):
+        fields["orbit"]["body"] = MOVES.column("body").choices[int(number)]
+    for part, model in _PARTS.items():
+        fields[part] = model.model_construct(**fields[part])
+    models = [RephasingRequest.model_construct(**fields), *(fields[part] for part in _PARTS)]
+    return np.broadcast_to(breaks_rules(*models), len(rows))
+
+
+def _stacked(columns: Columns, first: RephasingRequest, rows: Rows) -> RephasingRequest:
+    """One request whose numbers are arrays, for `rows` of the group that `first` is in."""
+    body = _filled(columns, rows)
+    parts = {part: getattr(first, part).model_copy(update=body[part]) for part in _PARTS}
+    return first.model_copy(update=body | parts)
+
+
+def _filled(columns: Columns, rows: Rows) -> dict[str, Any]:
+    """The numbers that a group's `rows` fill in, arranged as the body of a request."""
+    return MOVES.nest(
+        {
+            name: values[rows]
+            for name, values in columns.numbers.items()
+            if name != "body" and not np.isnan(values[rows[0]])
+        }
+    )
 
 
 def _unchecked(model: type[Scaled | InitialCostates]) -> Callable[..., Any]:

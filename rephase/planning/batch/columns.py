@@ -1,105 +1,91 @@
-"""Requests as columns of numbers, and their groups that can be solved as one."""
+"""Requests as columns of numbers, and their groups that fill the same fields."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rephase.planning.common.bodies import BODIES
-from rephase.planning.common.inputs import Orbit, Spacecraft
-from rephase.planning.common.rules import breaks_rules
-from rephase.planning.rephasing.models import RephasingRequest
+from rephase.errors import InvalidRequestError
+from rephase.planning.batch.cells import ABSENT
+from rephase.planning.batch.layout import Layout
 from rephase.solvers.elementwise import Array
 
-MAX_ROWS = 100_000
-
 Rows: TypeAlias = NDArray[np.intp]
-
-PARTS: dict[str, type[Orbit | Spacecraft]] = {"orbit": Orbit, "spacecraft": Spacecraft}
-PART_OF = {name: part for part, model in PARTS.items() for name in model.model_fields}
-FIELDS = {
-    name: field
-    for model in (*PARTS.values(), RephasingRequest)
-    for name, field in model.model_fields.items()
-    if name not in PARTS
-}
-"""The request's fields, flattened."""
-
-ABSENT, UNREADABLE = np.nan, np.inf
-BODY_NUMBERS: dict[str, float] = {name: float(number) for number, name in enumerate(BODIES)}
+Mask: TypeAlias = NDArray[np.bool_]
 
 _BOUNDS = {"ge": np.less, "gt": np.less_equal, "le": np.greater, "lt": np.greater_equal}
 """Each kind of bound on a field, with the comparison that breaks it."""
 
 
 class Columns(NamedTuple):
-    """A batch as it was read. Nothing is validated yet."""
+    """Rows of a batch as they were read, counted from the first of them. Nothing is validated."""
 
+    layout: Layout
+    size: int
     numbers: dict[str, Array]
-    """By field: a number, `ABSENT` or `UNREADABLE` for each row. Bodies are `BODY_NUMBERS`."""
-    names: list[str | None]
+    """By column: a number, `ABSENT` or `UNREADABLE` for each row. See `cells`."""
+    lists: Mapping[str, NDArray[np.object_]]
+    """The values themselves, of the columns that hold lists."""
     irregular: list[int]
     """Rows that the numbers do not fully describe."""
     body_of: Callable[[int], Any]
     """A row as the body of a single estimate. May raise `InvalidRequestError`."""
 
-    def doubtful(self) -> NDArray[np.bool_]:
+    def doubtful(self) -> Mask:
         """The rows with a value that is unreadable, or outside the bounds of its field."""
-        doubts = np.zeros(len(self.names), dtype=bool)
+        doubts = np.zeros(self.size, dtype=bool)
         doubts[self.irregular] = True
         for name, values in self.numbers.items():
             doubts |= np.isinf(values)
-            for constraint in FIELDS[name].metadata:
+            for constraint in self.layout.columns[name].field.metadata:
                 for kind, breaks in _BOUNDS.items():
                     if hasattr(constraint, kind):
                         doubts |= breaks(values, getattr(constraint, kind))
         return doubts
 
-    def contradictory(self, rows: Rows) -> NDArray[np.bool_]:
-        """Which of a group's `rows` break a rule between the request's fields."""
-        fields = self._filled(rows)
-        if "body" in self.numbers and not np.isnan(number := self.numbers["body"][rows[0]]):
-            fields["orbit"]["body"] = list(BODIES)[int(number)]
-        for part, model in PARTS.items():
-            fields[part] = model.model_construct(**fields[part])
-        models = [RephasingRequest.model_construct(**fields), *(fields[part] for part in PARTS)]
-        return np.broadcast_to(breaks_rules(*models), len(rows))
+    def groups(
+        self, rows: Rows, names: Iterable[str] | None = None, apart: Iterable[Mask] = ()
+    ) -> Iterator[Rows]:
+        """`rows`, split into those that fill the same columns and make the same choices in them.
 
-    def groups(self, rows: Rows) -> Iterator[Rows]:
-        """`rows`, split into those that fill the same fields and name the same body."""
-        shapes = self._bodies()[rows]
-        for values in self.numbers.values():
-            shapes = 2 * shapes + np.isnan(values[rows])
+        Only the columns `names` count, if they are given. Each mask of `apart` splits them too.
+        """
+        shapes = np.zeros(len(rows), dtype=np.int64)
+        for name in self.numbers if names is None else names:
+            values, choices = self.numbers[name][rows], self.layout.columns[name].choices
+            if choices:
+                shapes = (shapes << len(choices) + 1) + np.nan_to_num(values + 1.0).astype(np.int64)
+            else:
+                shapes = 2 * shapes + np.isnan(values)
+        for mask in apart:
+            shapes = 2 * shapes + mask[rows]
         order = np.argsort(shapes, kind="stable")
         if len(rows):
             yield from np.split(rows[order], np.flatnonzero(np.diff(shapes[order])) + 1)
 
-    def stacked(self, first: RephasingRequest, rows: Rows) -> RephasingRequest:
-        """One request whose numbers are arrays, for `rows` of the group that `first` is in."""
-        body = self._filled(rows)
-        parts = {part: getattr(first, part).model_copy(update=body[part]) for part in PARTS}
-        return first.model_copy(update=body | parts)
 
-    def _filled(self, rows: Rows) -> dict[str, Any]:
-        """The numbers that a group's `rows` fill in, arranged as the body of a request."""
-        return nest(
-            {
-                name: values[rows]
-                for name, values in self.numbers.items()
-                if name != "body" and not np.isnan(values[rows[0]])
-            }
-        )
+class Requests(NamedTuple):
+    """A batch, whose rows are turned into numbers a span at a time so that memory stays small."""
 
-    def _bodies(self) -> Rows:
-        numbers, earth = self.numbers.get("body", ABSENT), BODY_NUMBERS["earth"]
-        known = np.where(np.isfinite(numbers), numbers, earth).astype(np.intp)
-        return np.broadcast_to(known, len(self.names))
+    names: list[str | None]
+    read: Callable[[slice], Columns]
 
 
-def nest(flat: dict[str, Any]) -> dict[str, Any]:
-    """Flat fields, arranged as the body of a request."""
-    body: dict[str, Any] = {part: {} for part in PARTS}
-    for name, value in flat.items():
-        (body[PART_OF[name]] if name in PART_OF else body)[name] = value
-    return body
+def check_count(count: int, most: int) -> None:
+    if count > most:
+        detail = f"The batch has {count:,} requests: split it into batches of {most:,}."
+        raise InvalidRequestError(detail, field="requests")
+
+
+def by_column(layout: Layout, given: Mapping[str, Array]) -> dict[str, Array]:
+    """Numbers that are under a table's headings, under the names of the columns that they fill."""
+    numbers = {layout.name_of(name): values for name, values in given.items()}
+    for heading in layout.when_alone.keys() & given.keys():
+        values, other = given[heading], layout.when_alone[heading]
+        alone = ~np.isnan(values)
+        for name in layout.beside(heading, given):
+            alone &= np.isnan(given[name])
+        numbers[layout.name_of(heading)] = np.where(alone, ABSENT, values)
+        numbers[other] = np.where(alone, values, ABSENT)
+    return numbers

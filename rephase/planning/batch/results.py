@@ -1,8 +1,9 @@
 """A batch's results: kept as columns, and given out as rows, JSON or CSV."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple, overload
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple, TypeVar, overload
 
 import numpy as np
 import orjson
@@ -11,67 +12,62 @@ from numpy.typing import NDArray
 from rephase.display import figures, tables
 from rephase.errors import RephaseError
 from rephase.formats.table import text_cell
-from rephase.planning.batch.columns import Rows
-from rephase.planning.rephasing.models import Estimate, InitialCostates, Scaled
-from rephase.solvers.elementwise import Array, Real
+from rephase.solvers.elementwise import Array
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_FIGURES = [
-    name
-    for name in Estimate.model_fields
-    if name not in ("objective", "warnings", "scaled", "atlas")
-]
-_SCALED = [name for name in Scaled.model_fields if name != "costates"]
-_COSTATES = list(InitialCostates.model_fields)
-_CSV_HEADER = ["name", "objective", *_FIGURES, "warnings", "error_code", "error_detail"]
+Result = TypeVar("Result")
 
-
-def _members(names: list[str]) -> str:
-    return ",".join(f'"{name}":%b' for name in names)
-
-
-# Filling a template in is three times faster than building a row's dictionaries to dump them.
-_JSON_ROW = (
-    f'{{"name":%b,"result":{{{_members(["objective", *_FIGURES, "warnings"])},'
-    f'"scaled":{{{_members(_SCALED)},"costates":{{{_members(_COSTATES)}}}}},'
-    '"atlas":%b},"error":null}'
-).encode()
 _CHUNK = 512  # Rows written at a time, so that their Python objects never pile up.
 
 
-class BatchRow(NamedTuple):
+class BatchRow(NamedTuple, Generic[Result]):
     """The answer to one request: exactly one of `result` and `error`."""
 
     name: str | None
-    result: Estimate | None
+    result: Result | None
     error: RephaseError | None
 
 
-class Answers:
+class Answers(ABC, Generic[Result]):
     """The table that a batch's work fills in. NaN stands for null, and never leaves it."""
 
-    def __init__(self, count: int, atlas: str) -> None:
-        self.atlas = atlas
+    FIGURES: ClassVar[tuple[str, ...]]
+    """The first columns of `numbers`, which are those of a table of results."""
+    TEXTS: ClassVar[tuple[str, ...]] = ()
+    """The columns that follow them there."""
+
+    def __init__(self, count: int, width: int) -> None:
         self.objectives = np.full(count, "", dtype=object)
-        self.numbers = np.full((count, len(_FIGURES + _SCALED + _COSTATES)), np.nan)
-        self.warnings: dict[int, list[dict[str, str]]] = {}
+        self.numbers = np.full((count, width), np.nan)
         self.errors: dict[int, RephaseError] = {}
 
-    def put(
-        self, rows: Rows | int, objective: str, fields: Mapping[str, Real], scaled: Scaled
-    ) -> None:
-        """Record the figures of one row, or arrays of them."""
-        self.objectives[rows] = objective
-        values = [fields[name] for name in _FIGURES] + [getattr(scaled, name) for name in _SCALED]
-        values += [getattr(scaled.costates, name, None) for name in _COSTATES]
-        for column, value in enumerate(values):
-            if value is not None:
-                self.numbers[rows, column] = value
+    @abstractmethod
+    def put(self, row: int, result: Result) -> None: ...
 
-    def warn(self, row: int, code: str, message: str) -> None:
-        self.warnings.setdefault(row, []).append({"code": code, "message": message})
+    @abstractmethod
+    def result(self, row: int) -> Result: ...
+
+    @abstractmethod
+    def codes(self, rows: range) -> list[str]:
+        """Those of each row's warnings, with spaces between them."""
+
+    @abstractmethod
+    def documents(self, rows: range, names: list[str | None]) -> list[bytes]:
+        """Each row as JSON."""
+
+    def texts(self, name: str, rows: range) -> list[str]:
+        """A column of `TEXTS`."""
+        raise KeyError(name)
+
+    def values(self, row: int) -> list[float | None]:
+        return [None if math.isnan(each) else each for each in self.numbers[row].tolist()]
+
+    def error_document(self, row: int, name: str | None) -> bytes:
+        error = self.errors[row]
+        fault = {"code": error.code, "detail": error.detail, "field": error.field} | error.facts
+        return orjson.dumps({"name": name, "result": None, "error": fault}, default=float)
 
     def fail(self, row: int, error: RephaseError) -> None:
         # A traceback would keep its frames alive, for every bad row.
@@ -79,13 +75,17 @@ class Answers:
         self.errors[row] = error.with_traceback(None)
 
 
-class Batch(Sequence[BatchRow]):
+class Batch(Sequence[BatchRow[Result]]):
     """A row for each request, in order. Rows are built when asked for."""
 
-    def __init__(self, names: list[str | None], answers: Answers, index: Any = None) -> None:
+    def __init__(
+        self, names: list[str | None], answers: Answers[Result], index: Any = None
+    ) -> None:
         self._index = index
         self._names = names
         self._answers = answers
+        self._header = ["name", "objective", *answers.FIGURES, *answers.TEXTS, "warnings"]
+        self._header += ["error_code", "error_detail"]
 
     @property
     def failed(self) -> int:
@@ -99,12 +99,14 @@ class Batch(Sequence[BatchRow]):
         return f"<Batch of {len(self)} rows, {self.failed} failed>"
 
     @overload
-    def __getitem__(self, index: int) -> BatchRow: ...
+    def __getitem__(self, index: int) -> BatchRow[Result]: ...
     @overload
-    def __getitem__(self, index: slice) -> list[BatchRow]: ...
+    def __getitem__(self, index: slice) -> list[BatchRow[Result]]: ...
     @overload
     def __getitem__(self, index: str) -> NDArray[Any]: ...
-    def __getitem__(self, index: int | slice | str) -> BatchRow | list[BatchRow] | NDArray[Any]:
+    def __getitem__(
+        self, index: int | slice | str
+    ) -> BatchRow[Result] | list[BatchRow[Result]] | NDArray[Any]:
         if isinstance(index, str):
             return self._column(index)
         row = range(len(self))[index]
@@ -112,11 +114,11 @@ class Batch(Sequence[BatchRow]):
             return [self[each] for each in row]
         if error := self._answers.errors.get(row):
             return BatchRow(self._names[row], None, error)
-        return BatchRow(self._names[row], Estimate(**self._result(row)), None)
+        return BatchRow(self._names[row], self._answers.result(row), None)
 
     def to_arrays(self) -> tables.Arrays:
         """The columns of `to_csv`, as NumPy arrays by name. A row that failed has NaN."""
-        return {name: self._column(name) for name in _CSV_HEADER}
+        return {name: self._column(name) for name in self._header}
 
     def to_frame(self) -> Any:
         """`to_arrays` as a pandas DataFrame, with the index of the one that was given."""
@@ -132,8 +134,8 @@ class Batch(Sequence[BatchRow]):
 
     def _column(self, name: str) -> NDArray[Any]:
         answers = self._answers
-        if name not in _CSV_HEADER:
-            raise KeyError(f"{name!r} is no column of a batch: use {', '.join(_CSV_HEADER)}.")
+        if name not in self._header:
+            raise KeyError(f"{name!r} is no column of a batch: use {', '.join(self._header)}.")
         if name == "name":
             return np.array(self._names, dtype=object)
         if name in ("error_code", "error_detail"):
@@ -141,16 +143,17 @@ class Batch(Sequence[BatchRow]):
             for row, error in answers.errors.items():
                 faults[row] = error.code if name == "error_code" else error.detail
             return faults
-        if name == "warnings":
-            values = np.full(len(self), "", dtype=object)
-            for row, warnings in answers.warnings.items():
-                values[row] = " ".join(warning["code"] for warning in warnings)
+        if name in answers.FIGURES:
+            values = answers.numbers[:, answers.FIGURES.index(name)].copy()
         elif name == "objective":
             values = answers.objectives.copy()
         else:
-            values = answers.numbers[:, _FIGURES.index(name)].copy()
-        values[list(answers.errors)] = np.nan if name in _FIGURES else ""
+            values = np.array(self._texts(name, range(len(self))), dtype=object)
+        values[list(answers.errors)] = np.nan if name in answers.FIGURES else ""
         return values
+
+    def _texts(self, name: str, rows: range) -> list[str]:
+        return self._answers.codes(rows) if name == "warnings" else self._answers.texts(name, rows)
 
     def to_json(self) -> str:
         """`{"count", "failed", "results": [{"name", "result", "error"}, ...]}`."""
@@ -160,68 +163,31 @@ class Batch(Sequence[BatchRow]):
         """`to_json` in UTF-8, a piece at a time."""
         yield b'{"count":%d,"failed":%d,"results":[' % (len(self), self.failed)
         for rows in self._chunks():
-            yield (b"," if rows.start else b"") + b",".join(self._documents(rows))
+            documents = self._answers.documents(rows, self._names[rows.start : rows.stop])
+            yield (b"," if rows.start else b"") + b",".join(documents)
         yield b"]}"
 
     def to_csv(self) -> str:
         """A line for each row, with its warnings' codes and without the scaled variables."""
         parts = ("".join(self._lines(rows)) for rows in self._chunks())
-        return "".join([",".join(_CSV_HEADER), "\r\n", *parts])
+        return "".join([",".join(self._header), "\r\n", *parts])
 
     def _chunks(self) -> Iterator[range]:
         return (range(len(self))[start : start + _CHUNK] for start in range(0, len(self), _CHUNK))
 
-    def _result(self, row: int) -> dict[str, Any]:
-        numbers = (None if math.isnan(x) else x for x in self._answers.numbers[row].tolist())
-        figures, scaled, costates = (
-            dict(zip(names, numbers, strict=False)) for names in (_FIGURES, _SCALED, _COSTATES)
-        )
-        return {
-            "objective": self._answers.objectives[row],
-            **figures,
-            "warnings": self._answers.warnings.get(row, []),
-            "scaled": scaled | {"costates": None if costates["t"] is None else costates},
-            "atlas": self._answers.atlas,
-        }
-
-    def _documents(self, rows: range) -> list[bytes]:
-        answers, span = self._answers, slice(rows.start, rows.stop)
-        numbers = [_printed(column)[1:-1].split(b",") for column in answers.numbers[span].T]
-        warned = answers.warnings
-        cells = zip(
-            map(orjson.dumps, self._names[span]),
-            orjson.dumps(answers.objectives[span].tolist())[1:-1].split(b","),
-            *numbers[: len(_FIGURES)],
-            [orjson.dumps(warned[row]) if row in warned else b"[]" for row in rows],
-            *numbers[len(_FIGURES) :],
-            [orjson.dumps(answers.atlas)] * len(rows),
-            strict=True,
-        )
-        documents = [_JSON_ROW % each for each in cells]
-        without_costates = np.flatnonzero(np.isnan(answers.numbers[span, -1])) + rows.start
-        for row in {*without_costates.tolist(), *filter(answers.errors.__contains__, rows)}:
-            documents[row - rows.start] = orjson.dumps(self._irregular(row), default=float)
-        return documents
-
-    def _irregular(self, row: int) -> dict[str, Any]:
-        """The document of an error or of no move, which the template does not fit."""
-        if error := self._answers.errors.get(row):
-            fault = {"code": error.code, "detail": error.detail, "field": error.field}
-            return {"name": self._names[row], "result": None, "error": fault | error.facts}
-        return {"name": self._names[row], "result": self._result(row), "error": None}
-
     def _lines(self, rows: range) -> Iterator[str]:
-        answers = self._answers
-        text = _printed(answers.numbers[rows.start : rows.stop, : len(_FIGURES)]).decode()
-        for row, cells in zip(rows, text[2:-2].replace("null", "").split("],["), strict=True):
+        answers, gaps = self._answers, "," * (len(self._header) - 3)
+        text = printed(answers.numbers[rows.start : rows.stop, : len(answers.FIGURES)]).decode()
+        columns = [text[2:-2].replace("null", "").split("],[")]
+        columns += [self._texts(name, rows) for name in (*answers.TEXTS, "warnings")]
+        for row, cells in zip(rows, map(",".join, zip(*columns, strict=True)), strict=True):
             name = text_cell(self._names[row] or "")
             if error := answers.errors.get(row):
-                yield f"{name},{',' * len(_FIGURES)},,{error.code},{text_cell(error.detail)}\r\n"
+                yield f"{name},{gaps}{error.code},{text_cell(error.detail)}\r\n"
             else:
-                codes = " ".join([warning["code"] for warning in answers.warnings.get(row, ())])
-                yield f"{name},{answers.objectives[row]},{cells},{codes},,\r\n"
+                yield f"{name},{answers.objectives[row]},{cells},,\r\n"
 
 
-def _printed(numbers: Array) -> bytes:
+def printed(numbers: Array) -> bytes:
     """An array as JSON, with null for NaN: exact, and many times faster than `repr`."""
     return orjson.dumps(np.ascontiguousarray(numbers), option=orjson.OPT_SERIALIZE_NUMPY)

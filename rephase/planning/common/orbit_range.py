@@ -8,7 +8,7 @@ from rephase.errors import ImpactError, OutOfRangeError
 from rephase.messages import Message
 from rephase.planning.common.bodies import BODIES
 from rephase.planning.common.units import SECONDS_PER_DAY
-from rephase.solvers.elementwise import Array
+from rephase.solvers.elementwise import Array, Real
 from rephase.solvers.mean.elements import Equinoctial, osculating
 from rephase.solvers.propagation.gravity import MU_KM3_S2
 
@@ -51,6 +51,19 @@ def check_state(field: str, state: Array) -> None:
 def check_orbit(field: str, orbit: Equinoctial, slack: float = 1.0) -> None:
     if (error := fault(field, orbit, slack)) is not None:
         raise error
+
+
+def is_in_range(orbit: Equinoctial) -> Real:
+    """Whether, or in which rows if its fields are arrays, an orbit surely has no `fault`."""
+    altitude_km = orbit.semi_major_axis - _EARTH_RADIUS_KM
+    steepest = math.tan(0.5 * math.radians(_MAX_INCLINATION_DEG + 0.5 * _PERIODIC_DEG))
+    return (
+        (abs(orbit.plane) <= steepest)
+        & (abs(orbit.eccentricity) <= _MAX_ECCENTRICITY + 0.5 * _PERIODIC_ECCENTRICITY)
+        & (altitude_km >= _LOWEST_KM - 0.5 * _PERIODIC_KM)
+        & (altitude_km <= _HIGHEST_KM + 0.5 * _PERIODIC_KM)
+        & (orbit.perigee_radius - _EARTH_RADIUS_KM >= _LOWEST_PERIGEE_KM)
+    )
 
 
 def fault(field: str, orbit: Equinoctial, slack: float = 1.0) -> OutOfRangeError | None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 
@@ -10,15 +11,18 @@ from rephase.formats.angles import longitude_label
 from rephase.messages import Message
 from rephase.planning.common.base import PlanWarning
 from rephase.planning.common.units import SECONDS_PER_DAY
+from rephase.planning.common.warnings import WarningRule, warnings_of
 from rephase.planning.flight.history import Ranges
 from rephase.planning.flight.mission import Mission
 from rephase.planning.flight.refusals import FLOOR_ROUNDING_KM
 from rephase.planning.flight.report import NOTABLE_KM
 from rephase.planning.flight.results import FlightPlan
+from rephase.solvers.elementwise import Real, namespace
 from rephase.solvers.flight.rules import BurnRules
 from rephase.solvers.flight.slots import LongitudeSlot
 from rephase.solvers.flight.trial import PROMISED_MISS_KM, Trial
 from rephase.solvers.mean.decay import Coast
+from rephase.solvers.mean.elements import Equinoctial
 from rephase.solvers.propagation.atmosphere_grid import MAX_ALTITUDE_KM
 from rephase.solvers.propagation.frames import earth_orientation_span
 from rephase.solvers.propagation.gravity import RADIUS_KM
@@ -47,58 +51,81 @@ def plan_warnings(
 
 def of_the_request(mission: Mission, duration: float) -> Iterator[PlanWarning]:
     """Those that an estimate shares."""
-    spacecraft, start, forces = (
-        mission.request.spacecraft,
-        mission.origin.elements,
-        mission.force_model,
-    )
-    drag_km = 0.0
-    if spacecraft.drag_area_m2 is None and start.perigee_radius < RADIUS_KM + MAX_ALTITUDE_KM:
-        # A day's decay, which is short enough for any orbit, and its square law.
+    request, start, forces = mission.request, mission.origin.elements, mission.force_model
+    gain = 0.0
+    if request.spacecraft.drag_area_m2 is None and meets_air(start):
         gain = Coast(start, forces.day, SECONDS_PER_DAY, forces.averaged()).gain_per_drag
-        drag_km = _TYPICAL_M2_KG * min(gain, 1e9) * start.semi_major_axis
-        drag_km *= (duration / SECONDS_PER_DAY) ** 2
-    if drag_km > NOTABLE_KM:
-        message = Message(
-            "Drag is not modelled, and would move a typical satellite about {drag_km:,.0f} km "
-            "along its track in this time.",
-            "Give `spacecraft.drag_area_m2`.",
-            drag_km=drag_km,
-        )
-        yield PlanWarning.of("no_drag_area", message)
-    # Sunlight builds eccentricity, for a time that the turning of the Sun and the perigee bounds.
-    building_s = min(duration, 0.1 * start.period * 1e3)
-    sunlight_km = 3e-3 * _SOLAR_PRESSURE_N_M2 * _TYPICAL_M2_KG * building_s
-    sunlight_km *= start.period / (2.0 * np.pi)
-    if spacecraft.solar_area_m2 is None and sunlight_km > NOTABLE_KM:
-        message = Message(
-            "Radiation pressure is not modelled, and would move a typical satellite about "
-            "{sunlight_km:,.0f} km in this time.",
-            "Give `spacecraft.solar_area_m2`.",
-            sunlight_km=sunlight_km,
-        )
-        yield PlanWarning.of("no_solar_area", message)
-    first, last = earth_orientation_span()
-    if mission.epoch < first or mission.epoch + duration * utc.SECOND > last:
-        message = Message(
-            "The Earth's rotation is known from {first} to {last}, and the flight goes outside "
-            "that. Longitudes and Earth-fixed states may then be off by up to 0.004° a year.",
-            "A newer Rephase knows more of it.",
-            first=utc.label(first)[:10],
-            last=utc.label(last)[:10],
-        )
-        yield PlanWarning.of("outside_earth_orientation", message)
     opens, closes = mission.no_burn_s.T
     outside = np.flatnonzero((closes <= 0.0) | (opens >= duration))
-    if len(outside):
-        message = Message(
-            "{count} of the windows in `constraints.no_burn`, such as the one from {first}, lie "
-            "outside the flight and bar no burn.",
-            "Check their dates.",
-            count=len(outside),
-            first=mission.request.constraints.no_burn[outside[0]].start,
-        )
-        yield PlanWarning.of("no_burn_outside_flight", message)
+    first = request.constraints.no_burn[outside[0]].start if len(outside) else None
+    lacks_area = request.spacecraft.solar_area_m2 is None
+    yield from warnings_of(
+        request_rules(start, mission.epoch, duration, gain, lacks_area, len(outside), first)
+    )
+
+
+def meets_air(start: Equinoctial) -> Real:
+    return start.perigee_radius < RADIUS_KM + MAX_ALTITUDE_KM
+
+
+def request_rules(
+    start: Equinoctial,
+    epoch: Real,
+    duration: Real,
+    gain_per_drag: Real,
+    lacks_solar_area: Real,
+    windows_outside: Real,
+    first_outside: Real,
+) -> Iterator[WarningRule]:
+    """Those of `of_the_request`, for one flight or for arrays of them.
+
+    `gain_per_drag` is that of a day, which is short enough for any orbit, or 0 if drag is modelled.
+    """
+    xp = namespace(duration)
+    drag_km = _TYPICAL_M2_KG * xp.minimum(gain_per_drag, 1e9) * start.semi_major_axis
+    drag_km *= (duration / SECONDS_PER_DAY) ** 2
+    yield (
+        drag_km > NOTABLE_KM,
+        "no_drag_area",
+        "Drag is not modelled, and would move a typical satellite about {drag_km:,.0f} km "
+        "along its track in this time.",
+        "Give `spacecraft.drag_area_m2`.",
+        {"drag_km": drag_km},
+    )
+    # Sunlight builds eccentricity, for a time that the turning of the Sun and the perigee bounds.
+    building_s = xp.minimum(duration, 0.1 * start.period * 1e3)
+    sunlight_km = 3e-3 * _SOLAR_PRESSURE_N_M2 * _TYPICAL_M2_KG * building_s
+    sunlight_km *= start.period / (2.0 * np.pi)
+    yield (
+        lacks_solar_area & (sunlight_km > NOTABLE_KM),
+        "no_solar_area",
+        "Radiation pressure is not modelled, and would move a typical satellite about "
+        "{sunlight_km:,.0f} km in this time.",
+        "Give `spacecraft.solar_area_m2`.",
+        {"sunlight_km": sunlight_km},
+    )
+    first, last = earth_orientation_span()
+    yield (
+        (epoch < first) | (epoch + duration * utc.SECOND > last),
+        "outside_earth_orientation",
+        "The Earth's rotation is known from {first} to {last}, and the flight goes outside "
+        "that. Longitudes and Earth-fixed states may then be off by up to 0.004° a year.",
+        "A newer Rephase knows more of it.",
+        {"first": _date(first), "last": _date(last)},
+    )
+    yield (
+        windows_outside > 0,
+        "no_burn_outside_flight",
+        "{count} of the windows in `constraints.no_burn`, such as the one from {first}, lie "
+        "outside the flight and bar no burn.",
+        "Check their dates.",
+        {"count": windows_outside, "first": first_outside},
+    )
+
+
+@cache
+def _date(instant: int) -> str:
+    return utc.label(instant)[:10]
 
 
 def _of_the_path(mission: Mission, flight: Trial, plan: FlightPlan) -> Iterator[PlanWarning]:

@@ -12,6 +12,8 @@ from rephase.planning.common.fields import (
 )
 from rephase.planning.common.rules import CheckedModel, Violation
 
+MAX_WINDOWS = 10_000
+
 
 class NoBurnWindow(CheckedModel):
     """A span of time without thrust."""
@@ -49,9 +51,9 @@ class FlightConstraints(CheckedModel):
     thrust_in_eclipse: bool = Field(
         default=True, description="If false, no burn touches the Earth's shadow or its penumbra."
     )
-    no_burn: Annotated[list[NoBurnWindow], Field(max_length=10_000), BeforeValidator(as_list)] = (
-        Field(default=[], description="Windows without thrust, in any order. They may overlap.")
-    )
+    no_burn: Annotated[
+        list[NoBurnWindow], Field(max_length=MAX_WINDOWS), BeforeValidator(as_list)
+    ] = Field(default=[], description="Windows without thrust, in any order. They may overlap.")
     altitude_floor_km: float | None = Field(
         default=None,
         ge=0,

@@ -15,7 +15,7 @@ from rephase.solvers.mean.elements import Equinoctial
 from rephase.solvers.mean.legs import LEG, Table
 from rephase.solvers.propagation.forces import Craft
 
-_PAUSE_S = 10.0
+PAUSE_S = 10.0
 """Without a pause between them, two burns of the longest length would be one longer burn."""
 
 _SIGNS = {"ahead": 1.0, "behind": -1.0, None: 0.0}
@@ -25,7 +25,7 @@ def burn_rules(constraints: FlightConstraints) -> BurnRules:
     axes, duty = constraints.thrust_axes, constraints.max_duty
     coast_s = constraints.min_coast_s
     if coast_s is None:
-        coast_s = 0.0 if constraints.max_burn_s is None else _PAUSE_S
+        coast_s = 0.0 if constraints.max_burn_s is None else PAUSE_S
     rules = BurnRules(
         min_burn=constraints.min_burn_s or 0.0,
         max_burn=constraints.max_burn_s or math.inf,

@@ -28,6 +28,9 @@ from rephase.solvers.mean.legs import Answer, Table
 
 EARTH = BODIES["earth"]
 
+SHORTEST_REVOLUTIONS = 0.99
+"""One, less what J2 and a period's rounding can take."""
+
 _OWN_SLOT = FlightTarget()
 
 
@@ -135,8 +138,7 @@ class Mission:
 
     @property
     def shortest_s(self) -> float:
-        """A revolution, less what J2 and a period's rounding can take."""
-        return 0.99 * self.revolution_s
+        return SHORTEST_REVOLUTIONS * self.revolution_s
 
     def warnings(self, arrival_s: float, *, flown: bool = True) -> list[PlanWarning]:
         """Those of the start and of the target, each once."""

@@ -15,6 +15,9 @@ from rephase.planning.common.places import Place
 from rephase.planning.common.places import StateVector as StateVector
 from rephase.planning.common.rules import Violation, only_one
 
+MAX_RESTING_ECCENTRICITY = 0.1
+"""Of each component of `eccentricity_vector`."""
+
 FreeElement: TypeAlias = Literal["phase", "node", "inclination", "eccentricity"]
 
 
@@ -130,7 +133,8 @@ class FlightTarget(Surfaces, Place):
         "circle on the equator.",
     )
     eccentricity_vector: Annotated[
-        list[Annotated[float, Field(ge=-0.1, le=0.1)]] | None,
+        list[Annotated[float, Field(ge=-MAX_RESTING_ECCENTRICITY, le=MAX_RESTING_ECCENTRICITY)]]
+        | None,
         Field(min_length=2, max_length=2),
         BeforeValidator(as_list),
     ] = Field(

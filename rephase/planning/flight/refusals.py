@@ -15,7 +15,7 @@ from rephase.solvers.mean.elements import Equinoctial
 LONGEST_DAYS = 366.0
 LONGEST_S, LONGEST_ESTIMATE_S = LONGEST_DAYS * SECONDS_PER_DAY, 3660.0 * SECONDS_PER_DAY
 
-_MAX_RESTING_TILT_DEG = 70.0
+MAX_RESTING_TILT_DEG = 70.0
 """Beyond it the ground track swings too far for its longitude to be averaged."""
 
 FLOOR_ROUNDING_KM = 0.01
@@ -34,7 +34,7 @@ BINDING_RULES = {
 
 
 def check_can_rest(start: Equinoctial) -> None:
-    if (tilt_deg := math.degrees(start.inclination)) > _MAX_RESTING_TILT_DEG:
+    if (tilt_deg := math.degrees(start.inclination)) > MAX_RESTING_TILT_DEG:
         raise OutOfRangeError(
             Message(
                 "`target.longitude_deg` leaves the plane free, and at the start's inclination of "

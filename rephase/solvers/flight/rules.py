@@ -5,13 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rephase.solvers.elementwise import Array
+from rephase.solvers.elementwise import Array, Real, namespace
 from rephase.solvers.flight import intervals
 
 _ROUNDING_S = 1e-5
 
 _SLIVER_S, _SLIVER_KM_S = 1.0, 1e-6
 """Whatever the rules, a burn is too short if it is both shorter and smaller than these."""
+
+
+def shortest_burn(min_burn: Real, longest: Real, acceleration: Real) -> Real:
+    """That of `BurnRules`, on floats or on arrays."""
+    xp = namespace(acceleration)
+    sliver = xp.minimum(xp.minimum(_SLIVER_S, _SLIVER_KM_S / acceleration), 0.1 * longest)
+    return xp.maximum(min_burn, sliver)
 
 
 class BurnRules(NamedTuple):
@@ -40,7 +47,7 @@ class BurnRules(NamedTuple):
         return min(self.max_burn, self.duty_burn)
 
     def shortest(self, acceleration: float) -> float:
-        return max(self.min_burn, min(_SLIVER_S, _SLIVER_KM_S / acceleration, 0.1 * self.longest))
+        return float(shortest_burn(self.min_burn, self.longest, acceleration))
 
     @property
     def duty(self) -> tuple[float, float]:

@@ -11,7 +11,7 @@ from rephase.solvers.first_time import Excess, first_time, time_of_least
 from rephase.solvers.mean.estimate import solve_one
 from rephase.solvers.mean.legs import Answer, Forces, Status, Table
 
-_SPARE_THRUST = 0.015
+SPARE_THRUST = 0.015
 """The least time leaves this share to burns of fixed direction, and to their correction."""
 
 _RESOLUTION, _SCAN_STEP = 2e-3, 0.2
@@ -145,7 +145,7 @@ class Curve:
 
     @cached_property
     def _weaker(self) -> Self:
-        return self.with_thrust(1.0 - _SPARE_THRUST)
+        return self.with_thrust(1.0 - SPARE_THRUST)
 
     @cached_property
     def _lifetime(self) -> float:

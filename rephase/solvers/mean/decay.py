@@ -5,15 +5,29 @@ import math
 import numpy as np
 from scipy.optimize import brentq
 
+from rephase.solvers.elementwise import Array
 from rephase.solvers.mean.elements import Equinoctial
-from rephase.solvers.mean.estimate import solve_one
-from rephase.solvers.mean.legs import LEG, Forces, Status
+from rephase.solvers.mean.estimate import solve_legs, solve_one
+from rephase.solvers.mean.legs import LEG, Forces, Status, Table
 
 _SLIGHT_DRAG_M2_KG = 1e-4
 """A hundredth of a satellite's, so that its effect is in proportion to it."""
 
 _ROUNDING = 1e-10
 """Of a longitude, in radians."""
+
+
+def gains_per_drag(legs: Table, forces: Forces, duration: float) -> Array:
+    """`Coast.gain_per_drag` for the start of each leg."""
+    coasts = np.zeros((2, len(legs)), LEG)
+    coasts["day"], coasts["duration"] = legs["day"], duration
+    for name in Equinoctial._fields:
+        coasts["start"][name] = coasts["target"][name] = legs["start"][name]
+    coasts["target"]["drag_m2_kg"][1] = _SLIGHT_DRAG_M2_KG
+    kept, dragged = solve_legs(coasts.ravel(), forces).reshape(2, -1)
+    gain = dragged["longitude"] - kept["longitude"]
+    gain[dragged["status"] == Status.TARGET_DECAYS] = math.inf
+    return np.where(gain < _ROUNDING, 0.0, gain / _SLIGHT_DRAG_M2_KG)
 
 
 class Coast:
