@@ -7,10 +7,10 @@ BATCH = "/v1/rephasing/batch"
 TABLE = Path(__file__).parents[2] / "examples" / "flights.csv"
 
 
-def test_a_batch_of_flights_has_the_librarys_answers(client):
+def test_a_batch_of_flights_has_the_librarys_answers(service):
     flight = rephase.FlightRequest.model_json_schema()["examples"][1]
     bodies = [flight, flight | {"arrive_by": "2025-03-12"}, flight | {"spacecraft": {}}]
-    solved, late, invalid = client.post(BATCH, json=bodies).json()["results"]
+    solved, late, invalid = service.post(BATCH, json=bodies).json()["results"]
     assert (
         solved["result"]
         == json.loads(rephase.estimate_flights([flight]).to_json())["results"][0]["result"]
@@ -22,6 +22,6 @@ def test_a_batch_of_flights_has_the_librarys_answers(client):
     )
 
 
-def test_a_table_of_flights_comes_back_as_csv(client):
-    reply = client.post(f"{BATCH}?format=csv", content=TABLE.read_bytes())
+def test_a_table_of_flights_comes_back_as_csv(service):
+    reply = service.post(f"{BATCH}?format=csv", content=TABLE.read_bytes())
     assert reply.text == rephase.estimate_flights(TABLE).to_csv()

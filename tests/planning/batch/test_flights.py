@@ -75,7 +75,7 @@ ALONE = [
     LOW | NO_DEADLINE,
     LOW | NO_DEADLINE | {"delta_v_budget_m_s": 2},
     GEO | NO_DEADLINE | {"max_drift_deg_day": 0.5},
-    LOW | {"target": {"delay_s": 30}},
+    LOW | {"target": {"delay_s": 5}},
     LOW | {"target": {"orbit": ORBIT | {"epoch": "2025-03-09T23:59Z"}}},
     GEO | {"target": {"altitude_change_km": 50, "free": ["phase"]}},
     GEO
@@ -145,8 +145,10 @@ def assert_as_alone(batch, bodies):
             code = getattr(refusal, "code", "invalid_request")
         else:
             assert error is None, body
-            figures = [each.model_dump(exclude={"warnings"}) for each in (result, expected)]
-            assert figures[0] == pytest.approx(figures[1], rel=1e-7, abs=1e-9), body
+            for name, value in expected.model_dump(exclude={"warnings"}).items():
+                is_figure = isinstance(value, float)
+                near = pytest.approx(value, rel=1e-7, abs=1e-9) if is_figure else value
+                assert getattr(result, name) == near, body
             said = [[(w.code, w.message) for w in each.warnings] for each in (result, expected)]
             assert said[0] == said[1], body
             continue

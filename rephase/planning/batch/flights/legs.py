@@ -186,7 +186,8 @@ def _eccentricity_vectors(fields: Fields) -> Array:
 def _fill_duration(table: Table, fields: Fields, epoch: Array) -> Mask:
     seconds = fields.get("time_of_flight_s", SECONDS_PER_DAY * fields["time_of_flight_days"])
     seconds = np.where(np.isnan(seconds), (fields["arrive_by"] - epoch) / utc.SECOND, seconds)
-    table["duration"] = np.round(seconds, 6)
+    fraction, whole = np.modf(seconds)  # Apart, they round to the microsecond as `round` does.
+    table["duration"] = (whole * utc.SECOND + np.round(fraction * utc.SECOND)) / utc.SECOND
     theirs = np.where(table["stands_still"], SIDEREAL_DAY_S, orbit_of(table["target"]).period)
     shortest = SHORTEST_REVOLUTIONS * np.minimum(orbit_of(table["start"]).period, theirs)
     return np.asarray((table["duration"] >= shortest) & (seconds <= LONGEST_ESTIMATE_S))
