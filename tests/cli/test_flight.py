@@ -172,4 +172,4 @@ def test_the_commands_in_the_docs_plan_flights(cli, monkeypatch):
     lines = re.findall(r"^rephase (plan .*)", text("docs/cli.md").replace("\\\n", ""), re.M)
     assert lines
     for line in lines:
-        assert cli(f"{line} --json").json()["burns"]
+        assert cli(f"{line} --json").json()["delta_v_m_s" if "--estimate" in line else "burns"]
