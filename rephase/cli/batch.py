@@ -32,7 +32,7 @@ def batch(line: CommandLine) -> None:
     data = files.read(file, "FILE")
     rows: rephase.Batch[Any]
     with progress("Estimating") as advance:
-        keywords = {"progress": advance} | line.body(o.TIME_LIMIT)
+        keywords: dict[str, Any] = {"progress": advance} | line.body(o.TIME_LIMIT)
         if holds_flights(data):
             rows = rephase.estimate_flights(data, least_times=True, **keywords)
         else:

@@ -81,7 +81,7 @@ def estimate_flights(
     Args:
         workers: The threads that solve the arrays. By default there is one for each core.
         least_times: Whether a deadline that is too short is refused with the shortest time that
-            works and with what binds, as it is alone. That costs as much as a hundred rows.
+            works and with what binds, as it is alone. That costs as much as tens of rows.
         progress: Called with the rows done and their total.
         explain: Words the error of a row that is not a valid request.
 

@@ -58,10 +58,9 @@ class Fields:
         """Whether it is that choice, or a set with that member."""
         column, values = self.columns.layout.columns[name], self[name]
         if column.kind == "set":
-            return (np.nan_to_num(values).astype(int) >> column.choices.index(choice) & 1).astype(
-                bool
-            )
-        return np.equal(values, column.choices.index(choice))
+            bits = np.nan_to_num(values).astype(int)
+            return np.asarray(bits >> column.choices.index(choice) & 1, dtype=bool)
+        return np.asarray(values == column.choices.index(choice))
 
     def _default(self, name: str) -> float:
         column = self.columns.layout.columns[name]
