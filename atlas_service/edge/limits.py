@@ -30,6 +30,7 @@ _FILE_ROUTES = _WHOLE_FILES | {
     "/v1/fleet/cost-matrix": MAX_VALUES,
     "/v1/fleet/export": 50 * MAX_VALUES,
     "/v1/fleet/plan": MAX_VALUES,
+    "/v1/flight/estimate": MAX_VALUES,
     "/v1/flight/plan": MAX_VALUES,
     "/v1/flight/trade": MAX_VALUES,
     "/v1/flight/replan": 10 * MAX_VALUES,

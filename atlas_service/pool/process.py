@@ -49,6 +49,7 @@ class Worker:
         self._io_thread = ThreadPoolExecutor(1, "worker-io")
         self._checksum: str | None = None
         self.has_kernels = False
+        self.has_estimate_kernels = False
         self.has_flight_kernels = False
 
     @property
@@ -70,6 +71,11 @@ class Worker:
         if not self.has_kernels:
             await self._call("load_kernels", take_turns)
             self.has_kernels = True
+
+    async def load_estimate_kernels(self, *, take_turns: bool = False) -> None:
+        if not self.has_estimate_kernels:
+            await self._call("load_estimate_kernels", take_turns)
+            self.has_estimate_kernels = True
 
     async def load_flight_kernels(self, *, take_turns: bool = False) -> None:
         if not self.has_flight_kernels:

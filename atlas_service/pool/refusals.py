@@ -1,9 +1,29 @@
 """The problems that the pool itself answers with."""
 
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from atlas_service.pool.process import WorkerLostError
 from atlas_service.problems import ProblemError
+
+logger = logging.getLogger(__name__)
 
 # Most jobs take well under a second, so a place in the queue is soon free.
 _RETRY_SOON = {"Retry-After": "1"}
+
+
+@contextmanager
+def for_failures(limit_s: float, setting: str) -> Iterator[None]:
+    """Turn a job's overrun, or the loss of its worker, into a refusal."""
+    try:
+        yield
+    except TimeoutError:
+        logger.warning("A job overran its time limit, and its worker was killed.")
+        raise time_limit(limit_s, setting) from None
+    except WorkerLostError as error:
+        logger.error("%s It is being replaced.", error)
+        raise worker_lost() from None
 
 
 def overloaded() -> ProblemError:

@@ -10,7 +10,8 @@ from fastapi import Response
 from starlette.types import Receive
 
 from atlas_service.pool import refusals
-from atlas_service.pool.process import JobError, Worker, WorkerLostError
+from atlas_service.pool.estimator import Estimator
+from atlas_service.pool.process import JobError, Worker
 from atlas_service.pool.waiting import while_connected
 from atlas_service.pool.worker import Job
 from atlas_service.settings import Settings
@@ -37,6 +38,7 @@ class Pool:
         self._flight_cached = asyncio.Event()
         self._needs_worker = asyncio.Event()
         self._admitted = 0
+        self.estimator = Estimator(settings)
         self.running = 0
         self.warm = False
 
@@ -87,15 +89,16 @@ class Pool:
     async def maintain(self, atlas: Atlas) -> None:
         """Warm up, then keep every worker warm. Cancelling this kills them all."""
         try:
-            await self._warm_up(atlas)
             async with asyncio.TaskGroup() as background:
-                background.create_task(self._cache_flight_kernels())
+                background.create_task(self._cache_flight_kernels(atlas))
+                await self._warm_up(atlas)
                 while True:
                     self._needs_worker.clear()
                     if self.warm:
                         await self._replace_workers(atlas)
                     await self._needs_worker.wait()
         finally:
+            self.estimator.kill()
             for worker in [*self._idle, *self._busy]:
                 self._kill(worker)
 
@@ -109,13 +112,8 @@ class Pool:
             raise refusals.overloaded()
         self._admitted += 1
         try:
-            yield
-        except TimeoutError:
-            logger.warning("A job overran its time limit, and its worker was killed.")
-            raise refusals.time_limit(limit_s, setting) from None
-        except WorkerLostError as error:
-            logger.error("%s It is being replaced.", error)
-            raise refusals.worker_lost() from None
+            with refusals.for_failures(limit_s, setting):
+                yield
         finally:
             self._admitted -= 1
 
@@ -177,20 +175,32 @@ class Pool:
         self._warm_up_ended.set()
         self._kill_surplus()
 
-    async def _cache_flight_kernels(self) -> None:
-        """A process outside the pool fills the disk cache, so that only flight plans wait."""
-        start = time.monotonic()
+    async def _cache_flight_kernels(self, atlas: Atlas) -> None:
+        """A process outside the pool fills the disk cache, so that only flights wait for it.
+
+        The estimate's kernels come at once, and the planner's after the pool's own warm-up.
+        """
+        start, take_turns = time.monotonic(), self._settings.workers > 1
+        await self.estimator.prepare(atlas)  # First, or the compiler would slow its imports.
         try:
             worker = Worker(job_modules=())
             try:
+                await worker.load_estimate_kernels(take_turns=take_turns)
+                self.estimator.cached.set()
+                await self.estimator.prepare(atlas)
+                logger.info("Flight estimates are warm after %.1f s.", time.monotonic() - start)
+                await self._warm_up_ended.wait()
                 worker.lower_priority(self._settings.pool_niceness)
-                await worker.load_flight_kernels(take_turns=self._settings.workers > 1)
+                await worker.load_flight_kernels(take_turns=take_turns)
             finally:
                 worker.kill()
         except Exception:
-            logger.exception("The flight planner failed to warm up. The next plan will try again.")
+            logger.exception(
+                "The flight solvers failed to warm up. The next flight will try again."
+            )
         else:
-            logger.info("The flight planner is warm after %.1f s more.", time.monotonic() - start)
+            logger.info("The flight planner is warm after %.1f s.", time.monotonic() - start)
+        self.estimator.cached.set()
         self._flight_cached.set()
 
     async def _replace_workers(self, atlas: Atlas) -> None:

@@ -18,7 +18,7 @@ from atlas_service.handlers import refusal
 from rephase.atlas import Atlas
 from rephase.atlas.tables import Contents
 from rephase.errors import RephaseError
-from rephase.planning.warm_up import warm_up_flight, warm_up_two_body
+from rephase.planning.warm_up import warm_up_estimate, warm_up_flight, warm_up_two_body
 from rephase.solvers import compilation
 from rephase.solvers.kernel_cache import find_cache
 
@@ -39,6 +39,11 @@ class WorkerState:
         """Compile or load the kernels. Of the workers that `take_turns`, only one compiles."""
         with _cache_lock(take_turns, "two-body"):
             warm_up_two_body(self._atlas)
+
+    def load_estimate_kernels(self, take_turns: bool) -> None:
+        """The same for the kernels of flight estimates."""
+        with _cache_lock(take_turns, "estimate"):
+            warm_up_estimate()
 
     def load_flight_kernels(self, take_turns: bool) -> None:
         """The same for the kernels of flight plans."""
@@ -61,7 +66,7 @@ class WorkerState:
 
 @contextmanager
 def _cache_lock(take_turns: bool, name: str) -> Iterator[None]:
-    """Each `name` has a lock of its own, so that neither kind of kernel waits for the other."""
+    """Each `name` has a lock of its own, so that no kind of kernel waits for another."""
     shared_cache = find_cache().writable if take_turns else None
     if shared_cache is None:
         yield

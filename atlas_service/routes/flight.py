@@ -1,4 +1,4 @@
-"""Flight plans under the real forces."""
+"""Flight estimates and plans, under the real forces."""
 
 from typing import Annotated, Any
 
@@ -7,18 +7,15 @@ from pydantic import Field
 
 from atlas_service.openapi import BYTES, FILE_SCHEMA, body_examples
 from atlas_service.routing import JSON_BODY, api_router
-from atlas_service.work import (
-    flight_in_pool,
-    flight_with_atlas_in_pool,
-    in_pool_without_atlas,
-    untimed,
-)
+from atlas_service.work import estimated, flight_in_pool, in_pool_without_atlas, untimed
 from rephase.planning.common.base import Model
 from rephase.planning.common.objects import CatalogObject
 from rephase.planning.flight import (
+    FlightEstimate,
     FlightPlan,
     FlightRequest,
     ReplanRequest,
+    estimate_flight,
     plan_flight,
     replan_flight,
 )
@@ -61,6 +58,17 @@ class FileObjects(Model):
     objects: list[FileObject] = Field(description="Those that `satellite` can name, in order.")
 
 
+@router.post(
+    "/estimate", summary="Estimate a flight", responses=JSON_BODY, response_model=FlightEstimate
+)
+async def estimate_a_flight(flight: _Flight, http: Request) -> Response:
+    """What the plan of the same request would cost and how long it would take, in milliseconds.
+
+    It takes times of up to ten years, and does not wait behind plans.
+    """
+    return await estimated(http, estimate_flight, flight, is_one_flight=True)
+
+
 @router.post("/plan", summary="Plan a flight", responses=JSON_BODY, response_model=FlightPlan)
 async def plan_a_flight(flight: _Flight, http: Request) -> Response:
     """The burns that take a real satellite into its slot, corrected in a numerical propagator.
@@ -81,7 +89,7 @@ async def replan_a_flight(replan: _Replan, http: Request) -> Response:
 )
 async def trade_a_flight(flight: _Trade, http: Request) -> Response:
     """A flight's ΔV for each time, with the node matched and free, beside the ideal curve."""
-    return await flight_with_atlas_in_pool(http, untimed(trade_flight), flight)
+    return await estimated(http, trade_flight, flight, is_one_flight=False, reads_atlas=True)
 
 
 @router.post(

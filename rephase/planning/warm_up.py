@@ -3,7 +3,7 @@
 from rephase.atlas import Atlas, default_atlas
 from rephase.planning import relative
 from rephase.planning.common.inputs import Orbit, Spacecraft
-from rephase.planning.flight import FlightRequest, plan_flight
+from rephase.planning.flight import FlightRequest, estimate_flight, plan_flight
 from rephase.planning.radius_change import RadiusChangeRequest, refine_radius_change
 from rephase.planning.rephasing.models import RephasingRequest
 from rephase.planning.rephasing.refine import refine
@@ -27,11 +27,26 @@ _FLIGHT = {
 }
 """With no deadline, so that the search for the shortest time runs too."""
 
+_STATE = {
+    "epoch": "2025-03-10T00:00:00Z",
+    "position_km": [6928.0, 0.0, 0.0],
+    "velocity_km_s": [0.0, 4.565, 6.058],
+}
+"""Of that orbit. The propagator's kernels turn a state into mean elements."""
+
 
 def warm_up(atlas: Atlas) -> None:
     """Solve one small problem of each kind, which compiles its kernels or loads them."""
     warm_up_two_body(atlas)
+    warm_up_estimate()
     warm_up_flight()
+
+
+def warm_up_estimate() -> None:
+    """The part of `warm_up` that is for flight estimates."""
+    stop_interpreting()
+    flight = _FLIGHT | {"start": {"state": _STATE}, "time_of_flight_days": 3}
+    estimate_flight(FlightRequest.model_validate(flight))
 
 
 def warm_up_flight() -> None:

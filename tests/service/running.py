@@ -13,6 +13,8 @@ import httpx
 import psutil
 import uvicorn
 
+from atlas_service.pool import estimator
+
 # Only a hang reaches this: it is several times the longest step, compiling every kernel.
 PATIENCE_S = 600
 
@@ -90,6 +92,21 @@ def has_ended(process):
         return process.status() == psutil.STATUS_ZOMBIE and process.num_threads() <= 1
     except psutil.NoSuchProcess:
         return True
+
+
+def estimators(process):
+    """Those of the children of the service's `process` that make flight estimates."""
+    found = []
+    for child in process.children():
+        with suppress(psutil.NoSuchProcess):  # A process that compiles ends by itself.
+            if child.cmdline()[-1:] == [estimator.JOB_MODULES[-1]]:
+                found.append(child)
+    return found
+
+
+def workers(process):
+    """Its other children: the pool's workers and, until it ends, the one that warms up flights."""
+    return [child for child in process.children() if child not in estimators(process)]
 
 
 def wait_until_ready(client):

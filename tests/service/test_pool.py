@@ -20,6 +20,7 @@ from tests.service.running import (
     service_and_process,
     wait_for,
     wait_until_ready,
+    workers,
 )
 
 ONE_AND_ONE = {"REPHASE_POOL_SIZE": "1", "REPHASE_POOL_QUEUE": "1"}
@@ -32,8 +33,8 @@ def refine(client):
 def suspend_worker(client, process):
     wait_until_ready(client)
     assert refine(client).status_code == 200
-    wait_for(lambda: len(process.children()) == 1)  # The flight planner's warm-up has ended.
-    (worker,) = process.children()
+    wait_for(lambda: len(workers(process)) == 1)  # The flight planner's warm-up has ended.
+    (worker,) = workers(process)
     worker.suspend()
     return worker
 
@@ -125,7 +126,7 @@ def test_a_job_that_overruns_is_killed_and_its_worker_replaced(scripts, tmp_path
         assert problem(refine(client), 422, "time_limit")["time_limit_s"] == 2
         wait_for(lambda: has_ended(worker))
         assert refine(client).json()["burns"]
-        assert len(process.children()) == 1
+        assert len(workers(process)) == 1
 
 
 def test_several_processes_serve_and_end_with_their_supervisor(scripts, tmp_path):

@@ -14,6 +14,7 @@ from tests.service.running import (
     service_and_process,
     wait_for,
     wait_until_ready,
+    workers,
 )
 
 SHIPPED = default_atlas().info.checksum
@@ -57,8 +58,8 @@ def test_a_sound_atlas_is_taken_up_and_a_bad_one_refused(scripts, tmp_path, part
         (tmp_path / "bad.h5").replace(path)
         wait_for(lambda: client.get("/readyz").json()["atlas_refused"])
         assert "kept the old one" in (tmp_path / "service.log").read_text()
-        wait_for(lambda: len(process.children()) == 1)  # The flight warm-up has ended.
-        (worker,) = process.children()
+        wait_for(lambda: len(workers(process)) == 1)  # The flight warm-up has ended.
+        (worker,) = workers(process)
         worker.kill()
         wait_for(lambda: has_ended(worker))
         assert atlases_in_use(client) == {new}
