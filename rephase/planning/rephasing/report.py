@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, NoReturn
 from rephase.errors import ImpactError
 from rephase.messages import Message
 from rephase.planning.common.base import PlanWarning
-from rephase.planning.common.bodies import Body
+from rephase.planning.common.bodies import BODIES, Body
 from rephase.planning.common.propulsion import burnt_kg, empties_tank, tank_error
 from rephase.planning.common.units import SECONDS_PER_DAY, Units
 from rephase.planning.common.warnings import WarningRule, drag_rule, warnings_of
@@ -135,13 +135,14 @@ def warning_rules(request: RephasingRequest, fields: Mapping[str, Real]) -> Iter
         {"lowest_altitude_km": lowest_altitude_km, "floor_km": floor_km},
     )
     yield drag_rule(body, lowest_altitude_km, moves)
+    flight = "A flight estimate gives the cost with the node matched." * (body == BODIES["earth"])
     if (correction_m_s := fields["node_correction_delta_v_m_s"]) is not None:
         yield (
             correction_m_s > fields["delta_v_m_s"],
             "node_shift",
             "J2 shifts the node by {shift_deg:.3g}° during the move. Undoing that takes "
             "{undo_m_s:.3g} m/s, more than the move's own {own_m_s:.3g} m/s.",
-            "",
+            flight,
             {
                 "shift_deg": fields["node_shift_deg"],
                 "undo_m_s": correction_m_s,
@@ -156,7 +157,7 @@ def warning_rules(request: RephasingRequest, fields: Mapping[str, Real]) -> Iter
             "node_shift",
             "Unless the orbit is polar or equatorial, J2 shifts its node during the move. Undoing "
             "that takes up to {undo_m_s:.3g} m/s, more than the move's own {own_m_s:.3g} m/s",
-            "give `[orbit.]inclination_deg` for the figure.",
+            f"give `[orbit.]inclination_deg` for the figure. {flight}".rstrip(),
             {"undo_m_s": worst_m_s, "own_m_s": fields["delta_v_m_s"]},
         )
 

@@ -152,6 +152,14 @@ def test_zero_phase_gives_an_empty_result(limit):
     assert result.lowest_altitude_km == result.highest_altitude_km == pytest.approx(550)
 
 
+@pytest.mark.parametrize("plane", [{}, {"inclination_deg": 53}])
+@pytest.mark.parametrize("body", ["earth", "mars"])
+def test_the_node_warning_names_the_flight_estimate_where_there_is_one(body, plane):
+    (warning,) = ask({"body": body, "altitude_km": 550} | plane, time_of_flight_days=30).warnings
+    assert warning.code == "node_shift"
+    assert ("A flight estimate gives" in warning.message) == (body == "earth")
+
+
 def test_with_no_inclination_the_worst_node_shift_is_warned_of():
     def move(**orbit):
         fields = {"spacecraft": {"mass_kg": 260, "thrust_n": 0.015}, "time_of_flight_days": 30}
