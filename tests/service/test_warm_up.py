@@ -20,7 +20,7 @@ from tests.service.running import (
     wait_for,
 )
 
-_, GEO = FlightRequest.model_json_schema()["examples"]
+LEO, _ = FlightRequest.model_json_schema()["examples"]
 
 
 def test_a_cold_cache_holds_up_no_other_work_and_leaves_no_orphan(scripts, tmp_path):
@@ -32,7 +32,7 @@ def test_a_cold_cache_holds_up_no_other_work_and_leaves_no_orphan(scripts, tmp_p
         assert_quick_routes_answer(client)
         assert client.post("/v1/rephasing/batch", json=[GEO_MOVE]).json()["failed"] == 0
         assert client.post("/v1/rephasing/refine", json=GEO_MOVE).json()["burns"]
-        assert client.post("/v1/flight/estimate", json=GEO).json()["delta_v_m_s"] > 0
+        assert client.post("/v1/flight/estimate", json=LEO).json()["delta_v_m_s"] > 0
         assert "estimates are warm" not in (tmp_path / "service.log").read_text()
         response = client.get("/readyz")
         problem(response, 503, "warming_up")
@@ -82,5 +82,5 @@ def test_a_failed_warm_up_is_reported_and_spares_estimates(monkeypatch, caplog):
         problem(client.get("/readyz"), 503, "warm_up_failed")
         assert_quick_routes_answer(client)
         problem(client.post("/v1/rephasing/refine", json=GEO_MOVE), 503, "worker_lost")
-        problem(client.post("/v1/flight/estimate", json=GEO), 503, "worker_lost")
+        problem(client.post("/v1/flight/estimate", json=LEO), 503, "worker_lost")
     assert "failed to warm up" in caplog.text

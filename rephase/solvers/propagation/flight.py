@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rephase.solvers.elementwise import Array
-from rephase.solvers.jit import compiled_kernel, subkernel
+from rephase.solvers.jit import kernel, subkernel
 from rephase.solvers.propagation.collocation import (
     Step,
     elements_at_end,
@@ -92,7 +92,7 @@ def propagate(
     return states
 
 
-@compiled_kernel
+@kernel
 def _begin(
     first_s: float,
     last_s: float,
@@ -121,7 +121,7 @@ def _begin(
     return from_cartesian(position, velocity)
 
 
-@compiled_kernel
+@kernel
 def _advance(
     environment: Environment,
     craft: Craft,
