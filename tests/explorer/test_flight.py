@@ -3,6 +3,7 @@
 import csv
 import re
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
@@ -73,7 +74,7 @@ def test_a_files_mass_replaces_a_presets_but_not_what_was_typed(page):
     page.get_by_label("New longitude").fill("13 E")
     craft = planned(page)["spacecraft"]
     assert (craft["mass_kg"], craft["solar_area_m2"]) == (1900, 33)
-    expect(page.get_by_label("Warnings")).to_contain_text("Greatest inclination")
+    expect(page.locator("#flight").get_by_label("Warnings")).to_contain_text("Greatest inclination")
 
 
 def test_a_longitude_takes_a_greatest_inclination(page):
@@ -91,7 +92,7 @@ def test_a_satellite_of_a_file_is_relocated_and_its_opm_starts_the_next_plan(pag
     plan = planned(page)
     assert plan["constraints"]["max_burn_s"] == 10800
     assert figure(page, "ΔV") == shown(plan["delta_v_m_s"])
-    assert 0.7 < figure(page, "Ideal ΔV") / plan["delta_v_m_s"] < 1.3
+    assert 0.9 < figure(page, "Estimated ΔV") / plan["delta_v_m_s"] < 1.1
     assert abs(traces(page, "Longitude")[0]["y"][-1] + 103.5) < 0.02
     window = next(each for each in traces(page, "Timeline") if "No burn" in each["y"])
     assert window["x"][:2] == ["2027-03-02T00:00:00.000", "2027-03-02T06:00:00.000"]
@@ -176,6 +177,69 @@ def test_burns_in_the_past_are_counted_by_the_browsers_clock(page):
     burns = planned(page)["burns"]
     missed = sum(burn["start_s"] < 2.5 * 86400 for burn in burns)
     words = f"2.500 days ago, which puts {missed} of the {len(burns)} burns in the past"
-    expect(page.get_by_label("Warnings")).to_contain_text(words)
+    expect(page.locator("#flight").get_by_label("Warnings")).to_contain_text(words)
     page.get_by_label("Frame").select_option("ITRF")
     assert "= ITRF" in downloaded(page, "OEM")
+
+
+def estimated(page, change):
+    with page.expect_response("**/v1/flight/estimate") as answer:
+        change()
+    expect(page.locator("#estimate")).to_have_attribute("aria-busy", "false")
+    return answer.value.json()
+
+
+def test_the_estimate_and_its_curve_follow_the_inputs_and_never_an_older_answer(page):
+    held = []
+    page.route("**/v1/flight/estimate", lambda route: held.append(route), times=1)
+    with page.expect_request("**/v1/flight/estimate") as first:
+        page.goto("/#view=flight")
+    with page.expect_event("requestfailed", lambda request: request == first.value):
+        estimate = estimated(page, lambda: page.get_by_label("Deadline").fill("12"))
+    assert figure(page, "Estimated ΔV") == shown(estimate["delta_v_m_s"])
+    curves = {each["name"]: each for each in traces(page, "ΔV against time")}
+    asked, mark = curves["As asked"], curves["This flight"]
+    assert (mark["x"], mark["y"]) == ([12], [estimate["delta_v_m_s"]])
+    assert np.interp(12, asked["x"], asked["y"]) == pytest.approx(mark["y"][0], rel=0.02)
+
+    estimated(page, lambda: page.get_by_label("Deadline").fill("400"))
+    expect(page.locator("#estimate")).to_contain_text("A flight plan lasts at most 366")
+    estimated(page, lambda: page.get_by_label("Goal").select_option("drift"))
+    estimated(page, lambda: page.get_by_label("Drift limit").fill("0,5"))
+    assert figure(page, "Peak drift") == pytest.approx(0.5, rel=0.02)
+    estimated(page, lambda: page.get_by_label("Thrust (N)").fill("<b>x</b>"))
+    expect(page.get_by_text("not “<b>x</b>”")).to_be_visible()
+    expect(page.locator("#flight-trade")).to_be_hidden()
+
+
+@pytest.mark.parametrize(
+    "limit", ["time_of_flight_days=1", "limit=date&flight.arrive_by=2027-03-02"]
+)
+def test_the_time_that_the_estimate_offers_gives_a_plan(page, limit):
+    """The node and the shadow make this move much longer than it is about a point mass."""
+    inputs = {
+        "source": "orbit",
+        "goal": "offset",
+        "start.orbit.epoch": "2027-03-01",
+        "target.offset_deg": 20,
+        "constraints.thrust_in_eclipse": "false",
+    } | {f"spacecraft.{name}": value for name, value in SMALLSAT.items()}
+    link = "".join(f"&flight.{name}={value}" for name, value in inputs.items())
+    refusal = estimated(page, lambda: page.goto(f"/#view=flight&flight.{limit}{link}"))
+    assert refusal["code"] == "infeasible"
+    assert traces(page, "ΔV against time")
+    estimate = estimated(page, page.get_by_role("button", name="Use ").click)
+    plan = planned(page)
+    assert plan["time_of_flight_s"] == estimate["time_of_flight_s"]
+    assert plan["steered_delta_v_m_s"] == pytest.approx(estimate["delta_v_m_s"], rel=0.03)
+
+
+def test_where_the_timing_of_burns_is_limited_only_the_planner_offers_a_time(page):
+    duty = "flight.constraints.max_duty.burn_min=120&flight.constraints.max_duty.in_any_min=360"
+    page.goto(f"/#view=flight&flight.time_of_flight_days=2&{duty}")
+    expect(page.locator("#estimate")).to_contain_text("plan the flight for one that is sure")
+    offer = page.get_by_role("button", name="Use ")
+    expect(offer).to_have_count(0)
+    assert planned(page)["code"] == "infeasible"
+    offer.click()
+    assert planned(page)["burns"]

@@ -26,6 +26,12 @@ export function createOutput(form) {
     enter("empty", message);
   }
 
+  /** Drops the request under way, and dims the results until the next `load` or `clear`. */
+  function expire() {
+    pending.abort();
+    element.ariaBusy = "true";
+  }
+
   /**
    * Sends a request, or a list of them, and calls `render` unless a newer one has been sent. If
    * its input is refused, `otherwise` is called, where given, in place of showing that.
@@ -57,5 +63,5 @@ export function createOutput(form) {
     render(Array.isArray(request) ? answers : answers[0]);
   }
 
-  return { element, load, clear };
+  return { element, load, clear, expire };
 }

@@ -119,6 +119,7 @@ const LIMITS = {
   deadline: "Least ΔV in a time",
   date: "Least ΔV by a date",
   budget: "Fastest for a ΔV",
+  drift: "Fastest for a drift",
   fastest: "Fastest",
 };
 const limit = (name, value) => ({ value, required: ASK_FASTEST, when: is("limit", name) });
@@ -133,6 +134,7 @@ const LIMIT = {
     }),
     date("arrive_by", "Arrive by", limit("date", "")),
     field("delta_v_budget_m_s", "ΔV budget", "m/s", limit("budget", 10)),
+    field("max_drift_deg_day", "Drift limit", "°/day", limit("drift", 1)),
     menu("constraints.thrust_in_eclipse", "Thrust in shadow", ECLIPSE),
   ],
 };
@@ -309,7 +311,12 @@ export function valuesOf(request) {
     if (at("target.free")?.includes(name)) values[`match.${name}`] = "free";
   }
   if (request.time_of_flight_s) values.time_of_flight_days = request.time_of_flight_s / DAY_S;
-  const limits = { deadline: "time_of_flight_days", date: "arrive_by", budget: "delta_v_budget_m_s" };
+  const limits = {
+    deadline: "time_of_flight_days",
+    date: "arrive_by",
+    budget: "delta_v_budget_m_s",
+    drift: "max_drift_deg_day",
+  };
   values.limit = Object.keys(limits).find((name) => values[limits[name]]) ?? "fastest";
   return values;
 }

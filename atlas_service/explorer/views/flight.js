@@ -48,12 +48,18 @@ function fold(form) {
 export function mount(root) {
   const form = createForm("flight", GROUPS, update);
   const unfold = fold(form);
-  const estimate = createEstimate(form);
-  const output = createOutput({ showProblem });
+  const [hint, remedy] = [el("span", { class: "hint" }), el("div", { class: "stack" })];
+  const offers = new Map(); // the button in `remedy`, by the output whose refusal it mends
+  const estimate = createEstimate(form, { showProblem });
+  const output = createOutput({
+    showProblem(problem, source) {
+      if (problem) estimate.giveWay();
+      return showProblem(problem, source);
+    },
+  });
   const results = createResults(() => planWith({ "match.node": "free" }));
   const chooser = createFileChooser(root, takeFile);
   const start = button("Plan the flight", plan, { class: "primary" });
-  const [hint, remedy] = [el("span", { class: "hint" }), el("div", { class: "stack" })];
   const presets = Object.entries(PRESETS).map(([name, values]) =>
     button(name, () => {
       form.set(values);
@@ -65,7 +71,7 @@ export function mount(root) {
   output.element.append(...results.elements);
   const inputs = [el("div", { class: "buttons presets" }, presets), chooser.element, form.element];
   const action = el("div", { class: "buttons" }, start, hint);
-  const answers = [estimate.element, action, output.element, remedy];
+  const answers = [estimate.element, action, output.element, remedy, estimate.curve];
   root.append(...layout(PURPOSE, [...inputs, shareButtons(request)], answers));
 
   function request() {
@@ -74,18 +80,19 @@ export function mount(root) {
 
   /** A later arrival is offered at the deadline, whichever constraint is what binds. */
   function showProblem(problem, source) {
-    fill(remedy);
-    if (!problem) return form.showProblem(null, source);
     const { limit } = form.values();
-    const least_s = problem.min_time_of_flight_s;
+    const least_s = problem?.min_time_of_flight_s;
     const deadline = least_s && { deadline: "time_of_flight_days", date: "arrive_by" }[limit];
+    offers.delete(source);
     if (deadline === "arrive_by") {
       const days = roundedUp(least_s / DAY_S);
-      const use = () => planWith({ limit: "deadline", time_of_flight_days: days });
-      fill(remedy, el("div", {}, button(`Use ${days} days`, use, { class: "remedy" })));
+      const change = source === output.element ? planWith : form.set;
+      const use = () => change({ limit: "deadline", time_of_flight_days: days });
+      offers.set(source, el("div", {}, button(`Use ${days} days`, use, { class: "remedy" })));
     }
+    fill(remedy, [...offers.values()].slice(0, 1));
+    if (!problem) return form.showProblem(null, source);
     const errors = problem.errors.map((each) => ({ ...each, field: deadline || each.field }));
-    if (estimate.element.dataset.state === "failed") estimate.clear();
     const words = form.showProblem({ ...problem, errors }, source);
     unfold();
     return words;
@@ -140,7 +147,7 @@ export function mount(root) {
     output.clear();
     unfold();
     if (lack) estimate.clear();
-    else estimate.update(form.values(), request().body, opened.file);
+    else estimate.update(request().body);
     if (!lack && finished?.key === JSON.stringify(request())) showFinished(finished.plan);
     return !lack;
   }
@@ -155,6 +162,7 @@ export function mount(root) {
     const sent = request();
     output.load(sent, (answer) => {
       finished = { key: JSON.stringify(sent), plan: answer };
+      estimate.giveWay();
       results.show(answer, identity());
       output.element.firstElementChild.nextElementSibling.scrollIntoView({ block: "nearest" });
     });
