@@ -20,7 +20,7 @@ class CompilationNeeded(BaseException):
 
 
 class _ThreadState(threading.local):
-    may_compile = True
+    may_compile = may_interpret = True
     pauses = 0
     paused_at = 0.0
     paused_s = 0.0
@@ -48,6 +48,21 @@ def stop_interpreting() -> None:
 def may_compile() -> bool:
     """Whether this thread is outside `without_compiling`."""
     return _thread.may_compile
+
+
+def may_interpret() -> bool:
+    """Whether some allowance is left, and this thread is outside `without_interpreting`."""
+    return allowance.left_s > 0.0 and _thread.may_interpret
+
+
+@contextmanager
+def without_interpreting() -> Iterator[None]:
+    """For work that would only use the allowance up, and then compile its kernels after all."""
+    before, _thread.may_interpret = _thread.may_interpret, False
+    try:
+        yield
+    finally:
+        _thread.may_interpret = before
 
 
 @contextmanager

@@ -94,7 +94,7 @@ class Kernel:
         return interrupts.call_guarded(run, args, kwargs)
 
     def _load_interpret_or_compile(self, *args: Any, **kwargs: Any) -> Any:
-        if compilation.allowance.left_s > 0.0:
+        if compilation.may_interpret():
             if self._may_be_cached:
                 with suppress(CompilationNeeded), compilation.without_compiling():
                     return self._first_dispatch(*args, **kwargs)

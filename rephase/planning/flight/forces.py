@@ -30,7 +30,7 @@ from rephase.solvers.propagation.atmosphere import atmosphere_table
 from rephase.solvers.propagation.environment import Environment
 from rephase.solvers.propagation.flight import propagate
 from rephase.solvers.propagation.forces import Craft
-from rephase.solvers.propagation.gravity import coefficients, j2_of
+from rephase.solvers.propagation.gravity import coefficients
 
 _RESONANT_TERMS = ((2, 2), (3, 1), (3, 3), (4, 2), (4, 4))
 """The degrees and orders that push a geostationary satellite along its orbit."""
@@ -185,14 +185,16 @@ def final_orbits(plan: FlightPlan, numerical: NumericalModel) -> tuple[Equinocti
 @cache
 def _field(degree: int, order: int) -> tuple[Gravity, Array]:
     """The zonal and the resonant terms of the mean model."""
-    cosines, sines = coefficients(4, 4)
-    j3_over_j2 = math.sqrt(7.0 / 5.0) * cosines[3, 0] / cosines[2, 0] if degree >= 3 else 0.0
+    cosines, sines = coefficients(7, 4)
+    zonal = [-math.sqrt(2 * n + 1) * float(cosines[n, 0]) for n in range(8)]
+    j2, j3, j4, j5, _, j7 = (each * (n <= degree) for n, each in enumerate(zonal) if n >= 2)
     resonance = [
         (n, m, m * _legendre(n, m) * cosines[n, m], m * _legendre(n, m) * sines[n, m])
         for n, m in _RESONANT_TERMS
         if n <= degree and m <= order
     ]
-    return Gravity(j2_of(degree), float(j3_over_j2)), np.reshape(resonance, (-1, 4))
+    gravity = Gravity(j2, j3 / zonal[2], j4, j5 / zonal[3], j7 / zonal[3])
+    return gravity, np.reshape(resonance, (-1, 4))
 
 
 def _legendre(degree: int, order: int) -> float:

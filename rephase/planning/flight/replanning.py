@@ -25,6 +25,7 @@ from rephase.planning.flight.replan_request import ReplanRequest
 from rephase.planning.flight.report import state_row
 from rephase.planning.flight.results import FlightPlan
 from rephase.solvers.budget import SolverBudget, TimeLimitError
+from rephase.solvers.compilation import without_interpreting
 from rephase.solvers.flight import resumption
 from rephase.solvers.flight.correction import ThrustShortfallError
 from rephase.solvers.flight.objectives import Planner
@@ -39,6 +40,7 @@ _IN_SLOT_DEG = 0.05
 """This near its slot, a satellite is going neither way round."""
 
 
+@without_interpreting()
 def solve(
     request: ReplanRequest, propagator: Propagator | None, solver_budget: SolverBudget
 ) -> FlightPlan:

@@ -11,6 +11,7 @@ from rephase.planning.flight import cautions, drift, history, refusals, report, 
 from rephase.planning.flight.mission import EARTH, Mission
 from rephase.planning.flight.results import FlightPlan, FlightTrajectory
 from rephase.solvers.budget import SolverBudget, TimeLimitError
+from rephase.solvers.compilation import without_interpreting
 from rephase.solvers.flight.correction import ThrustShortfallError
 from rephase.solvers.flight.objectives import Planner
 from rephase.solvers.flight.path import apsides_of
@@ -22,6 +23,7 @@ _UNVERIFIED_MARGIN = 1.04
 flight, the less margin its burns need over the estimate, and this is enough."""
 
 
+@without_interpreting()
 def solve(mission: Mission, solver_budget: SolverBudget) -> FlightPlan:
     """See `plan_flight`."""
     request, planner = mission.request, mission.planner(solver_budget)

@@ -1,4 +1,4 @@
-"""The mean model: Gauss's equations, secular J2 and J3, drag, and the geostationary resonance.
+"""The mean model: Gauss's equations, secular J2 to J4, drag, and the geostationary resonance.
 
 Elements are equinoctial, in a frame that turns about the pole with the J2 drift of the node. The
 independent variable is the mean longitude in that frame, called the *angle*. On an inclined orbit
@@ -14,6 +14,7 @@ from typing import NamedTuple
 from rephase.solvers.elementwise import Array
 from rephase.solvers.jit import inline_subkernel, subkernel
 from rephase.solvers.mean.forces import LOWEST_AIR_KM
+from rephase.solvers.mean.gauss import zonal_rates
 from rephase.solvers.mean.legs import EARTH_RATE, RESONANCE_BAND, Gravity
 from rephase.solvers.nonlinear.jets import Number, value
 from rephase.solvers.propagation.environment import Environment
@@ -82,14 +83,9 @@ class Surroundings(NamedTuple):
 @inline_subkernel
 def secular_rates(x: MeanState, gravity: Gravity) -> tuple[Number, Number, Number]:
     """The rates of the angle, the node and the perigee."""
-    motion = x.speed * x.speed * x.speed * (1.0 / MU_KM3_S2)
-    eta_squared = 1.0 - x.f * x.f - x.g * x.g
-    ratio = (RADIUS_KM / MU_KM3_S2) * x.speed * x.speed / eta_squared
     cos_i = 2.0 / (1.0 + x.h * x.h + x.k * x.k) - 1.0
-    oblateness = 0.75 * gravity.j2 * ratio * ratio * motion
-    perigee = oblateness * (5.0 * cos_i * cos_i - 1.0)
-    anomaly = motion + oblateness * math.sqrt(eta_squared) * (3.0 * cos_i * cos_i - 1.0)
-    return anomaly + perigee, -2.0 * oblateness * cos_i, perigee
+    rates = zonal_rates(x.speed, 1.0 - x.f * x.f - x.g * x.g, cos_i, gravity)
+    return rates.motion + rates.hurry, rates.node, rates.perigee
 
 
 @inline_subkernel

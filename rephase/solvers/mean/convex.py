@@ -93,11 +93,11 @@ def prepare(work: Workspace, size: Size, duration: float) -> None:
 
 
 @subkernel
-def centre_slacks(work: Workspace, size: Size) -> float:
-    """Put each slack's centre at the nearest point to its row's value, and give the ΔV that it
-    would take to mend the rest, roughly. The gradients are then those of the present impulses.
+def centre_slacks(work: Workspace, size: Size) -> tuple[float, float]:
+    """Put each slack's centre at the nearest point to its row's value. Gives about the ΔV that it
+    would take to mend the rest, and what that is worth at the multipliers.
     """
-    rows = work.rows
+    rows, worth = work.rows, 0.0
     for i in range(size.rows):
         rows[i]["centre"], rows[i]["origin"] = rows[i]["value"], rows[i]["multiplier"]
         rows[i]["multiplier"] = 0.0
@@ -109,7 +109,8 @@ def centre_slacks(work: Workspace, size: Size) -> float:
         row["centre"], row["multiplier"] = row["slack"], row["origin"]
         is_floor = i >= size.at_arrival and row["kind"] != CURVED
         row["gradient"] = row["slack"] - row["value"] - is_floor * _FLOOR_GIVE * row["multiplier"]
-    return _shortfall(work, size)
+        worth += row["multiplier"] * row["gradient"]
+    return _shortfall(work, size), worth
 
 
 @subkernel

@@ -1,4 +1,4 @@
-"""The mean state, Gauss's equations for it, and its secular drift under J2 and J3.
+"""The mean state, Gauss's equations for it, and its secular drift under the zonal terms.
 
 Elements are equinoctial, in a frame that turns about the pole with the J2 drift of the node, and
 that begins turned to the spacecraft. The *angle* is the mean longitude in that frame. So nodes and
@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from rephase.solvers.jit import inline_subkernel
 from rephase.solvers.mean.legs import Gravity
+from rephase.solvers.nonlinear.jets import Number
 from rephase.solvers.propagation.gravity import MU_KM3_S2, RADIUS_KM
 
 
@@ -195,16 +196,30 @@ def effect_transposed(x: State, inverse_speed: float, node_per_phase: float, by:
 
 
 @inline_subkernel
+def zonal_rates(speed: Number, eta_squared: Number, cos: Number, gravity: Gravity) -> Rates:
+    """For an orbit with this cosine of its inclination. It takes floats or jets.
+
+    The node and the perigee have Brouwer's terms in J2² and J4, for a circle (Astronomical Journal
+    64, 1959). They are under 1%, but a phase that ties the node to it magnifies them.
+    """
+    motion = speed * speed * speed * (1.0 / MU_KM3_S2)
+    ratio = (RADIUS_KM / MU_KM3_S2) * speed * speed / eta_squared
+    ratio, c2 = ratio * ratio, cos * cos
+    oblateness, second = 0.75 * gravity.j2 * ratio * motion, ratio * ratio * motion
+    j2_squared, j4 = gravity.j2 * gravity.j2, gravity.j4
+    node = j2_squared * (1.5 - 7.125 * c2) - j4 * (2.8125 - 6.5625 * c2)
+    perigee = oblateness * (5.0 * c2 - 1.0)
+    hurry = perigee + oblateness * math.sqrt(eta_squared) * (3.0 * c2 - 1.0)
+    turn = (3.0 / 64.0) * j2_squared * (7.0 - c2 * (114.0 - 395.0 * c2))
+    turn = turn - (15.0 / 32.0) * j4 * (3.0 - c2 * (36.0 - 49.0 * c2))
+    node = cos * (second * node - 2.0 * oblateness)
+    return Rates(motion, hurry, node, perigee + second * turn, oblateness, cos)
+
+
+@inline_subkernel
 def secular_rates(x: State, gravity: Gravity) -> Rates:
-    """To the first order in J2 (Vallado, Fundamentals of Astrodynamics, section 9.6)."""
-    motion = x.speed * x.speed * x.speed * (1.0 / MU_KM3_S2)
     eta_squared = max(1.0 - square(x.eccentricity), 0.1)  # So that a trial step stays finite.
-    ratio = (RADIUS_KM / MU_KM3_S2) * x.speed * x.speed / eta_squared
-    cos = 2.0 / (1.0 + square(x.plane)) - 1.0
-    oblateness = 0.75 * gravity.j2 * ratio * ratio * motion
-    perigee = oblateness * (5.0 * cos * cos - 1.0)
-    hurry = perigee + oblateness * math.sqrt(eta_squared) * (3.0 * cos * cos - 1.0)
-    return Rates(motion, hurry, -2.0 * oblateness * cos, perigee, oblateness, cos)
+    return zonal_rates(x.speed, eta_squared, 2.0 / (1.0 + square(x.plane)) - 1.0, gravity)
 
 
 @inline_subkernel
@@ -212,6 +227,16 @@ def frozen_eccentricity(x: State, gravity: Gravity) -> complex:
     """The vector about which J2 and J3 turn the eccentricity."""
     size = gravity.j3_over_j2 * (RADIUS_KM / MU_KM3_S2) * x.speed * x.speed
     return times(-size / (1.0 + square(x.plane)), left(x.plane))
+
+
+@inline_subkernel
+def odd_zonal_push(x: State, rates: Rates, gravity: Gravity) -> float:
+    """What J5 and J7 add to the rate at which J3 pushes the eccentricity, as a rate of turning
+    about its frozen value (Cook, Planetary and Space Science 14, 1966)."""
+    ratio, c2 = (x.speed * x.speed * RADIUS_KM / MU_KM3_S2) ** 2, rates.cos_inclination**2
+    fifth = -1.25 * gravity.j5_over_j3 * (1.0 - c2 * (14.0 - 21.0 * c2))
+    seventh = (35.0 / 128.0) * gravity.j7_over_j3 * (c2 * (135.0 - c2 * (495.0 - 429.0 * c2)) - 5.0)
+    return float(rates.oblateness * ratio * (fifth + ratio * seventh))
 
 
 @inline_subkernel

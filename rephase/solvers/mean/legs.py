@@ -24,6 +24,9 @@ class Gravity(NamedTuple):
 
     j2: float
     j3_over_j2: float
+    j4: float
+    j5_over_j3: float
+    j7_over_j3: float
 
 
 class Forces(NamedTuple):

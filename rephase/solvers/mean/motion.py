@@ -22,6 +22,7 @@ from rephase.solvers.mean.gauss import (
     frozen_eccentricity,
     inner,
     left,
+    odd_zonal_push,
     plus,
     secular_rates,
     square,
@@ -48,8 +49,11 @@ _HEAVIEST = 5.0
 def coast_to(node: Record, x: State, gravity: Gravity) -> State:
     """The state as the node's time comes. The node keeps what the derivatives need."""
     rates, time = secular_rates(x, gravity), node["coast"]
-    frozen, turn = frozen_eccentricity(x, gravity), cmath.rect(1.0, rates.perigee * time)
-    free = (x.eccentricity - frozen) * turn
+    half = 0.5 * rates.perigee * time + 1e-12
+    frozen, half_turn = frozen_eccentricity(x, gravity), cmath.rect(1.0, half)
+    push = odd_zonal_push(x, rates, gravity) * time * half_turn.imag / half
+    turn = half_turn * half_turn
+    free = (x.eccentricity - frozen) * turn - times(push, left(frozen) * half_turn)
     store_state(node["coasting"], x)
     node["motion"], node["hurry"], node["node"], node["perigee"] = rates[:4]
     node["oblateness"], node["cos"] = rates.oblateness, rates.cos_inclination
@@ -104,6 +108,7 @@ def find_defect(node: Record, lighter: float, forces: Forces, day: float) -> Non
         sums = added(sums, factor, drag)
         slope = plus(ZERO, rate * factor, effect(x, inverse_speed, ratio, drag))
         damping = 0.5 * slope.speed * max(1.0 - square(dense), 0.0)
+        damping /= 1.0 + 0.5 * damping  # As the implicit rule has it.
         node["by_f"]["eccentricity"] -= damping
         node["by_g"]["eccentricity"] -= 1j * damping
     store_state(node["drag_slope"], slope)

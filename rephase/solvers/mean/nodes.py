@@ -51,7 +51,7 @@ def node_count(duration: float, rates: Rates, growth: float) -> int:
 
 @subkernel
 def place_nodes(nodes: Table, count: int, leg: Record, forces: Forces, period: float) -> None:
-    """Over the time from the first to the last moment at which there may be thrust."""
+    """A no-burn window at either end takes a node of its own, and the others crowd against it."""
     windows, duration = forces.no_burn, leg["duration"]
     first, last = 0.0, duration
     for row in range(len(windows)):
@@ -59,20 +59,24 @@ def place_nodes(nodes: Table, count: int, leg: Record, forces: Forces, period: f
             first = windows[row, 1]
         if 0.0 < windows[row, 0] < duration <= windows[row, 1]:
             last = windows[row, 0]
+    lead, spread = int(first > 0.0), count - int(first > 0.0) - int(last < duration)
     middle, half = 0.5 * (first + last), 0.5 * (last - first)
-    turn = cmath.rect(1.0, 0.5 * math.pi / (count - 1))
+    turn = cmath.rect(1.0, 0.5 * math.pi / (spread - 1))
     # As in Lobatto's rule, moving the nodes outwards makes the impulsive limit exact.
     shift = max(0.5 * half * (1.0 - turn.real) - 0.5 * period, 0.0)
-    unit, ends, time = 1.0 + 0j, first, 0.0
+    unit, ends, time = 1.0 + 0j, 0.0, 0.0
     for k in range(count + 1):
-        node, begins = nodes[k], ends
-        ends = middle - half * (unit * turn).real if k < count - 1 else last
-        node["time"] = 0.5 * (begins + ends) - shift * unit.real if k < count else duration
+        node, begins, outwards = nodes[k], ends, 0.0
+        if lead <= k < lead + spread:
+            ends = middle - half * (unit * turn).real if k < lead + spread - 1 else last
+            unit, outwards = unit * turn * turn, shift * unit.real
+        else:
+            ends = first if k < lead else duration
+        node["time"] = 0.5 * (begins + ends) - outwards
         node["begins"], node["span"] = begins, ends - begins
         node["coast"], time = node["time"] - time, node["time"]
         node["open"] = _open_share(windows, begins, ends)
         _place_sky(node, leg["day"] + time / DAY_S, forces.sun_and_moon)
-        unit *= turn * turn
 
 
 @inline_subkernel

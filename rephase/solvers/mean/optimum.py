@@ -1,42 +1,31 @@
-"""The optimum of one route, by sequential convex programming with a proximal term."""
+"""The optimum of one route, by sequential convex programming with a proximal term.
+
+The term's weight is that of a trust region (Nocedal and Wright, Numerical Optimization, chapter 4).
+"""
 
 import math
 from typing import NamedTuple
 
 from rephase.solvers.jit import inline_subkernel, subkernel
-from rephase.solvers.mean import cells as each_cell
-from rephase.solvers.mean import conditions, convex, motion
-from rephase.solvers.mean import forces as natural
-from rephase.solvers.mean.conditions import CONE, CURVED, Goal
-from rephase.solvers.mean.convex import FULLEST, Proximity, Size
-from rephase.solvers.mean.gauss import State, dot, effect, plus, square
+from rephase.solvers.mean import convex, linear
+from rephase.solvers.mean.conditions import CONE, Goal, laps_the_resonance
+from rephase.solvers.mean.convex import FULLEST, Pass, Proximity
 from rephase.solvers.mean.legs import Forces, Record
-from rephase.solvers.mean.nodes import open_cells
-from rephase.solvers.mean.workspace import (
-    ETA,
-    FULL,
-    LARGEST,
-    SPENT,
-    TOTALS,
-    F,
-    G,
-    Workspace,
-    state_in,
-    store_state,
-    store_sums,
-    sums_at,
-)
+from rephase.solvers.mean.steps import take_step
+from rephase.solvers.mean.workspace import Workspace
 
-LEAST_DELTA_V = 2e-6
+_LEAST_DELTA_V = 2e-6
 """In km/s. Tolerances are shares of the cost, or of this if the cost is less."""
 
-_MAX_STEPS, _RUGGED_STEPS = 80, 10
+_MAX_STEPS, _PATIENCE = 80, 26
+"""After the second, the weight only rises, so that the path settles."""
 
-_HOPELESS_RATIO = 3.0
-"""Nonlinearity does not make up for a thrust that is this many times too weak."""
+_LAPPING_STEPS, _VAST_STEPS = 4, 10
+"""The fewest where a small saving shows little: among the dips of the resonance, and on a transfer
+of over a tenth of the speed, for which a circle is a saddle."""
 
 _FIRST_WEIGHT, _LIGHT, _LEAST_WEIGHT = 0.12, 0.03, 0.005
-"""Of the proximal term. Until it is light, a small saving does not show convergence."""
+"""Until the weight is light, a small saving does not show convergence."""
 
 _WIDEST = 0.125
 """A cell's proximal term is scaled to its cap, or to this share of the move if that is less."""
@@ -45,19 +34,11 @@ _GAP, _MISS = 4.0, 15.0
 """In tolerances: the duality gap that shows convergence, as the cost is then far nearer to the
 optimum than its bound is, and the miss that the multipliers can price."""
 
-_LONGEST_STEP = 0.1
-"""The most that a step changes the speed, as a share of it, or the eccentricity or the plane."""
+_HOPELESS_RATIO = 3.0
+"""Nonlinearity does not make up for a thrust that is this many times too weak."""
 
-_DEEPEST_DIP = 3e-3
-"""Of a step under the floor, as a share of the radius."""
-
-_LARGEST_IMPULSE = 0.03
-"""Of one cell, as a share of the orbital speed: what the midpoint rule can be trusted with."""
-
-_SPIRAL = 0.01
-"""Under this share of the speed, a flight's ΔV hardly depends on its eccentricity on the way."""
-
-_SHAPE_STEP = 1e-6
+_SHORTEST_STEP = 1e-4
+"""If no more than this share of a step can be taken, the iteration has diverged."""
 
 
 class Outcome(NamedTuple):
@@ -68,6 +49,23 @@ class Outcome(NamedTuple):
 
 
 AT_THE_FLOOR = Outcome(math.inf, -1.0)
+
+
+class _Weight(NamedTuple):
+    value: float
+    least: float
+    is_held_back: bool
+    """Whether nonlinearity has kept it from falling."""
+
+
+class _Review(NamedTuple):
+    """How the last step turned out. Each is a share of the cost."""
+
+    saving: float
+    surprise: float
+    """What the multipliers would pay to mend the miss."""
+    gap: float
+    miss: float
 
 
 @subkernel
@@ -81,236 +79,99 @@ def optimise(
     may_wait: bool,
     answer: Record,
 ) -> Outcome:
-    """From the iterate in `work`, until a step saves under the share `tolerance` of the cost.
+    """From the iterate in `work`, to within about the share `tolerance` of the cost.
 
     It stops early once the cost is sure to be over that in `answer`. If it `may_wait`, it also
     stops at the floor, which is slow to impose, and gives `AT_THE_FLOOR`.
     """
-    rows, weight, is_held_back = work.rows, _FIRST_WEIGHT, False
-    least_weight = _LEAST_WEIGHT
-    found = convex.Pass(1.0, 0.0, 0.0)
-    cost, before, ratio_before, size, share = 0.0, math.inf, math.inf, LEAST_DELTA_V, 0.0
-    laps_geo, was_feasible = conditions.laps_the_resonance(work.nodes, count, goal), False
+    rows, floor = work.rows, answer["floor"]
+    weight, found = _Weight(_FIRST_WEIGHT, _LEAST_WEIGHT, False), Pass(1.0, 0.0, 0.0)
+    fewest = _LAPPING_STEPS if laps_the_resonance(work.nodes, count, goal) else 1
+    cost, ratio, size, share, overdrag, was_feasible = 0.0, math.inf, 0.0, 0.0, 0.0, False
     for step in range(_MAX_STEPS):
-        spent, defect = _linearise(work, count, leg, forces, 6.0 / (2.0 + step), size)
-        size = max(spent, LEAST_DELTA_V)
-        used = _fill_rows(work, count, leg, forces, goal, answer["floor"], weight / (count * size))
+        spent, defect = linear.linearise(work, count, leg, forces, 6.0 / (2.0 + step), size)
+        size = max(spent, _LEAST_DELTA_V)
+        if step == 0:
+            overdrag = linear.drag_over_thrust(work, count)
+        used = linear.fill_rows(
+            work, count, leg, forces, goal, floor, weight.value / (count * size)
+        )
         if may_wait and used.rows > used.at_arrival and rows[used.at_arrival]["kind"] == CONE:
             return AT_THE_FLOOR
         convex.prepare(work, used, leg["duration"])
-        shortfall, worth = convex.centre_slacks(work, used), 0.0
-        for i in range(used.rows):
-            worth += rows[i]["multiplier"] * rows[i]["gradient"]
+        shortfall, worth = convex.centre_slacks(work, used)
         if not shortfall + defect + abs(worth) < math.inf:
             break
-        before, cost, surprise = cost, max(spent + worth, 0.0), abs(worth)
-        if spent + shortfall + defect < 0.1 * LEAST_DELTA_V:
+        if spent + shortfall + defect < 0.1 * _LEAST_DELTA_V:
             return Outcome(spent, 0.0)
 
-        # A circle is a saddle of a vast transfer's cost, which is slow to leave.
-        is_rugged = laps_geo or size > 10.0 * _SPIRAL * goal.speed
-        allowed, miss = tolerance * size, max(shortfall, defect) / size
-        if step > 0 and share == 1.0:
-            saving, gap = abs(before - spent), cost - found.least_cost
-            is_light = weight <= _LIGHT or is_held_back
-            is_least = gap < _GAP * allowed or (is_light and saving < allowed)
-            is_least = is_least and not (is_rugged and step < _RUGGED_STEPS)
+        saving, cost, miss = (
+            abs(cost - spent),
+            max(spent + worth, 0.0),
+            max(shortfall, defect) / size,
+        )
+        if share == 1.0:
+            review = _Review(
+                saving / size, abs(worth) / size, (cost - found.least_cost) / size, miss
+            )
+            is_early = step < (_VAST_STEPS if size > 0.1 * goal.speed else fewest)
             if found.ratio > 1.0:
-                ratio = 0.5 * (found.ratio + found.needed)
+                before, ratio = ratio, 0.5 * (found.ratio + found.needed)
                 slop = max(3.0 * tolerance, 0.1 * (1.0 - 1.0 / ratio))
-                if abs(ratio / ratio_before - 1.0) < slop and miss < 3.0 * slop:
+                if abs(ratio / before - 1.0) < slop and miss < 3.0 * slop:
                     return Outcome(math.inf, max(ratio, 1.0 + 1e-9))
-                ratio_before = ratio
-            elif is_least and surprise < allowed and miss < _MISS * tolerance:
+            elif _has_converged(review, weight, tolerance) and not is_early:
                 return Outcome(cost, found.needed)
-            # The ratio test of a trust region, on what the linear model left out.
-            if step > 1 and surprise > max(0.5 * saving, 0.5 * allowed):
-                weight, least_weight, is_held_back = 3.0 * weight, 1.5 * weight, True
-            elif surprise < max(0.2 * saving, 0.1 * allowed):
-                weight = max((0.5 if is_held_back else 0.15) * weight, least_weight)
-        if step > _MAX_STEPS // 3:  # What is left to save is not worth more steps.
-            weight, is_held_back = 1.3 * weight, True
-            least_weight = weight
+            weight = _reweighted(weight, review, tolerance, step)
+        if step > _PATIENCE:
+            weight = _Weight(1.3 * weight.value, 1.3 * weight.value, True)
+
+        # Another number of revolutions is near enough to linear for its bound to hold at once.
         is_linear = miss < 0.1 if step > 0 else not goal.phase_is_free
         doubt = _MISS * tolerance + 4.0 * answer["delta_v"] / goal.speed
         ceiling = (1.0 + doubt) * answer["delta_v"] if is_linear else math.inf
-
         size, hopeless = max(size, shortfall), _HOPELESS_RATIO * (1.0 if step > 0 else 4.0)
-        convex.set_compliance(work, used, size / (_WIDEST * weight))
+        convex.set_compliance(work, used, size / (_WIDEST * weight.value))
         found, passes = convex.solve(
             work,
             used,
-            Proximity(_WIDEST * size, 1.0 / weight),
+            Proximity(_WIDEST * size, 1.0 / weight.value),
             max(found.needed / FULLEST**1.5, 1.0),
             0.01 * min(shortfall, size) + 0.2 * tolerance * size,
             ceiling,
             hopeless,
         )
-        answer["passes"] += passes
-        answer["steps"] += 1
+        answer["steps"], answer["passes"] = answer["steps"] + 1, answer["passes"] + passes
         if found.needed >= hopeless:
             return Outcome(math.inf, found.needed)
         if math.isnan(found.least_cost):
             break
         was_feasible = was_feasible or found.ratio == 1.0
-        _keep_multipliers(work, used)
+        linear.keep_multipliers(work, used)
         if found.least_cost > ceiling:
             return Outcome(found.least_cost, found.needed)
-        share = _take_step(work, count, leg, forces, size, answer["floor"])
-    if found.ratio > 1.0 and not was_feasible:
-        return Outcome(math.inf, found.ratio)
+        share = take_step(work, count, leg, forces, size, floor)
+        if share < _SHORTEST_STEP:
+            break
+    if overdrag > 1.0 or (found.ratio > 1.0 and not was_feasible):
+        return Outcome(math.inf, max(overdrag, found.ratio))
     answer["unsettled"] = min(answer["unsettled"], spent)
     return Outcome(math.nan, math.nan)
 
 
-@subkernel
-def _linearise(
-    work: Workspace, count: int, leg: Record, forces: Forces, duty_step: float, size: float
-) -> tuple[float, float]:
-    """Set the cells and the defects along the path. Gives its ΔV, and the size of the defects."""
-    nodes, lanes, cells = work.nodes, work.lanes, work.cells
-    for k in range(count):
-        store_state(nodes[k]["by_f"], motion.ZERO)
-        store_state(nodes[k]["by_g"], motion.ZERO)
-    is_spiral = size > _SPIRAL * nodes[0]["middle"]["speed"]
-    for axis in range(0 if is_spiral else 2, 3):
-        _sum_thrust(work, count, leg, axis, is_spiral)
-    spent = defect = 0.0
-    for k in range(count):
-        node = nodes[k]
-        x = state_in(node["middle"])
-        if natural.is_stale(node, x):
-            natural.sample(node, x, leg["start"], forces, leg["day"], leg["sunlit_only"])
-            if leg["sunlit_only"]:
-                open_cells(node, cells, k)
-        # Within a span of most of a revolution, the thrust can go where it does the most.
-        if leg["duty"] < 1.0 and leg["duty_span"] * node["motion"] > math.pi:
-            each_cell.share_duty(cells, k, leg["duty"] * node["open"], duty_step)
-        lighter = motion.lightening(spent + 0.5 * lanes[SPENT + k], leg["inverse_exhaust_speed"])
-        lanes[FULL + k] = lighter * leg["acceleration"] * node["span"]
-        lanes[LARGEST + k] = _LARGEST_IMPULSE * x.speed
-        motion.find_defect(node, lighter, forces, leg["day"])
-        spent, defect = spent + lanes[SPENT + k], defect + abs(node["defect"]["speed"])
-    each_cell.find_caps(cells, lanes, count)
-    return spent, defect
-
-
-@subkernel
-def _sum_thrust(work: Workspace, count: int, leg: Record, axis: int, with_slopes: bool) -> None:
-    """Set each node's sums of thrust, with a small step in f or in g for `axis` 0 or 1.
-
-    With slopes, the three in turn leave the differences in `by_f` and `by_g`.
-    """
-    nodes, lanes = work.nodes, work.lanes
-    step = State(0.0, complex(1.0 * (axis == 0), 1.0 * (axis == 1)), 0j, 0.0, 0.0)
-    for k in range(count):
-        e = nodes[k]["middle"]["eccentricity"] + _SHAPE_STEP * step.eccentricity
-        lanes[F + k], lanes[G + k], lanes[ETA + k] = e.real, e.imag, math.sqrt(1.0 - square(e))
-    radial, normal = 1.0 * leg["radial_thrust"], 1.0 * leg["normal_thrust"]
-    each_cell.find_gains(work.cells, lanes, count, radial, normal)
-    for k in range(count):
-        node, sums = nodes[k], sums_at(lanes, TOTALS + k)
-        store_sums(node["thrust"], sums)
-        if with_slopes:
-            x = plus(state_in(node["middle"]), _SHAPE_STEP, step)
-            change, weight = effect(x, 1.0 / x.speed, 0.0, sums), 1.0 / _SHAPE_STEP
-            on_f, on_g = (-1.0, -1.0) if axis == 2 else (1.0 - axis, 1.0 * axis)
-            store_state(node["by_f"], plus(state_in(node["by_f"]), on_f * weight, change))
-            store_state(node["by_g"], plus(state_in(node["by_g"]), on_g * weight, change))
-
-
-@subkernel
-def _fill_rows(
-    work: Workspace,
-    count: int,
-    leg: Record,
-    forces: Forces,
-    goal: Goal,
-    floor: float,
-    least_curvature: float,
-) -> Size:
-    nodes, rows = work.nodes, work.rows
-    final = state_in(nodes[count]["middle"])
-    at_arrival = conditions.arrival_rows(rows, work.scratch, final, goal, leg, forces.gravity)
-    used = conditions.floor_rows(rows, at_arrival, nodes, count, floor)
-    used = conditions.force_rows(rows, used, nodes, count, least_curvature)
-    for i in range(used):
-        row, influence = rows[i], work.influence[i]
-        is_force = i >= at_arrival and row["kind"] == CURVED
-        if i < at_arrival and row["kind"] != CURVED:
-            row["multiplier"] = work.multipliers[row["source"]]
-        elif is_force:
-            row["multiplier"] = nodes[row["source"]]["force_multiplier"]
-        last = count if i < at_arrival else row["source"]
-        row["base"] = row["value"]
-        row["base"] += motion.influence_on(
-            nodes, count, last, 0.5 if is_force else 1.0, state_in(row["by"]), influence
-        )
-        # Its value with the defects closed.
-        row["value"] = row["base"] + convex.inner(influence, work.lanes, TOTALS, count)
-    return Size(count, used, at_arrival)
+@inline_subkernel
+def _has_converged(review: _Review, weight: _Weight, tolerance: float) -> bool:
+    is_light = weight.value <= _LIGHT or weight.is_held_back
+    is_least = review.gap < _GAP * tolerance or (is_light and review.saving < tolerance)
+    return is_least and review.surprise < tolerance and review.miss < _MISS * tolerance
 
 
 @inline_subkernel
-def _keep_multipliers(work: Workspace, used: Size) -> None:
-    rows = work.rows
-    for i in range(used.rows):
-        if i < used.at_arrival:
-            work.multipliers[rows[i]["source"]] = rows[i]["multiplier"]
-        elif rows[i]["kind"] == CURVED:
-            node = work.nodes[rows[i]["source"]]
-            node["force_multiplier"] = (
-                rows[i]["multiplier"] + rows[i]["slack"] / rows[i]["compliance"]
-            )
-        elif rows[i]["kind"] == CONE:
-            held = work.nodes[rows[i]["source"]]["floor_multipliers"]
-            for axis in range(3):
-                held[axis] = rows[i + axis]["multiplier"]
-
-
-@subkernel
-def _take_step(
-    work: Workspace, count: int, leg: Record, forces: Forces, size: float, floor: float
-) -> float:
-    """Take as much of the step as the linear model can be trusted with, and give that share."""
-    nodes, moved, share = work.nodes, motion.ZERO, 1.0
-    initial = state_in(nodes[0]["coasting"])
-    motion.try_changes(nodes, work.lanes, count, forces.gravity)
-    for k in range(count):
-        node = nodes[k]
-        step = plus(state_in(node["trial"]), -1.0, state_in(node["change"]))
-        notable = min(size / leg["duration"], leg["acceleration"]) * node["span"]
-        share = min(share, _trusted(node, plus(moved, 0.5, step), notable))
-        moved, after = plus(moved, 1.0, step), motion.state_after(node)
-        # A step that meets the floor stops just under it, and the next one has its rows.
-        margin = conditions.floor_margin(after, floor)
-        trial = conditions.floor_margin(plus(after, 1.0, moved), floor)
-        if trial < min(margin, 0.0) - _DEEPEST_DIP:
-            share = min(share, (max(margin, 0.0) + _DEEPEST_DIP) / (margin - trial))
-        if trial < 0.0:
-            node["floor_multipliers"][0] += 1e-300
-    if not share > 0.0:
-        return 0.0
-    for k in range(count):
-        change = state_in(nodes[k]["change"])
-        step = plus(state_in(nodes[k]["trial"]), -1.0, change)
-        store_state(nodes[k]["change"], plus(change, share, step))
-    each_cell.take_step(work.cells, count, share)
-    motion.fly(nodes, count, initial, forces.gravity)
-    return share
-
-
-@inline_subkernel
-def _trusted(node: Record, moved: State, notable: float) -> float:
-    """The share of a move of the node's state that is not too long, and that leaves its drag
-    within a few times what it is, or what is `notable`."""
-    shape, tilt = square(moved.eccentricity), square(moved.plane) * (1.0 + node["cos"]) ** 2
-    length = math.sqrt(max((moved.speed * node["inverse_speed"]) ** 2, shape, 0.1 * tilt))
-    share = _LONGEST_STEP / max(length, _LONGEST_STEP)
-    if node["steepness"] > 0.0:
-        rate = 2.0 * node["steepness"] * node["inverse_speed"]
-        depth = rate * (moved.speed + dot(node["lean"], moved.eccentricity))
-        if depth > 1.0:
-            most = 1.0 + 0.5 * math.log1p(notable / -node["drag"]["along"])
-            share = min(share, most / depth)
-    return share
+def _reweighted(weight: _Weight, review: _Review, tolerance: float, step: int) -> _Weight:
+    """The ratio test. The first step mends the first guess, and so says nothing of the weight."""
+    if step > 1 and review.surprise > 0.5 * max(review.saving, tolerance):
+        return _Weight(3.0 * weight.value, 1.5 * weight.value, True)
+    if review.surprise < max(0.2 * review.saving, 0.1 * tolerance):
+        lighter = (0.5 if weight.is_held_back else 0.15) * weight.value
+        return _Weight(max(lighter, weight.least), weight.least, weight.is_held_back)
+    return weight

@@ -14,7 +14,7 @@ from rephase.solvers.mean.conditions import PHASE, Goal, errors, phase_rate
 from rephase.solvers.mean.forces import tides
 from rephase.solvers.mean.gauss import State, apsides, effect, secular_rates, square, times
 from rephase.solvers.mean.goals import floor_of, least_cost, slot_of, turned
-from rephase.solvers.mean.legs import Forces, Record
+from rephase.solvers.mean.legs import Forces, Record, Status
 from rephase.solvers.mean.nodes import node_count, place_cells, place_nodes
 from rephase.solvers.mean.optimum import AT_THE_FLOOR, Outcome, optimise
 from rephase.solvers.mean.workspace import (
@@ -30,8 +30,7 @@ from rephase.solvers.mean.workspace import (
     store_state,
 )
 
-SOLVED, TOO_WEAK, TARGET_DECAYS, NOT_CONVERGED = range(4)
-"""Those of `legs.Status`."""
+SOLVED, TOO_WEAK, TARGET_DECAYS, NOT_CONVERGED = map(int, Status)
 
 _TOLERANCE, _ROUGH_TOLERANCE = 1.5e-3, 1e-2
 
@@ -78,8 +77,9 @@ def solve_leg(work: Workspace, leg: Record, forces: Forces, answer: Record) -> N
         if nearest != round(middle):
             break
         way = -way
-    if math.isnan(answer["delta_v"]):
-        answer["status"] = NOT_CONVERGED
+    is_in_doubt = answer["unsettled"] < 0.8 * leg["acceleration"] * duration
+    if math.isnan(answer["delta_v"]) or (answer["delta_v"] == math.inf and is_in_doubt):
+        answer["status"], answer["delta_v"] = NOT_CONVERGED, math.nan
     else:
         answer["status"] = SOLVED if answer["delta_v"] < math.inf else TOO_WEAK
 
@@ -89,8 +89,7 @@ def _worst_case(leg: Record, answer: Record) -> float:
     """The ΔV that another route must be under, to be better than the answer so far."""
     if answer["delta_v"] < math.inf:
         return float(answer["delta_v"])
-    ratio = answer["thrust_ratio"] if answer["thrust_ratio"] > 1.0 else 1.0
-    impulse = ratio * leg["acceleration"] * leg["duration"]
+    impulse = _shortage(answer) * leg["acceleration"] * leg["duration"]
     return float(impulse * motion.lightening(impulse, leg["inverse_exhaust_speed"]))
 
 
@@ -113,7 +112,7 @@ def _by_turns(
     tolerance = _TOLERANCE if goal.phase_is_free else _ROUGH_TOLERANCE
     free = optimise(work, count, leg, forces, route, tolerance, False, answer)
     is_beaten = free.delta_v > (1.0 + 4.0 * _ROUGH_TOLERANCE) * answer["delta_v"]
-    is_hopeless = free.thrust_ratio > 2.0 * max(answer["thrust_ratio"], 1.0)
+    is_hopeless = free.thrust_ratio > 2.0 * _shortage(answer)
     if goal.phase_is_free or is_beaten or is_hopeless or not free.thrust_ratio < math.inf:
         _keep_if_better(work, count, forces, route, free, answer)
         return free
@@ -183,6 +182,12 @@ def _begin(
             tide = tides(node, x, cmath.rect(1.0, -x.precession))
             node["change"]["plane"] += node["span"] * effect(x, 1.0 / x.speed, 0.0, tide).plane
         motion.fly(work.nodes, count, initial, forces.gravity)
+
+
+@inline_subkernel
+def _shortage(answer: Record) -> float:
+    """The factor by which the thrust falls short on the best route so far, or else 1."""
+    return float(answer["thrust_ratio"]) if answer["thrust_ratio"] > 1.0 else 1.0
 
 
 @inline_subkernel

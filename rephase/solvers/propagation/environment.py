@@ -15,7 +15,7 @@ from rephase.solvers.jit import inline_subkernel, subkernel
 from rephase.solvers.propagation import frames
 from rephase.solvers.propagation.atmosphere import Atmosphere, atmosphere_table
 from rephase.solvers.propagation.frames import EARTH_ROTATION_RAD_S
-from rephase.solvers.propagation.gravity import harmonics_table, j2_of
+from rephase.solvers.propagation.gravity import coefficients, harmonics_table
 from rephase.solvers.propagation.vectors import Axes, Vector, cross, plus, scaled
 
 AU_KM = 149597870.7
@@ -81,7 +81,7 @@ class Environment(NamedTuple):
             first_s=float(first_s),
             last_s=float(last_s),
             harmonics=harmonics_table(degree, order),
-            j2=j2_of(degree),
+            j2=-math.sqrt(5.0) * float(coefficients(2, 0)[0][2, 0]) if degree >= 2 else 0.0,
             sun_and_moon=bool(sun_and_moon),
             atmosphere=atmosphere_table(f107_sfu, ap),
             first_knot=first_knot,

@@ -28,11 +28,6 @@ def coefficients(degree: int, order: int) -> tuple[Array, Array]:
     return table[0].copy(), table[1].copy()
 
 
-def j2_of(degree: int) -> float:
-    """That of a field of this degree."""
-    return -math.sqrt(5.0) * float(coefficients(2, 0)[0][2, 0]) if degree >= 2 else 0.0
-
-
 @functools.lru_cache(maxsize=8)
 def harmonics_table(degree: int, order: int) -> Array:
     """[m, n] holds C, S and the two factors of the Legendre recursion that leads from n to n + 1.
