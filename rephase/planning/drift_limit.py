@@ -2,23 +2,24 @@
 
 import math
 from collections.abc import Callable
-from functools import partial
 from typing import TypeVar
 
 from rephase.errors import InfeasibleError, OutOfRangeError
-from rephase.planning.common.drift_limit import DriftTrial, fastest_within
+from rephase.messages import Message
 from rephase.planning.rephasing.estimate import estimate
 from rephase.planning.rephasing.models import Estimate, Plan, RephasingRequest
 from rephase.planning.trade import TradeRequest, trade
+from rephase.solvers.first_time import first_time
 
 _Move = TypeVar("_Move", bound=Estimate)
 
-_TOLERANCE = 1e-4
-"""Of the limit: the last digit of a report."""
+_RESOLUTION = 1e-5
+"""Of the time, which puts the drift within the last digit of a report."""
 
-_STEADY_SWEEP, _SCAN_STEP = 2.0 * math.tau, 1.01
-"""Until a move sweeps this much, its drift can dip and rise again as more time is allowed, so
-times are tried in turn."""
+_SCAN_STEP = 0.01
+"""Until a move sweeps two revolutions, its drift can dip and rise again as more time is allowed."""
+
+_LONGEST_S = 1e11
 
 
 def estimate_within_drift(request: RephasingRequest, max_drift_deg_day: float) -> Estimate:
@@ -26,36 +27,61 @@ def estimate_within_drift(request: RephasingRequest, max_drift_deg_day: float) -
 
     `request` has no limit of its own.
     """
-    trial = partial(_trial, estimate, request)
-    early = trial(_first_deadline_s(request))
-    guess_s = None
-    while early.drift_deg_day > max_drift_deg_day and early.move.scaled.delta_l < _STEADY_SWEEP:
-        later = trial(_SCAN_STEP * early.time_s)
-        if later.drift_deg_day <= max_drift_deg_day:
-            guess_s = later.time_s
-            break
-        early = later
-    return fastest_within(max_drift_deg_day, early, trial, _TOLERANCE, guess_s).move
+    return _fastest_within(estimate, request, max_drift_deg_day, _first_deadline_s(request))
 
 
 def refine_within_drift(
     request: RephasingRequest, max_drift_deg_day: float, refine: Callable[[RephasingRequest], Plan]
 ) -> Plan:
     """The same, judged on the drift of the moves that `refine` solves."""
-    trial = partial(_trial, refine, request)
-    guess = estimate_within_drift(request, max_drift_deg_day)
-    guess_s = None if guess.objective == "min_time" else guess.time_of_flight_s
-    fastest = trial(_first_deadline_s(request))
-    if guess_s is not None and guess_s <= fastest.time_s:
-        guess_s = None
-    return fastest_within(max_drift_deg_day, fastest, trial, _TOLERANCE, guess_s).move
+    guess, first_s = estimate_within_drift(request, max_drift_deg_day), _first_deadline_s(request)
+    near_s = (1.0 - _SCAN_STEP) * guess.time_of_flight_s
+    return _fastest_within(refine, request, max_drift_deg_day, first_s, near_s)
 
 
-def _trial(
-    solve: Callable[[RephasingRequest], _Move], request: RephasingRequest, time_s: float | None
-) -> DriftTrial[_Move]:
-    move = solve(request.model_copy(update={"time_of_flight_s": time_s}))
-    return DriftTrial(move.time_of_flight_s, abs(move.peak_drift_deg_day), move)
+def _fastest_within(
+    solve: Callable[[RephasingRequest], _Move],
+    request: RephasingRequest,
+    limit_deg_day: float,
+    first_s: float | None,
+    near_s: float = 0.0,
+) -> _Move:
+    """The search begins at `near_s`, if the move still drifts too fast then."""
+    fastest = solve(request.model_copy(update={"time_of_flight_s": first_s}))
+    moves = {fastest.time_of_flight_s: fastest}
+
+    def excess(time_s: float) -> float:
+        if time_s not in moves:
+            try:
+                moves[time_s] = solve(request.model_copy(update={"time_of_flight_s": time_s}))
+            except InfeasibleError as error:
+                if error.facts.get("min_time_of_flight_s", 0.0) <= time_s:
+                    raise
+                return math.inf
+        return abs(moves[time_s].peak_drift_deg_day) / limit_deg_day
+
+    start_s = fastest.time_of_flight_s
+    if excess(start_s) > 1.0 and near_s > start_s and excess(near_s) > 1.0:
+        start_s = near_s
+    try:
+        found_s = first_time(excess, start_s, _LONGEST_S, _RESOLUTION, _SCAN_STEP)
+    except OutOfRangeError:
+        found_s = None
+    if found_s is None:
+        raise _never(limit_deg_day, moves[max(moves)])
+    return moves[found_s]
+
+
+def _never(limit_deg_day: float, slowest: Estimate) -> InfeasibleError:
+    message = Message(
+        "`max_drift_deg_day` is too low: {limit_deg_day:g} deg/d takes longer than can be planned. "
+        "A move of {time_days:.4g} days drifts at {drift_deg_day:.4g} deg/d.",
+        "Allow more.",
+        limit_deg_day=limit_deg_day,
+        time_days=slowest.time_of_flight_s / 86400.0,
+        drift_deg_day=abs(slowest.peak_drift_deg_day),
+    )
+    return InfeasibleError(message, field="max_drift_deg_day")
 
 
 def _first_deadline_s(request: RephasingRequest) -> float | None:

@@ -1,6 +1,5 @@
 """Where a flight estimate may be more than 3% from the plan. Needs Numba."""
 
-import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -21,8 +20,16 @@ class _Cause(NamedTuple):
     remedy: str = "Plan the flight for its cost."
 
 
-_FEW_BURNS = 20.0
+_FEW_BURNS = 8.0
 """A move of fewer of the shortest burns cannot be trimmed to its cost with free steering."""
+
+_FEW_CYCLES = 200.0
+"""In a flight of fewer cycles of its duty, it matters just when each burn falls."""
+
+_SLIGHT_KM_S = 3e-4
+
+_VAST, _TIGHT, _NOTABLY_LESS = 0.1, 0.9, 0.97
+"""Shares of the orbital speed, of the thrust, and of the cost."""
 
 
 def warning_rules(
@@ -52,11 +59,29 @@ def warnings(leg: Table, rules: BurnRules, answer: Answer) -> Iterator[PlanWarni
 
 def _causes(leg: Any, shortest_burn: Real, limits_timing: Real, answer: Any) -> list[_Cause]:
     """For tables, or for one row of each."""
+    delta_v, slower = answer["delta_v"], np.minimum(leg["start"]["speed"], leg["target"]["speed"])
     return [
         _Cause(
-            answer["delta_v"]
-            < _FEW_BURNS * leg["acceleration"] * shortest_burn * (shortest_burn > 1.0),
+            (delta_v < _FEW_BURNS * leg["acceleration"] * shortest_burn) & limits_timing,
             "the shortest burn allowed is large beside the move",
         ),
-        _Cause(limits_timing & (leg["duration"] < math.inf), "the timing of burns is limited"),
+        _Cause(
+            (leg["duration"] < _FEW_CYCLES * leg["duty_span"]) & limits_timing,
+            "it takes the limits on the timing of burns only as a share of the time",
+        ),
+        _Cause(
+            (delta_v < _SLIGHT_KM_S) & leg["stands_still"],
+            "the Moon's daily pull, which it leaves out, can be worth 0.01 m/s",
+        ),
+        _Cause(delta_v > _VAST * slower, "so large a move is far from circular on its way"),
+        _Cause(
+            answer["thrust_ratio"] > _TIGHT,
+            "the thrust has little to spare",
+            "Allow more time, or plan the flight for its cost.",
+        ),
+        _Cause(
+            answer["unsettled"] < _NOTABLY_LESS * delta_v,
+            "another route, which may be cheaper, did not converge",
+            "Estimate a slightly different time of flight too.",
+        ),
     ]

@@ -22,7 +22,7 @@ from rephase.solvers.flight.objectives import Planner
 from rephase.solvers.flight.path import Departure, Floor
 from rephase.solvers.flight.rules import BurnRules
 from rephase.solvers.flight.slots import Aim, LongitudeSlot, OrbitSlot, Slot
-from rephase.solvers.mean.curve import Curve, TargetDecayedError
+from rephase.solvers.mean.curve import RULED_SPARE_THRUST, SPARE_THRUST, Curve, TargetDecayedError
 from rephase.solvers.mean.elements import Equinoctial
 from rephase.solvers.mean.legs import Answer, Table
 
@@ -155,7 +155,8 @@ class Mission:
     def curve(self, longest_s: float = refusals.LONGEST_S) -> Curve:
         """Each point raises `InfeasibleError` if the start or the slot is under the floor."""
         forces = self.force_model.averaged(legs.merged(self.no_burn_s))
-        return Curve(self._leg_for, forces, self.revolution_s, longest_s, self._check)
+        spare = RULED_SPARE_THRUST if self.rules.limits_timing else SPARE_THRUST
+        return Curve(self._leg_for, forces, self.revolution_s, longest_s, self._check, spare)
 
     def planner(self, solver_budget: SolverBudget) -> Planner:
         return Planner(

@@ -161,6 +161,13 @@ def share_duty(cells: Array, k: int, duty: float, step: float) -> None:
 
 
 @inline_subkernel
+def size_of(cell: Array, k: int) -> float:
+    """That of the cell's impulse at a node."""
+    r, t, n = _impulse_at(cell, IMPULSE + k)
+    return math.sqrt(r * r + t * t + n * n)
+
+
+@inline_subkernel
 def _larger(a: float, b: float) -> float:
     """One instruction, which `max` is not, as it has to care for NaN."""
     return a if a > b else b

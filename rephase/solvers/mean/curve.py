@@ -11,8 +11,9 @@ from rephase.solvers.first_time import Excess, first_time, time_of_least
 from rephase.solvers.mean.estimate import solve_one
 from rephase.solvers.mean.legs import Answer, Forces, Status, Table
 
-SPARE_THRUST = 0.015
-"""The least time leaves this share to burns of fixed direction, and to their correction."""
+SPARE_THRUST, RULED_SPARE_THRUST = 0.015, 0.08
+"""The least time leaves this share to burns of fixed direction, and to their correction. The
+second is for burns that must also fit limits on their timing."""
 
 _RESOLUTION, _SCAN_STEP = 2e-3, 0.2
 
@@ -55,6 +56,7 @@ class Curve:
     longest: float
     check: Callable[[Answer], object] = lambda _: None
     """Called with each new answer, and may raise."""
+    spare_thrust: float = SPARE_THRUST
     _answers: dict[float, Answer] = field(default_factory=dict, init=False)
 
     def at(self, duration: float) -> Answer:
@@ -145,7 +147,7 @@ class Curve:
 
     @cached_property
     def _weaker(self) -> Self:
-        return self.with_thrust(1.0 - SPARE_THRUST)
+        return self.with_thrust(1.0 - self.spare_thrust)
 
     @cached_property
     def _lifetime(self) -> float:

@@ -12,9 +12,13 @@ from rephase.solvers.mean.gauss import State, effect, plus, square
 from rephase.solvers.mean.legs import Forces, Record
 from rephase.solvers.mean.nodes import open_cells
 from rephase.solvers.mean.workspace import (
+    CAP,
+    CELLS,
     ETA,
     FULL,
     LARGEST,
+    PRICES,
+    PRIMER,
     SPENT,
     TOTALS,
     F,
@@ -147,3 +151,31 @@ def keep_multipliers(work: Workspace, used: Size) -> None:
             held = work.nodes[rows[i]["source"]]["floor_multipliers"]
             for axis in range(3):
                 held[axis] = rows[i + axis]["multiplier"]
+
+
+@subkernel
+def timing_saving(work: Workspace, count: int) -> float:
+    """What the multipliers would pay for moving each node's thrust to the better end of its span.
+
+    A node of many revolutions can only throttle, where a burn would be over early or begin late.
+    That concerns the cells whose primer passes through 1 within the span.
+    """
+    nodes, lanes, saving = work.nodes, work.lanes, 0.0
+    for k in range(count):
+        node, before, after = nodes[k], max(k - 1, 0), min(k + 1, count - 1)
+        span, period = node["span"], math.tau / node["motion"]
+        if span <= period or lanes[SPENT + k] == 0.0:
+            continue
+        slope = (lanes[PRICES + after] - lanes[PRICES + before]) * node["thrust"]["along"]
+        slope /= (nodes[after]["time"] - nodes[before]["time"]) * lanes[SPENT + k]
+        saving += slope * lanes[SPENT + k] * (node["begins"] + 0.5 * span - node["time"])
+        swing, spent, room = 0.5 * abs(slope) * span + 1e-300, 0.0, 1e-300
+        for j in range(CELLS):
+            cell = work.cells[j]
+            nearness = max(1.0 - abs(cell[PRIMER + k] - 1.0) / swing, 0.0)
+            spent, room = (
+                spent + nearness * each_cell.size_of(cell, k),
+                room + nearness * cell[CAP + k],
+            )
+        saving += swing * spent * max(1.0 - max(spent / room, period / span), 0.0)
+    return saving

@@ -87,7 +87,8 @@ def optimise(
     rows, floor = work.rows, answer["floor"]
     weight, found = _Weight(_FIRST_WEIGHT, _LEAST_WEIGHT, False), Pass(1.0, 0.0, 0.0)
     fewest = _LAPPING_STEPS if laps_the_resonance(work.nodes, count, goal) else 1
-    cost, ratio, size, share, overdrag, was_feasible = 0.0, math.inf, 0.0, 0.0, 0.0, False
+    cost = size = share = overdrag = 0.0
+    ratio, miss, was_feasible = math.inf, math.inf, False
     for step in range(_MAX_STEPS):
         spent, defect = linear.linearise(work, count, leg, forces, 6.0 / (2.0 + step), size)
         size = max(spent, _LEAST_DELTA_V)
@@ -121,7 +122,7 @@ def optimise(
                 if abs(ratio / before - 1.0) < slop and miss < 3.0 * slop:
                     return Outcome(math.inf, max(ratio, 1.0 + 1e-9))
             elif _has_converged(review, weight, tolerance) and not is_early:
-                return Outcome(cost, found.needed)
+                return Outcome(cost - linear.timing_saving(work, count), found.needed)
             weight = _reweighted(weight, review, tolerance, step)
         if step > _PATIENCE:
             weight = _Weight(1.3 * weight.value, 1.3 * weight.value, True)
@@ -155,7 +156,8 @@ def optimise(
             break
     if overdrag > 1.0 or (found.ratio > 1.0 and not was_feasible):
         return Outcome(math.inf, max(overdrag, found.ratio))
-    answer["unsettled"] = min(answer["unsettled"], spent)
+    if miss < 1.0:
+        answer["unsettled"] = min(answer["unsettled"], spent)
     return Outcome(math.nan, math.nan)
 
 

@@ -150,6 +150,9 @@ def _by_turns(
             revolutions, is_waiting, is_last = first, False, True
         if not found.thrust_ratio < math.inf:
             _begin(work, count, leg, forces, initial, goal)
+    if math.isnan(best.delta_v) and free.delta_v == math.inf:  # Then no phase can be reached.
+        best = Outcome(math.inf, math.inf)
+        _keep_if_better(work, count, forces, route, best, answer)
     return best
 
 

@@ -17,14 +17,8 @@ from tests.planning.flight.cases import (
 )
 from tests.planning.flight.indirect import indirect_node_change_m_s
 
-KNOWN_MISSES = {
-    "node +30°": pytest.mark.xfail(reason="The reference is 1.2% under the indirect optimum."),
-}
 
-
-@pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=KNOWN_MISSES.get(name, ())) for name in REFERENCES]
-)
+@pytest.mark.parametrize("name", REFERENCES)
 def test_the_steered_cost_is_the_reference(name):
     request, delta_v_m_s = REFERENCES[name]
     assert steered_with_cylinder_m_s(request) == pytest.approx(delta_v_m_s, rel=0.005)

@@ -41,15 +41,6 @@ CASES = {
 }
 # fmt: on
 
-MISSED = (
-    "dives to 260 km",
-    "dives under 350 km at 70°",
-    "dives and tilts, in little time",
-    "tilts by 3° from sun-synchronous",
-)
-
-_MISSES = pytest.mark.xfail(reason="The estimate does not find this route.", strict=True)
-
 
 def case(name):
     scanned_m_s, date, *move, craft = CASES[name]
@@ -57,9 +48,7 @@ def case(name):
     return deployment_request(f"{date}T00:00:00Z", *move, spacecraft), scanned_m_s
 
 
-@pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=[_MISSES] if name in MISSED else []) for name in CASES]
-)
+@pytest.mark.parametrize("name", CASES)
 def test_the_estimate_is_no_dearer_than_the_scan(name):
     request, scanned_m_s = case(name)
     # The scan's yaw costs π/2 times what thrust at the nodes does.

@@ -103,6 +103,7 @@ VALUES = {
     "time_of_flight_days": 1.1,
     "arrive_by": "2025-03-11T06:00:00Z",
     "delta_v_budget_m_s": 20,
+    "max_drift_deg_day": 1.5,
     "forces.gravity_degree": 12,
     "forces.gravity_order": 0,
     "forces.sun_and_moon": False,

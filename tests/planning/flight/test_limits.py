@@ -130,7 +130,10 @@ def test_a_plane_that_thrust_in_the_plane_cannot_match_is_refused():
 def test_a_plane_that_is_free_is_not_offered_as_a_remedy():
     limits = {"thrust_axes": "along_track", "min_burn_s": 120, "max_burn_s": 120}
     request = flight({"offset_deg": 5, "free": ["node", "inclination"]}, 2, constraints=limits)
-    assert "target.free" not in refusals.never(request, "thrust_axes", drag_binds=False).detail
+    assert (
+        "target.free"
+        not in refusals.never(request, "thrust_axes", refusals.LONGEST_S, drag_binds=False).detail
+    )
 
 
 @pytest.mark.parametrize("limits", [{}, {"min_burn_s": 1800}])

@@ -1,6 +1,6 @@
 """The codes of flight plans and of replans."""
 
-from rephase import plan_flight, replan_flight
+from rephase import estimate_flight, plan_flight, replan_flight
 from tests.formats.states.samples import date, oem_kvn, opm_kvn, segment
 from tests.planning.flight.cases import flight, longitude, orbit
 from tests.planning.flight.test_transfers import planned
@@ -47,3 +47,9 @@ def a_spiral_to_geo():
     """It is slow, so its cost and its miss are checked here too, and nowhere else."""
     _, plan = planned("a sensitive spiral up to GEO")
     return warned(plan)
+
+
+@gives("rough_estimate", "too_long_to_plan")
+def an_estimate_of_two_years_of_long_burns():
+    fields = {"start": orbit(), "thrust": 0.02, "constraints": {"min_burn_s": 100}}
+    return warned(estimate_flight(flight(AHEAD, 730, **fields)))
