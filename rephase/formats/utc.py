@@ -9,7 +9,7 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from datetime import datetime, timedelta
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple, TypeAlias
 
 import erfa
@@ -67,6 +67,12 @@ def parse(text: str) -> int:
 
     Raises `ValueError`, with the reason as a clause.
     """
+    return _parse_known(text, erfa.leap_seconds.get().tobytes())
+
+
+@lru_cache(maxsize=256)
+def _parse_known(text: str, _leap_seconds: bytes) -> int:
+    """A request's dates are read many times. The table is in the key, as it can be updated."""
     return _parse(text, _steps())
 
 

@@ -31,6 +31,7 @@ from rephase.solvers.mean.workspace import (
     TRIAL,
     F,
     G,
+    at,
     put_sums,
     sums_at,
 )
@@ -45,7 +46,7 @@ def clear(lanes: Array, first: int, last: int, count: int) -> None:
     zero = 0.0 * count  # For a constant, LLVM would call `memset`, which takes far longer.
     for offset in range(first, last, LANE):
         for k in range(count):
-            lanes[offset + k] = zero
+            lanes[at(0, offset + k)] = zero
 
 
 @subkernel
@@ -134,8 +135,8 @@ def take_step(cells: Array, count: int, share: float) -> None:
         cell = cells[j]
         for k in range(count):
             for axis in range(3):
-                i = axis * LANE + k
-                cell[IMPULSE + i] += share * (cell[TRIAL + i] - cell[IMPULSE + i])
+                own, trial = at(axis, IMPULSE + k), at(axis, TRIAL + k)
+                cell[own] += share * (cell[trial] - cell[own])
 
 
 @subkernel

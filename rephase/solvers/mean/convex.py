@@ -26,6 +26,7 @@ from rephase.solvers.mean.workspace import (
     TOTALS,
     VECTOR,
     Workspace,
+    at,
 )
 
 FULLEST = 0.995
@@ -204,7 +205,7 @@ def _pass(work: Workspace, size: Size, near: Proximity, ratio: float) -> Pass:
         influence, multiplier = work.influence[i], rows[i]["multiplier"]
         for k in range(count):
             for a in range(6):
-                lanes[PRICES + a * LANE + k] += multiplier * influence[a * LANE + k]
+                lanes[at(a, PRICES + k)] += multiplier * influence[at(a, k)]
     respond(work.cells, lanes, count, ratio, near.widest, near.lightness)
     _project(rows, size, work.matrices[_HESSIAN], False)
     unsure = 0.0
@@ -311,8 +312,8 @@ def _assemble(work: Workspace, size: Size, matrix: Array) -> None:
                 total = 0.0
                 for b in range(6):
                     entry = a * (a + 1) // 2 + b if b < a else b * (b + 1) // 2 + a
-                    total += lanes[CURVATURE + entry * LANE + k] * influence[b * LANE + k]
-                product[a * LANE + k] = total
+                    total += lanes[at(entry, CURVATURE + k)] * influence[at(b, k)]
+                product[at(a, k)] = total
         for j in range(i + 1):
             matrix[i, j] = inner(work.influence[j], product, 0, count)
 
@@ -323,7 +324,7 @@ def inner(a: Array, b: Array, first: int, count: int) -> float:
     total = 0.0
     for k in range(count):
         for i in range(6):
-            total += a[i * LANE + k] * b[first + i * LANE + k]
+            total += a[at(i, k)] * b[at(i, first + k)]
     return total
 
 
@@ -354,7 +355,7 @@ def _factorise(matrix: Array, count: int) -> None:
         for j in range(i + 1):
             total = matrix[i, j]
             for m in range(j):
-                total -= matrix[i, m] * matrix[j, m]
+                total -= matrix[i, at(0, m)] * matrix[j, at(0, m)]
             if j < i:
                 matrix[i, j] = total * matrix[j, j]
             else:

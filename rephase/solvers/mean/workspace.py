@@ -131,6 +131,12 @@ def _aligned(rows: int, columns: int) -> Array:
 
 
 @inline_subkernel
+def at(lane: int, k: int) -> np.uintp:
+    """The index of a node in a lane. Were it signed, Numba's test for that would need a gather."""
+    return np.uintp(lane * LANE + k)
+
+
+@inline_subkernel
 def state_in(record: Record) -> State:
     return State(
         record["speed"],
