@@ -63,13 +63,13 @@ def run_to_end(command: list[str], environment: Environment) -> Wait:
     return Wait(wall_s, cpu_s, json.loads(output)["delta_v_m_s"])
 
 
-def ask_service(environment: Environment) -> Wait:
-    """Start the service, and send a refinement as soon as it listens."""
+def ask_service(route: str, body: object, environment: Environment) -> Wait:
+    """Start the service, and send a request as soon as it listens."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
-    url = f"http://127.0.0.1:{port}/v1/rephasing/refine"
+    url = f"http://127.0.0.1:{port}{route}"
     request = urllib.request.Request(
-        url, json.dumps(MOVE).encode(), {"Content-Type": "application/json"}
+        url, json.dumps(body).encode(), {"Content-Type": "application/json"}
     )
     opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     start = time.perf_counter()
@@ -102,7 +102,7 @@ def command(line: str) -> Callable[[Environment], Wait]:
 CASES: dict[str, Callable[[Environment], Wait]] = {
     "library": partial(run_to_end, python(_LIBRARY)),
     "command": command(f"refine {GEO} --phase 30 --within 14d"),
-    "service": ask_service,
+    "service": partial(ask_service, "/v1/rephasing/refine", MOVE),
     "radius-change": command(f"radius-change {GEO} --to-radius 42464km --refine"),
     "relative": command(
         f"relative {CHASER} --position 0,-1,0km --to-position 0,-200,0m --within 1h"
@@ -110,7 +110,7 @@ CASES: dict[str, Callable[[Environment], Wait]] = {
 }
 
 
-def first_answer(case: str, checkout: Path, bytecode: str) -> Wait:
+def first_answer(ask: Callable[[Environment], Wait], checkout: Path, bytecode: str) -> Wait:
     with tempfile.TemporaryDirectory() as cache:
         unset = ("REPHASE_", "PYTHONDONTWRITEBYTECODE")
         environment = {key: text for key, text in os.environ.items() if not key.startswith(unset)}
@@ -121,7 +121,7 @@ def first_answer(case: str, checkout: Path, bytecode: str) -> Wait:
             "XDG_CACHE_HOME": cache,
         }
         subprocess.run(python(_IMPORTS), env=environment, check=True)
-        return CASES[case](environment)
+        return ask(environment)
 
 
 def main() -> None:
@@ -135,8 +135,8 @@ def main() -> None:
     print("|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as bytecode:
         for case in options.cases:
-            theirs = first_answer(case, options.released, bytecode)
-            ours = first_answer(case, Path(__file__).parents[1], bytecode)
+            theirs = first_answer(CASES[case], options.released, bytecode)
+            ours = first_answer(CASES[case], Path(__file__).parents[1], bytecode)
             if not math.isclose(ours.delta_v_m_s, theirs.delta_v_m_s, rel_tol=1e-8):
                 sys.exit(f"The answers differ: {ours.delta_v_m_s} and {theirs.delta_v_m_s} m/s.")
             print(

@@ -9,21 +9,26 @@ includes reading the requests. The plan's is a median.
 
 import argparse
 import statistics
+import tempfile
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from benchmarks.estimate_peers import compare
+from benchmarks.first_answer import ask_service, command, first_answer
 from benchmarks.flight_missions import mission
 from rephase import InfeasibleError, estimate_flight, estimate_flights, plan_flight
 from rephase.planning.warm_up import warm_up_flight
 
 Request = dict[str, Any]
+
+ROOT = Path(__file__).parents[1]
 
 _SMALL_M_S, _NEAR_THE_LIMIT, _REPEATS = 0.01, 0.03, 3
 
@@ -141,6 +146,24 @@ def searches(plans: Sequence[Planned], count: int) -> None:
         )
 
 
+def first_answers() -> None:
+    """In new processes with empty caches, from their start to the answer."""
+    move = "--offset 20 --mass 260kg --thrust 15mN --isp 1500 --drag-area 4m2"
+    line = f"plan --estimate --altitude 550km --inclination 53 --epoch 2025-03-10 {move}"
+    file = ROOT / "examples/data/constellation.tle"
+    cases = {
+        "the command": command(f"{line} --within 10d"),
+        "from an element set": command(
+            f"plan --estimate --elements {file} --satellite 101 {move} --within 10d"
+        ),
+        "the service": partial(ask_service, "/v1/flight/estimate", mission(1, 2)),
+        "the fastest flight": command(line),
+    }
+    with tempfile.TemporaryDirectory() as bytecode:
+        for name, ask in cases.items():
+            print(f"First estimate, {name}: {first_answer(ask, ROOT, bytecode).wall_s:.1f} s")
+
+
 def _has_drag(request: Request) -> bool:
     return "drag_area_m2" in request["spacecraft"]
 
@@ -162,6 +185,7 @@ def main() -> None:
         compare(options.peers, options.seed)
     if options.searches:
         searches(plans, options.searches)
+    first_answers()
 
 
 if __name__ == "__main__":

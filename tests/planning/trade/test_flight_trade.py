@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from rephase import FlightTradeRequest, InfeasibleError, plan_flight, trade_flight
+from rephase import FlightTradeRequest, InfeasibleError, estimate_flight, plan_flight, trade_flight
 from tests.planning.flight.cases import SMALLSAT, SUNLIT, longitude, orbit
 
 SLOT = {
@@ -61,3 +61,28 @@ def test_a_curve_that_ends_too_soon_is_refused_with_its_start():
         trade_flight(FlightTradeRequest.model_validate(body | {"max_time_of_flight_s": 9e4}))
     end = {"max_time_of_flight_s": refusal.value.facts["min_time_of_flight_s"]}
     assert len(trade_flight(FlightTradeRequest.model_validate(body | end)).points) == 1
+
+
+def test_each_other_thrust_has_the_curve_of_a_spacecraft_with_that_thrust():
+    trade = trade_flight(GEO | {"thrusts_n": [0.1, 1.0]})
+    for thrust_n in (0.1, 1.0):
+        points = [each for each in trade.by_thrust if each.thrust_n == thrust_n]
+        request = FlightTradeRequest.model_validate(
+            GEO | {"spacecraft": GEO["spacecraft"] | {"thrust_n": thrust_n}}
+        )
+        assert points[0].time_of_flight_s == trade_flight(request).points[0].time_of_flight_s
+        for point in points:
+            expected = estimate_flight(request.flight(point.time_of_flight_s))
+            assert point.delta_v_m_s == pytest.approx(expected.delta_v_m_s, rel=1e-6)
+            assert point.acceleration_m_s2 == pytest.approx(thrust_n / 2000)
+
+
+def test_every_point_lies_where_the_flight_exists():
+    """With the node free it exists within days, and with it matched only after a month."""
+    target = orbit(600, raan_deg=-8) | {"free": ["phase"]}
+    trade = trade_flight(SLOT | {"target": target, "max_time_of_flight_days": 90, "points": 5})
+    times_s = [
+        [each.time_of_flight_s for each in curve] for curve in (trade.points, trade.node_free)
+    ]
+    assert len(times_s[0]) == 5
+    assert times_s[0] == times_s[1]
