@@ -32,7 +32,8 @@ def solve(mission: Mission, solver_budget: SolverBudget) -> FlightPlan:
     except TargetDecayedError:
         raise refusals.target_decays(request) from None
     except ThrustShortfallError:
-        raise timing.never(mission, planner.curve, request.allowed_time_s(mission.epoch)) from None
+        deadline, curve = request.allowed_time_s(mission.epoch), planner.curve
+        raise timing.never(mission, curve, deadline, curve.longest) from None
     except TimeLimitError:
         raise
     except (NotConvergedError, ImpactError) as error:

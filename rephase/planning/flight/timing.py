@@ -81,7 +81,7 @@ def first_allowed_time(mission: Mission, curve: Curve) -> float:
 def least_time(mission: Mission, curve: Curve, deadline: float | None = None) -> float:
     """The first time that works, after a `deadline` that does not. Raises if there is none."""
     if (found := curve.least_time(1.001 * (deadline or 0.0))) is None:
-        raise never(mission, curve, deadline)
+        raise never(mission, curve, deadline, curve.longest_ruled_out())
     return found
 
 
@@ -105,17 +105,19 @@ def too_soon(mission: Mission, curve: Curve, deadline: float, shortest: float) -
     return refusals.too_soon(mission.request, rule, mission.epoch, shortest, plane_binds, sooner)
 
 
-def never(mission: Mission, curve: Curve, deadline: float | None) -> InfeasibleError:
-    """The refusal when no time works."""
+def never(
+    mission: Mission, curve: Curve, deadline: float | None, longest: float
+) -> InfeasibleError:
+    """The refusal when no time up to the `longest` works."""
 
     def remove_drag(leg: Table) -> None:
         leg["start"]["drag_m2_kg"] = 0.0
 
     rule = None if deadline is None else _binding_rule(mission, curve, deadline)
-    rule = rule or _binding_rule(mission, curve, curve.longest)
+    rule = rule or _binding_rule(mission, curve, longest)
     drag_binds = mission.numerical.craft.drag_m2_kg > 0.0
-    drag_binds = drag_binds and curve.edited(remove_drag).has_flight(curve.longest)
-    return refusals.never(mission.request, rule, curve.longest, drag_binds=drag_binds)
+    drag_binds = drag_binds and curve.edited(remove_drag).has_flight(longest)
+    return refusals.never(mission.request, rule, longest, drag_binds=drag_binds)
 
 
 def _binding_rule(mission: Mission, curve: Curve, duration: float) -> str | None:

@@ -11,6 +11,7 @@ import numpy as np
 from rephase.solvers.elementwise import Array
 from rephase.solvers.flight.path import Path, elements_of
 from rephase.solvers.flight.sweeps import PRECESSION, STATES, TIME
+from rephase.solvers.mean.conditions import INSIDE, UNSTEERED_KM
 from rephase.solvers.mean.elements import Equinoctial, wrapped
 
 _PHASE, _ECCENTRICITY, _INCLINATION, _NODE = 1, [2, 3], 4, 5
@@ -28,13 +29,7 @@ _SMALL_TILT, _LONGEST_NODE_STEP = math.radians(5.0), 0.5
 _HALF_LINE = math.radians(20.0)
 """A tilt of this much, give or take as much, stands for any tilt that is not negative."""
 
-_UNSTEERED_KM = 0.06
-"""Without normal thrust, the plane is met if it ends this close of its own accord."""
-
 _DAY_S = 86400.0
-
-_INSIDE = 0.99
-"""The share of a tolerance that is used, which leaves the rest to the last miss."""
 
 
 class Freedom(NamedTuple):
@@ -177,9 +172,9 @@ class Arrival:
     def _groups(self) -> list[tuple[list[int], float]]:
         """The rows that share a tolerance, and that tolerance as a share of the radius."""
         freedom, tilt = self.freedom, self.goal.inclination
-        leeway = 0.0 if self.has_normal_thrust else _UNSTEERED_KM / self.goal.semi_major_axis
-        inclination = max(_INSIDE * freedom.inclination, leeway)
-        groups = [([_PHASE], freedom.phase), (_ECCENTRICITY, _INSIDE * freedom.eccentricity)]
+        leeway = 0.0 if self.has_normal_thrust else UNSTEERED_KM / self.goal.semi_major_axis
+        inclination = max(INSIDE * freedom.inclination, leeway)
+        groups = [([_PHASE], freedom.phase), (_ECCENTRICITY, INSIDE * freedom.eccentricity)]
         if self._admits_equator:
             disc = (
                 math.inf if inclination == math.inf else 2.0 * math.tan(0.5 * (tilt + inclination))
@@ -188,7 +183,7 @@ class Arrival:
         if self._is_half_line:
             inclination = _HALF_LINE
         if self._node_freedom < math.inf:
-            node = max(_INSIDE * freedom.node * math.sin(tilt), leeway)
+            node = max(INSIDE * freedom.node * math.sin(tilt), leeway)
         elif tilt < _SMALL_TILT and inclination < math.inf and self.has_normal_thrust:
             node = _LONGEST_NODE_STEP * tilt
         else:

@@ -31,7 +31,7 @@ too: up to that many of the longest burns. So many counts are tried from the few
 _STARTS, _SWEEPS = 6, 5
 _MOST_CELLS = 700
 
-_UNMET_PRICE = 20.0
+_UNMET_PRICE = 6.0
 """Of the ΔV that a choice leaves unmet. The burns can mend a little by moving in their windows."""
 
 _SPARE = 1.05

@@ -14,11 +14,14 @@ from rephase.solvers.flight.calibration import NO_JUMPS
 from rephase.solvers.flight.path import Departure, Path, sizes
 from rephase.solvers.flight.slots import Slot
 from rephase.solvers.flight.steering import Steering, cell_count, grid_steps
-from rephase.solvers.flight.sweeps import ANGLE, IMPULSE, SPEED, STATES, forward
+from rephase.solvers.flight.sweeps import ANGLE, IMPULSE, SPEED, STATES, TIME, forward
 from rephase.solvers.mean.estimate import Optimum
 
 _PARTS = (np.arange(6) + 0.5) / 6.0 - 0.5
 """Each cell of the estimate is shared out in these, as the planner's cells are narrower."""
+
+_LATEST = 0.1
+"""The share of the last revolution by which a seed may be late."""
 
 
 class Seed(NamedTuple):
@@ -28,24 +31,33 @@ class Seed(NamedTuple):
 
 
 def seed_from(optimum: Optimum, departure: Departure, slot: Slot) -> Seed:
-    """In cells of 2° to 15°, as the flight is short or long."""
-    answer, (begins, ends, times, angles, speeds) = optimum.answer, optimum.track.T
-    revolutions = answer.angle / math.tau
-    per_revolution = 12 * min(max(round(200 / revolutions), 3 if revolutions < 600 else 2), 15)
-    clock = [0.0, *times, departure.duration], [0.0, *angles, answer.angle]
-    spans = np.column_stack([np.interp(begins, *clock), np.interp(ends, *clock)])
-    controls, duty = _laid_out(optimum.cells, spans, answer.angle, per_revolution)
-    steps = grid_steps(controls, per_revolution, answer.angle)
-    if departure.model.drag_m2_kg > 0.0:
-        _hold_speeds(departure, steps, spans[:, 1], speeds)
-    steering = Steering(Path.flown(departure, steps), per_revolution)
-    if departure.rules.duty[0] < 1.0:
-        steering = replace(steering, preference=duty + 1e-3)
+    arrival, end = _arrival(optimum, departure, slot), optimum.answer.angle
+    steering = _steering(optimum, departure, end)
+    # The planner mends lateness by cutting off the end, where a transfer has its last burn.
+    # With a free phase, the seed can leave out whole revolutions instead.
+    lateness = float(steering.path.final[TIME]) - departure.duration
+    if slot.aim.freedom.phase == math.inf and _LATEST * arrival.goal.period < lateness < math.inf:
+        end -= math.tau * math.ceil(lateness / departure.duration * end / math.tau)
+        steering = _steering(optimum, departure, end) if end > math.tau else steering
 
-    arrival = _arrival(optimum, departure, slot)
     # The estimate's errors are speeds and ours are lengths, of which the first is 2 δa.
     per_km = arrival.goal.speed / arrival.goal.semi_major_axis * np.array([-0.5, 1, 1, 1, 1, 1])
     return Seed(steering, arrival, (per_km * optimum.multipliers)[arrival.rows])
+
+
+def _steering(optimum: Optimum, departure: Departure, end: float) -> Steering:
+    """Up to the angle `end`, in cells of 2° to 15°, as the flight is short or long."""
+    begins, ends, times, angles, speeds = optimum.track.T
+    revolutions = end / math.tau
+    per_revolution = 12 * min(max(round(200 / revolutions), 3 if revolutions < 600 else 2), 15)
+    clock = [0.0, *times, departure.duration], [0.0, *(end / optimum.answer.angle * angles), end]
+    spans = np.column_stack([np.interp(begins, *clock), np.interp(ends, *clock)])
+    controls, duty = _laid_out(optimum.cells, spans, end, per_revolution)
+    steps = grid_steps(controls, per_revolution, end)
+    if departure.model.drag_m2_kg > 0.0:
+        _hold_speeds(departure, steps, spans[:, 1], speeds)
+    steering = Steering(Path.flown(departure, steps), per_revolution)
+    return replace(steering, preference=duty + 1e-3) if departure.rules.duty[0] < 1.0 else steering
 
 
 def _laid_out(cells: Array, spans: Array, end: float, per_revolution: int) -> tuple[Array, Array]:

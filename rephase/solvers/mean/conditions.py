@@ -32,6 +32,9 @@ ILL_DEFINED_NODE = 0.3
 UNSTEERED_KM = 0.06
 """Without normal thrust, the plane is met if it ends this close of its own accord."""
 
+INSIDE = 0.99
+"""The share of a tolerance that is used, which leaves the rest to the plan's last miss."""
+
 _SMALL_TILT = 0.1
 
 _MOST_ECCENTRIC = 0.6
@@ -148,10 +151,10 @@ def arrival_rows(
 def _bounds(i: int, goal: Goal, leg: Record) -> tuple[int, float, float]:
     """The set of a row at arrival. It is left out if it has no lower bound."""
     leeway = 0.0 if leg["normal_thrust"] else UNSTEERED_KM * goal.speed**2 / MU_KM3_S2
-    inclination, node = max(leg["inclination_freedom"], leeway), leg["node_freedom"]
+    inclination, node = max(INSIDE * leg["inclination_freedom"], leeway), leg["node_freedom"]
     kind, limit = INTERVAL, math.inf if i == PHASE and goal.phase_is_free else 0.0
     if i in (2, 3):
-        kind, limit = DISC if i == 2 else JOINED, leg["eccentricity_freedom"]
+        kind, limit = DISC if i == 2 else JOINED, INSIDE * leg["eccentricity_freedom"]
     elif i >= 4 and _admits_equator(goal, leg):
         kind, limit = DISC if i == 4 else JOINED, math.inf
         if inclination < math.pi - goal.inclination:
@@ -161,7 +164,7 @@ def _bounds(i: int, goal: Goal, leg: Record) -> tuple[int, float, float]:
             return INTERVAL, -goal.inclination, math.inf  # Any tilt, but not a negative one.
         limit = inclination
     elif i == 5 and node < math.pi:
-        limit = max(node * math.sin(goal.inclination), leeway)
+        limit = max(INSIDE * node * math.sin(goal.inclination), leeway)
     elif i == 5:  # At a small tilt a little thrust swings a free node far.
         is_curved = goal.inclination < _SMALL_TILT and inclination < math.inf
         kind, limit = CURVED if is_curved else INTERVAL, math.inf

@@ -45,7 +45,7 @@ class TargetDecayedError(ImpactError):
 class Curve:
     """Times are whole seconds, which survive a round trip through days and dates.
 
-    A search passes over a time at which the estimate does not converge. If it then finds nothing,
+    A search passes over a time at which the estimate does not converge. If it rules out none either,
     it raises `NotConvergedError`.
     """
 
@@ -108,9 +108,15 @@ class Curve:
         found = self._first(excess, max(after, self.shortest))
         if found is None and self._lifetime < self.longest:
             raise TargetDecayedError
-        if found is None and weaker.at(self.longest).status == Status.NOT_CONVERGED:
+        if found is None and self.longest_ruled_out() < after:
             raise NotConvergedError("The estimate did not converge.")
         return found
+
+    def longest_ruled_out(self) -> float:
+        """The longest time that `least_time` has shown to be too short, or else -inf."""
+        tried = self._weaker._answers.items()
+        too_short = (time for time, answer in tried if answer.status == Status.TOO_WEAK)
+        return max(too_short, default=-math.inf)
 
     def first_within(self, measure: Measure, limit: float, after: float) -> float | None:
         """The first time from `after` at which there is a flight whose `measure` is in `limit`."""

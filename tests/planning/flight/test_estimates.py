@@ -92,7 +92,7 @@ def test_it_is_what_the_plan_then_costs(name):
     found, plan = estimate_flight(MOVES[name]), plan_flight(MOVES[name])
     assert plan.steered_delta_v_m_s * 0.985 < found.delta_v_m_s < plan.delta_v_m_s * 1.015
     assert (found.objective, found.arrival_utc) == (plan.objective, plan.arrival_utc)
-    assert found.propellant_kg == pytest.approx(plan.propellant_kg, rel=0.04)
+    assert (found.propellant_kg or 0.0) == pytest.approx(plan.propellant_kg or 0.0, rel=0.04)
     assert "rough_estimate" not in codes(found)
     assert set(codes(found)) <= set(codes(plan))
 
@@ -210,12 +210,15 @@ def test_a_limit_is_kept_and_nearly_used(solve, field, measure, limit):
 
 @pytest.mark.parametrize("solve", [estimate_flight, plan_flight])
 @pytest.mark.parametrize(
-    ("field", "least"),
-    [("delta_v_budget_m_s", "min_delta_v_m_s"), ("max_drift_deg_day", "min_drift_deg_day")],
+    ("field", "limit", "least", "longitude_deg"),
+    [
+        ("delta_v_budget_m_s", 1e-4, "min_delta_v_m_s", 10.1),
+        ("max_drift_deg_day", 0.01, "min_drift_deg_day", 30.0),
+    ],
 )
-def test_the_least_limit_that_is_offered_works(solve, field, least):
-    request = flight({"longitude_deg": 10.1}, None, start=longitude(10), thrust=COMSAT)
-    error = refusal(solve, limited(request, **{field: 1e-4}))
+def test_the_least_limit_that_is_offered_works(solve, field, limit, least, longitude_deg):
+    request = flight({"longitude_deg": longitude_deg}, None, start=longitude(10), thrust=COMSAT)
+    error = refusal(solve, limited(request, **{field: limit}))
     assert error.field == field
     assert solve(limited(request, **{field: error.facts[least]})).delta_v_m_s > 0.0
 
