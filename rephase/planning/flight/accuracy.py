@@ -10,6 +10,7 @@ from rephase.planning.common.warnings import WarningRule, warnings_of
 from rephase.planning.flight.refusals import LONGEST_DAYS, LONGEST_S
 from rephase.solvers.elementwise import Real
 from rephase.solvers.flight.rules import BurnRules
+from rephase.solvers.mean.curve import Curve
 from rephase.solvers.mean.legs import ANSWER, Answer, Table
 
 
@@ -55,6 +56,20 @@ def warnings(leg: Table, rules: BurnRules, answer: Answer) -> Iterator[PlanWarni
     (record,), (found,) = leg, np.array([answer], ANSWER)
     shortest = rules.shortest(float(record["acceleration"]) / (1.0 - rules.margin))
     yield from warnings_of(warning_rules(record, shortest, rules.limits_timing, found))
+
+
+def drift_warnings(curve: Curve, duration: float) -> Iterator[PlanWarning]:
+    """For a flight whose time was set by a limit on drift.
+
+    Where the thrust mostly makes up for drag, it hardly matters when it does so.
+    """
+    is_flat = _NOTABLY_LESS * curve.with_drag(1.1).cost(duration) > curve.cost(duration)
+    text = (
+        "The plan may drift much faster than this estimate, as the thrust mostly makes up for "
+        "drag, and paths of very different drift then cost about the same."
+    )
+    remedy = "Plan the flight to see whether it keeps to `max_drift_deg_day`."
+    yield from warnings_of([(is_flat, "rough_estimate", text, remedy, {})])
 
 
 def _causes(leg: Any, shortest_burn: Real, limits_timing: Real, answer: Any) -> list[_Cause]:

@@ -40,6 +40,7 @@ def solve(mission: Mission) -> FlightEstimate:
             *mission.warnings(duration, flown=False),
             *cautions.of_the_request(mission, duration),
             *accuracy.warnings(curve.leg_for(duration), mission.rules, answer),
+            *(accuracy.drift_warnings(curve, duration) if request.max_drift_deg_day else ()),
         ],
     )
 

@@ -109,14 +109,10 @@ def never(
     mission: Mission, curve: Curve, deadline: float | None, longest: float
 ) -> InfeasibleError:
     """The refusal when no time up to the `longest` works."""
-
-    def remove_drag(leg: Table) -> None:
-        leg["start"]["drag_m2_kg"] = 0.0
-
     rule = None if deadline is None else _binding_rule(mission, curve, deadline)
     rule = rule or _binding_rule(mission, curve, longest)
     drag_binds = mission.numerical.craft.drag_m2_kg > 0.0
-    drag_binds = drag_binds and curve.edited(remove_drag).has_flight(longest)
+    drag_binds = drag_binds and curve.with_drag(0.0).has_flight(longest)
     return refusals.never(mission.request, rule, longest, drag_binds=drag_binds)
 
 

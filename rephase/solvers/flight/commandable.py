@@ -30,7 +30,9 @@ _COMPROMISES = (
     _Compromise(Pricing(0.03, 0.04), 0.01),
     _Compromise(Pricing(0.01, 0.008), 0.004),
     _Compromise(Pricing(0.002, 0.001), 0.001),
+    _Compromise(Pricing(0.002, 0.001), 0.0001),
 )
+"""The last keeps a yaw so slight that it costs nothing, though the node may depend on it."""
 
 
 _RULED_COMPROMISES = tuple(

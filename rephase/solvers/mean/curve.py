@@ -45,7 +45,7 @@ class TargetDecayedError(ImpactError):
 class Curve:
     """Times are whole seconds, which survive a round trip through days and dates.
 
-    A search passes over a time at which the estimate does not converge. If it rules out none either,
+    A search passes over a time at which the estimate does not converge. If it converges at none,
     it raises `NotConvergedError`.
     """
 
@@ -91,6 +91,12 @@ class Curve:
     def with_thrust(self, factor: float) -> Self:
         def scale(leg: Table) -> None:
             leg["acceleration"] *= factor
+
+        return self.edited(scale)
+
+    def with_drag(self, factor: float) -> Self:
+        def scale(leg: Table) -> None:
+            leg["start"]["drag_m2_kg"] *= factor
 
         return self.edited(scale)
 

@@ -271,3 +271,11 @@ def test_drag_that_outweighs_the_thrust_and_a_target_that_decays_are_refused():
 def test_it_warns_where_the_plan_may_differ(request_, cause):
     (warning,) = (w for w in estimate_flight(request_).warnings if w.code == "rough_estimate")
     assert cause in warning.message
+
+
+@pytest.mark.parametrize(("limit", "is_warned"), [(0.7, True), (1.0, True), (2.0, False)])
+def test_it_warns_that_drift_is_uncertain_where_the_thrust_makes_up_for_drag(limit, is_warned):
+    thrust = SMALLSAT | {"drag_area_m2": 4}
+    start = {"orbit": {"epoch": "2025-03-10", "altitude_km": 550, "inclination_deg": 53}}
+    request = flight(AHEAD, None, start=start, thrust=thrust, max_drift_deg_day=limit)
+    assert ("rough_estimate" in codes(estimate_flight(request))) == is_warned

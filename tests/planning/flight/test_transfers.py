@@ -48,3 +48,8 @@ def test_a_spiral_that_magnifies_errors_arrives_with_a_warning():
 
 def test_a_spiral_whose_first_steps_are_cut_short_is_not_refused():
     planned("a spiral whose first steps are cut short")
+
+
+def test_a_slight_yaw_on_which_the_node_depends_is_kept_in_the_burns():
+    plan = plan_flight(REGRESSIONS["a node that depends on a slight yaw"])
+    assert plan.delta_v_m_s < 1.01 * plan.steered_delta_v_m_s
