@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from rephase.errors import InfeasibleError, OutOfRangeError
 from rephase.messages import Message
+from rephase.planning.common.units import SECONDS_PER_DAY
 from rephase.planning.rephasing.estimate import estimate
 from rephase.planning.rephasing.models import Estimate, Plan, RephasingRequest
 from rephase.planning.trade import TradeRequest, trade
@@ -78,7 +79,7 @@ def _never(limit_deg_day: float, slowest: Estimate) -> InfeasibleError:
         "A move of {time_days:.4g} days drifts at {drift_deg_day:.4g} deg/d.",
         "Allow more.",
         limit_deg_day=limit_deg_day,
-        time_days=slowest.time_of_flight_s / 86400.0,
+        time_days=slowest.time_of_flight_s / SECONDS_PER_DAY,
         drift_deg_day=abs(slowest.peak_drift_deg_day),
     )
     return InfeasibleError(message, field="max_drift_deg_day")

@@ -1,10 +1,14 @@
 """A flight request estimated and reported: the work behind `estimate_flight`. Needs Numba."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from rephase.errors import NotConvergedError
 from rephase.formats import utc
 from rephase.planning.common.propulsion import propellant_kg
 from rephase.planning.flight import accuracy, cautions, refusals, timing
 from rephase.planning.flight.mission import EARTH, Mission
+from rephase.planning.flight.models import FlightRequest
 from rephase.planning.flight.results import FlightEstimate
 from rephase.solvers.budget import TimeLimitError
 from rephase.solvers.mean.curve import Curve, TargetDecayedError
@@ -14,16 +18,10 @@ from rephase.solvers.mean.legs import Status
 def solve(mission: Mission) -> FlightEstimate:
     """See `estimate_flight`."""
     request, curve = mission.request, mission.curve(refusals.LONGEST_ESTIMATE_S)
-    try:
+    with as_refusals(request):
         duration = _time_of_flight(mission, curve)
         if curve.at(duration).status == Status.NOT_CONVERGED:
             raise NotConvergedError("The estimate did not converge.")
-    except TargetDecayedError:
-        raise refusals.target_decays(request) from None
-    except TimeLimitError:
-        raise
-    except NotConvergedError as error:
-        raise refusals.unconverged_estimate(request) from error
     answer = curve.at(duration)
     return FlightEstimate(
         objective=request.objective,
@@ -43,6 +41,19 @@ def solve(mission: Mission) -> FlightEstimate:
             *(accuracy.drift_warnings(curve, duration) if request.max_drift_deg_day else ()),
         ],
     )
+
+
+@contextmanager
+def as_refusals(request: FlightRequest) -> Iterator[None]:
+    """Word the failures of the estimate's curve for this request."""
+    try:
+        yield
+    except TargetDecayedError:
+        raise refusals.target_decays(request) from None
+    except TimeLimitError:
+        raise
+    except NotConvergedError as error:
+        raise refusals.unconverged_estimate(request) from error
 
 
 def _time_of_flight(mission: Mission, curve: Curve) -> float:

@@ -8,13 +8,13 @@ from contextlib import suppress
 import numpy as np
 
 from rephase.atlas import Atlas
-from rephase.errors import InfeasibleError, NotConvergedError, OutOfRangeError
+from rephase.errors import InfeasibleError, OutOfRangeError
 from rephase.messages import Message, least_time
 from rephase.planning.common.base import PlanWarning
 from rephase.planning.common.inputs import Orbit, Spacecraft
 from rephase.planning.common.propulsion import burnt_kg, empties_tank, tank_error
 from rephase.planning.common.units import SECONDS_PER_DAY, full_acceleration_m_s2, in_seconds
-from rephase.planning.flight import accuracy, refusals, timing
+from rephase.planning.flight import accuracy, estimation, refusals, timing
 from rephase.planning.flight.mission import Mission
 from rephase.planning.flight_trade.models import (
     FlightThrustPoint,
@@ -24,11 +24,12 @@ from rephase.planning.flight_trade.models import (
 )
 from rephase.planning.rephasing.estimate import estimate
 from rephase.planning.rephasing.models import RephasingRequest
-from rephase.solvers.budget import SolverBudget, TimeLimitError
+from rephase.solvers.budget import SolverBudget
+from rephase.solvers.flight.slots import Aim
 from rephase.solvers.mean import phase
 from rephase.solvers.mean.curve import Curve, TargetDecayedError
 from rephase.solvers.mean.elements import Equinoctial
-from rephase.solvers.mean.legs import free_node
+from rephase.solvers.mean.legs import Table, free_node
 
 _DEFAULT_SPAN = 4.0
 
@@ -49,14 +50,8 @@ def solve(
     mission = Mission.of(request.flight(), None, solver_budget)
     request = request.model_copy(update={"spacecraft": mission.request.spacecraft})
     solver_budget.announce("Pricing the times")
-    try:
+    with estimation.as_refusals(mission.request):
         return _trade(request, mission, atlas)
-    except TargetDecayedError:
-        raise refusals.target_decays(mission.request) from None
-    except TimeLimitError:
-        raise
-    except NotConvergedError as error:
-        raise refusals.unconverged_estimate(mission.request) from error
 
 
 def _trade(request: FlightTradeRequest, mission: Mission, atlas: Atlas | None) -> FlightTrade:
@@ -79,7 +74,7 @@ def _trade(request: FlightTradeRequest, mission: Mission, atlas: Atlas | None) -
         least_m_s = min(cost for each in found for cost in each.values())
         needed_kg = burnt_kg(request.spacecraft, least_m_s)
         raise tank_error(request.spacecraft, needed_kg, "Allow more time")
-    phase_deg = _phase_along_orbit_deg(mission, times_s[0])
+    phase_deg = _phase_along_orbit_deg(mission.aim, asked.leg_for(times_s[0]))
     radius_km = mission.origin.elements.semi_major_axis
     ideal = _ideal_costs(request, radius_km, phase_deg, times_s, atlas) if phase_deg else {}
     rough = {
@@ -166,9 +161,9 @@ def _by_thrust(
             )
 
 
-def _phase_along_orbit_deg(mission: Mission, duration: float) -> float | None:
+def _phase_along_orbit_deg(aim: Aim, legs: Table) -> float | None:
     """How far ahead the slot is, or None unless the flight is a move along one circular orbit."""
-    aim, leg = mission.aim, mission.curve().leg_for(duration)[0]
+    (leg,) = legs
     start, slot = (Equinoctial(*leg[role].item()[:4]) for role in ("start", "target"))
     if leg["stands_still"]:  # Its plane and its shape are the start's own, unless they are bounded.
         slot = slot._replace(plane=start.plane if aim.freedom.inclination == math.inf else 0j)
