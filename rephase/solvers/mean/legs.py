@@ -106,7 +106,6 @@ class Answer(NamedTuple):
     """The least cost at which a route was left, because it did not converge."""
     lowest_radius: float
     highest_radius: float
-    peak_eccentricity: float
     peak_drift: float
     """Of the phase against the slot, in rad/s. Without thrust, it is that at the start."""
     target_perigee: float

@@ -217,15 +217,14 @@ def _keep_if_better(
     answer["delta_v"], answer["thrust_ratio"] = found
     answer["node"], answer["longitude"] = route.node, route.longitude
     answer["by_node"], answer["angle"] = route.by_node, nodes[count]["middle"]["angle"]
-    lowest, highest, eccentricity, drift = math.inf, 0.0, 0.0, 0.0
+    lowest, highest, drift = math.inf, 0.0, 0.0
     for k in range(count + 2):
         x = state_in(nodes[k]["coasting"] if k <= count else nodes[count]["middle"])
         perigee, apogee = apsides(x)
         lowest, highest = min(lowest, perigee), max(highest, apogee)
-        eccentricity = max(eccentricity, square(x.eccentricity))
         drift = max(drift, abs(phase_rate(x, route.by_node, forces.gravity) - route.rate))
     answer["lowest_radius"], answer["highest_radius"] = lowest, highest
-    answer["peak_eccentricity"], answer["peak_drift"] = math.sqrt(eccentricity), drift
+    answer["peak_drift"] = drift
     for i in range(6):
         work.multipliers[6 + i] = work.multipliers[i]
     for k in range(count):
